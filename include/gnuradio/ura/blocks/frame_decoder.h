@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_block.h>
+#include <gnuradio/ura/blocks/tags.h>
+#include <gnuradio/ura/core/decoder_pool.h>
+
+#include <deque>
+
+namespace gr::ura {
+
+/*!
+ * \brief Frames go in, on one input an antenna. A PDU for each message leaves on `pdus`, and a
+ * report of each frame on `frames`, in order.
+ */
+class frame_decoder : public gr::sync_block
+{
+public:
+    struct counters {
+        uint64_t frames = 0;
+        uint64_t messages = 0;
+        uint64_t overloaded = 0;
+        uint64_t capped = 0;
+        //! Frames decoded at a lower effort, and frames not decoded, to keep up with a live source.
+        uint64_t hurried = 0;
+        uint64_t dropped = 0;
+    };
+
+    //! \param live the source cannot wait, so when behind, lower the effort and then drop frames.
+    frame_decoder(const code& code, const decoder_options& options, effort level, int threads, bool live);
+
+    void set_effort(effort level) { d_effort = level; }
+    counters counts() const;
+
+    bool stop() override;
+    int work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
+
+private:
+    struct label {
+        uint64_t frame;
+        pmt::pmt_t rx_time;
+    };
+
+    void begin_frame(size_t position);
+    void end_frame();
+    void publish(const frame_result& result);
+
+    size_t d_length;
+    size_t d_threads;
+    bool d_live;
+    std::atomic<effort> d_effort;
+    decoder_pool d_pool;
+    //! Of the frames in the pool.
+    std::deque<label> d_labels;
+    label d_current{ UINT64_MAX, pmt::PMT_NIL };
+    bool d_dropping = false;
+    size_t d_filled = 0;
+    //! Items that were read, but left in the buffer so that work() is called again.
+    size_t d_held = 0;
+    mutable std::mutex d_counts_mutex;
+    counters d_counts;
+    drop_counter d_hurried;
+    drop_counter d_dropped;
+};
+
+} // namespace gr::ura

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ura/blocks/buffered_block.h>
+#include <gnuradio/ura/blocks/tags.h>
+#include <gnuradio/ura/channel/channel.h>
+
+namespace gr::ura {
+
+//! Each user's frame goes in; their sum through a channel comes out, on one output an antenna.
+class multiuser_channel : public chunk_block<sample, sample>
+{
+public:
+    multiuser_channel(const channel& model, double ebn0_db);
+
+    double ebn0_db() const { return d_ebn0_db; }
+    void set_ebn0_db(double ebn0_db);
+
+private:
+    void process(std::span<sample> frame, const std::vector<tag_t>& tags) override;
+
+    channel d_channel;
+    std::atomic<double> d_ebn0_db;
+    frame_cursor d_cursor;
+    slot_words d_words;
+};
+
+} // namespace gr::ura

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/logger.h>
+#include <gnuradio/tags.h>
+#include <gnuradio/ura/core/types.h>
+
+#include <atomic>
+#include <optional>
+#include <span>
+
+namespace gr::ura {
+
+//! Keys of tags and of PDU dictionaries, and names of ports. See docs/blocks.md.
+inline pmt::pmt_t key(const char* name) { return pmt::intern(name); }
+
+//! The value of the last tag with this key, or nil.
+pmt::pmt_t find_tag(const std::vector<tag_t>& tags, const char* name);
+
+//! The value under `name` if `dictionary` is one and has it, or nil.
+pmt::pmt_t find_entry(const pmt::pmt_t& dictionary, const char* name);
+
+pmt::pmt_t make_dictionary(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries);
+
+//! A whole number that is not negative, however it is stored.
+std::optional<uint64_t> to_count(const pmt::pmt_t& value);
+
+//! Bits as the u8vector of a PDU.
+pmt::pmt_t to_payload(std::span<const uint8_t> bits);
+
+/*!
+ * \brief Follows the frames of a stream in which users come one after the other.
+ *
+ * A frame's first user has the tags `frame` and `users`. An empty frame has one placeholder.
+ * Without tags each user is a frame.
+ */
+class frame_cursor
+{
+public:
+    //! Moves on to the user with these tags.
+    void advance(const std::vector<tag_t>& tags);
+
+    uint64_t frame() const { return d_frame; }
+    uint64_t users() const { return d_users; }
+    bool is_first() const { return d_position == 1; }
+    bool is_last() const { return d_position >= d_users; }
+    bool is_placeholder() const { return d_users == 0; }
+
+private:
+    uint64_t d_frame = UINT64_MAX;
+    uint64_t d_users = 0;
+    uint64_t d_position = 0;
+};
+
+//! Counts what a block drops, and logs it ever more rarely, so that a flood cannot fill the log.
+class drop_counter
+{
+public:
+    void add(gr::logger& log, const std::string& cause);
+    uint64_t count() const { return d_count; }
+
+private:
+    std::atomic<uint64_t> d_count = 0;
+};
+
+} // namespace gr::ura

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ura/core/random.h>
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+namespace gr::ura {
+
+//! How long a decoder may search. Each level bounds the work per frame, whatever the input.
+enum class effort : uint8_t { fast, normal, high };
+
+effort parse_effort(std::string_view name);
+std::string effort_name(effort level);
+
+//! All that a decoder is told besides the samples.
+struct decoder_options {
+    //! The amplitude of every user. Without it each has an unknown complex gain.
+    std::optional<double> gain{};
+    //! The longest delay, in samples of a slot.
+    double max_delay = 0;
+    //! "list" is our decoder, "paper" the published one.
+    std::string method = "list";
+    int antennas = 1;
+    //! The number of users. Only the "paper" method takes it, as the papers assume it known.
+    std::optional<int> users{};
+};
+
+//! One decoded message.
+struct detection {
+    bit_vector bits;
+    //! In the message's first slot, at the first antenna.
+    sample gain;
+    //! In samples of a slot.
+    float delay = 0;
+    //! The user's power per sample over the noise power, averaged over antennas.
+    float snr_db = 0;
+};
+
+struct frame_result {
+    //! Distinct messages, in the order of their bits.
+    std::vector<detection> detections;
+    //! Many slots still hold signal that the decoder could not resolve.
+    bool overloaded = false;
+    //! The decoder stopped at one of its limits on work or memory.
+    bool capped = false;
+    //! The power per sample that no message explains.
+    double noise_power = 0;
+    //! The number of words found in each slot.
+    std::vector<uint16_t> slot_load;
+};
+
+//! Decodes frames of one code. It owns its workspace, so each thread needs its own.
+class decoder
+{
+public:
+    virtual ~decoder() = default;
+
+    //! `frame` is [antenna][frame_length]. The result depends on the arguments alone.
+    virtual frame_result decode(std::span<const sample> frame, effort level) = 0;
+};
+
+//! What one user sends: a few words, each in a slot of its own.
+struct slot_words {
+    std::vector<uint32_t> slots;
+    //! [word][slot_length]
+    std::vector<sample> samples;
+};
+
+/*!
+ * \brief A waveform whose frame is a row of equal slots.
+ *
+ * A code is immutable and always held by a shared pointer. Transmitter, receiver and
+ * simulator take the same one, so they cannot disagree.
+ */
+class code : public std::enable_shared_from_this<code>
+{
+public:
+    using sptr = std::shared_ptr<code>;
+
+    virtual ~code() = default;
+
+    virtual int message_bits() const = 0;
+    virtual int slot_length() const = 0;
+    virtual int slot_count() const = 0;
+    //! The number of slots in which each user sends.
+    virtual int words_per_message() const = 0;
+
+    int frame_length() const { return slot_length() * slot_count(); }
+
+    //! The energy of one user's frame. A word has unit mean power.
+    double message_energy() const { return double(words_per_message()) * slot_length(); }
+
+    //! N0 at which users of unit mean power gain have this Eb/N0.
+    double noise_power(double ebn0_db) const;
+
+    //! Refuses bits that are not one of this code's messages.
+    virtual void require_message(std::span<const uint8_t> bits) const;
+
+    virtual bit_vector random_message(random_source& random) const;
+
+    slot_words encode_words(std::span<const uint8_t> bits) const;
+
+    //! One user's whole frame, zero outside its slots.
+    std::vector<sample> encode(std::span<const uint8_t> bits) const;
+
+    std::unique_ptr<decoder> make_decoder(const decoder_options& options) const;
+
+private:
+    // Both are called with checked arguments.
+    virtual slot_words do_encode(std::span<const uint8_t> bits) const = 0;
+    virtual std::unique_ptr<decoder> do_make_decoder(const decoder_options& options) const = 0;
+};
+
+//! Adds each word to its slot of `frame`.
+void add_words(const slot_words& words, std::span<sample> frame);
+
+//! The inverse of add_words() for one user: the slots of `frame` that are not all zero.
+void find_words(std::span<const sample> frame, size_t slot_length, slot_words& words);
+
+//! Users in one frame that sources, channels and decoders take.
+inline constexpr int max_frame_users = 10000;
+
+} // namespace gr::ura

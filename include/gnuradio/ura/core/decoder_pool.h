@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ura/core/code.h>
+
+#include <chrono>
+#include <condition_variable>
+#include <exception>
+#include <mutex>
+#include <thread>
+
+namespace gr::ura {
+
+/*!
+ * \brief Decodes frames on several threads and returns the results in order.
+ *
+ * It holds a fixed ring of frames, so its memory is bounded. One thread feeds and drains it.
+ */
+class decoder_pool
+{
+public:
+    static constexpr int max_threads = 64;
+
+    decoder_pool(const code& code, const decoder_options& options, int threads);
+    ~decoder_pool();
+    decoder_pool(const decoder_pool&) = delete;
+    decoder_pool& operator=(const decoder_pool&) = delete;
+
+    //! Frames submitted and not yet taken.
+    size_t pending() const { return d_submitted - d_taken; }
+    bool full() const { return pending() == d_jobs.size(); }
+
+    //! Where the next frame is to be written, as [antenna][frame_length]. Not while full().
+    std::span<sample> next_frame() { return job_at(d_submitted).frame; }
+
+    //! Queues what was written to next_frame().
+    void submit(effort level);
+
+    //! The oldest pending frame's result, if it is ready within `patience`.
+    std::optional<frame_result> take(std::chrono::microseconds patience);
+
+    //! Decodes `frames`, which are [frame][antenna][frame_length].
+    std::vector<frame_result> decode_all(std::span<const sample> frames, effort level);
+
+private:
+    struct job {
+        std::vector<sample> frame;
+        effort level = effort::normal;
+        bool done = false;
+        frame_result result;
+        std::exception_ptr failure;
+    };
+
+    job& job_at(uint64_t number) { return d_jobs[number % d_jobs.size()]; }
+    void serve(decoder& worker);
+
+    std::vector<job> d_jobs;
+    std::vector<std::unique_ptr<decoder>> d_decoders;
+    std::vector<std::thread> d_threads;
+    std::mutex d_mutex;
+    std::condition_variable d_work_ready;
+    std::condition_variable d_result_ready;
+    uint64_t d_submitted = 0;
+    uint64_t d_started = 0;
+    uint64_t d_taken = 0;
+    bool d_closing = false;
+};
+
+} // namespace gr::ura

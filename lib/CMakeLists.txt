@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The signal processing. It knows nothing of GNU Radio's scheduler, so it is tested alone.
+file(GLOB sources CONFIGURE_DEPENDS
+     core/*.cc simd/*.cc coding/*.cc chirp/*.cc chirrup/*.cc channel/*.cc)
+add_library(ura-dsp OBJECT ${sources})
+target_include_directories(ura-dsp PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_link_libraries(ura-dsp PRIVATE PkgConfig::highway PkgConfig::fftw ${fftw_threads}
+                                      PkgConfig::volk Eigen3::Eigen Threads::Threads)
+
+# Samples are made finite on entry, so complex products need no checks for NaN.
+target_compile_options(ura-dsp PRIVATE -fno-math-errno -fno-trapping-math
+    -fno-semantic-interposition $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+
+# Highway builds AVX-512, AVX2 and SSE4 (or NEON) and a scalar target, and picks one at run time.
+target_compile_options(ura-dsp PRIVATE
+    "-DHWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_SCALAR))")
+target_compile_definitions(ura-dsp PRIVATE HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1)

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ura/blocks/frame_decoder.h>
+
+namespace gr::ura {
+
+frame_decoder::frame_decoder(const code& code, const decoder_options& options, effort level, int threads, bool live)
+    : sync_block("frame_decoder",
+                 io_signature::make(std::max(options.antennas, 1), std::max(options.antennas, 1), sizeof(sample)),
+                 io_signature::make(0, 0, 0)),
+      d_length(code.frame_length()),
+      d_threads(threads),
+      d_live(live),
+      d_effort(level),
+      d_pool(code, options, threads)
+{
+    message_port_register_out(key("pdus"));
+    message_port_register_out(key("frames"));
+}
+
+frame_decoder::counters frame_decoder::counts() const
+{
+    const std::lock_guard lock(d_counts_mutex);
+    counters counts = d_counts;
+    counts.hurried = d_hurried.count();
+    counts.dropped = d_dropped.count();
+    return counts;
+}
+
+bool frame_decoder::stop()
+{
+    d_held = 0;
+    return true;
+}
+
+void frame_decoder::begin_frame(size_t position)
+{
+    std::vector<tag_t> tags;
+    get_tags_in_window(tags, 0, position, position + 1);
+    d_current = { to_count(find_tag(tags, "frame")).value_or(d_current.frame + 1), find_tag(tags, "rx_time") };
+    d_dropping = d_pool.full();
+}
+
+void frame_decoder::end_frame()
+{
+    d_filled = 0;
+    if (d_dropping) {
+        d_dropped.add(*d_logger, "too slow for the source: dropped a frame");
+        return;
+    }
+    // One level lower for each round of frames that is still unfinished.
+    const int wanted = int(d_effort.load());
+    const int level = d_live ? std::max(0, wanted - int(d_pool.pending() / d_threads)) : wanted;
+    if (level < wanted) {
+        d_hurried.add(*d_logger, "too slow for the source: lowered the effort for a frame");
+    }
+    d_labels.push_back(d_current);
+    d_pool.submit(effort(level));
+}
+
+void frame_decoder::publish(const frame_result& result)
+{
+    const pmt::pmt_t frame = pmt::from_uint64(d_labels.front().frame);
+    const pmt::pmt_t rx_time = d_labels.front().rx_time;
+    d_labels.pop_front();
+    const pmt::pmt_t payloads = pmt::make_vector(result.detections.size(), pmt::PMT_NIL);
+    for (size_t i = 0; const detection& found : result.detections) {
+        const pmt::pmt_t payload = to_payload(found.bits);
+        pmt::vector_set(payloads, i++, payload);
+        message_port_pub(key("pdus"), pmt::cons(make_dictionary({ { "frame", frame },
+                                                     { "snr_db", pmt::from_double(found.snr_db) },
+                                                     { "gain", pmt::from_complex(found.gain) },
+                                                     { "delay", pmt::from_double(found.delay) },
+                                                     { "rx_time", rx_time } }),
+                                   payload));
+    }
+    message_port_pub(key("frames"), make_dictionary({ { "frame", frame },
+                          { "messages", payloads },
+                          { "overloaded", pmt::from_bool(result.overloaded) },
+                          { "capped", pmt::from_bool(result.capped) },
+                          { "noise_power", pmt::from_double(result.noise_power) },
+                          { "slot_load", pmt::init_u16vector(result.slot_load.size(), result.slot_load) },
+                          { "rx_time", rx_time } }));
+    const std::lock_guard lock(d_counts_mutex);
+    d_counts.frames++;
+    d_counts.messages += result.detections.size();
+    d_counts.overloaded += uint64_t(result.overloaded);
+    d_counts.capped += uint64_t(result.capped);
+}
+
+int frame_decoder::work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& /*outputs*/)
+{
+    size_t position = d_held;
+    while (position < size_t(available) && (d_filled > 0 || d_live || !d_pool.full())) {
+        if (d_filled == 0) {
+            begin_frame(position);
+        }
+        const size_t count = std::min(available - position, d_length - d_filled);
+        for (size_t antenna = 0; antenna < inputs.size() && !d_dropping; antenna++) {
+            std::copy_n(static_cast<const sample*>(inputs[antenna]) + position, count, &d_pool.next_frame()[antenna * d_length + d_filled]);
+        }
+        position += count;
+        d_filled += count;
+        if (d_filled == d_length) {
+            end_frame();
+        }
+    }
+
+    // Waiting is short, since the scheduler cannot interrupt it when input or a stop arrives.
+    auto patience = std::chrono::microseconds(position > d_held ? 0 : 1000);
+    while (const auto result = d_pool.take(std::exchange(patience, {}))) {
+        publish(*result);
+    }
+
+    // Only what is published in work() is sure to arrive, and work() is called only while input is
+    // left. So one item stays until the last frame is out.
+    d_held = d_pool.pending() > 0 && position > 0 ? 1 : 0;
+    return int(position - d_held);
+}
+
+} // namespace gr::ura

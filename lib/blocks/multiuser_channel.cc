@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/blocks/multiuser_channel.h>
+
+namespace gr::ura {
+
+multiuser_channel::multiuser_channel(const channel& model, double ebn0_db)
+    : chunk_block("multiuser_channel", model.waveform()->frame_length(), model.options().antennas),
+      d_channel(model.waveform(), model.options())
+{
+    set_ebn0_db(ebn0_db);
+}
+
+void multiuser_channel::set_ebn0_db(double ebn0_db)
+{
+    d_channel.waveform()->noise_power(ebn0_db); // Refuses a bad value now, in the caller's thread.
+    d_ebn0_db = ebn0_db;
+}
+
+void multiuser_channel::process(std::span<sample> frame, const std::vector<tag_t>& tags)
+{
+    const code& code = *d_channel.waveform();
+    d_cursor.advance(tags);
+    if (d_cursor.is_first()) {
+        d_channel.begin_frame(d_cursor.frame());
+    }
+    if (!d_cursor.is_placeholder()) {
+        find_words(frame, code.slot_length(), d_words);
+        d_channel.add_user(d_words);
+    }
+    if (d_cursor.is_last()) {
+        const auto received = d_channel.end_frame(code.noise_power(d_ebn0_db));
+        tag_next(key("frame"), pmt::from_uint64(d_cursor.frame()));
+        for (int antenna = 0; antenna < d_channel.options().antennas; antenna++) {
+            std::ranges::copy(received.subspan(antenna * frame.size(), frame.size()), emit(frame.size(), antenna).begin());
+        }
+    }
+}
+
+} // namespace gr::ura

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/blocks/tags.h>
+#include <gnuradio/ura/coding/bits.h>
+#include <gnuradio/ura/core/code.h>
+
+#include <bit>
+
+namespace gr::ura {
+
+pmt::pmt_t find_tag(const std::vector<tag_t>& tags, const char* name)
+{
+    pmt::pmt_t value = pmt::PMT_NIL;
+    for (const tag_t& tag : tags) {
+        if (pmt::eq(tag.key, key(name))) {
+            value = tag.value;
+        }
+    }
+    return value;
+}
+
+pmt::pmt_t find_entry(const pmt::pmt_t& dictionary, const char* name)
+{
+    for (pmt::pmt_t rest = dictionary; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        if (pmt::is_pair(pmt::car(rest)) && pmt::eq(pmt::caar(rest), key(name))) {
+            return pmt::cdar(rest);
+        }
+    }
+    return pmt::PMT_NIL;
+}
+
+pmt::pmt_t make_dictionary(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries)
+{
+    pmt::pmt_t dictionary = pmt::make_dict();
+    for (const auto& [name, value] : entries) {
+        if (!pmt::is_null(value)) {
+            dictionary = pmt::dict_add(dictionary, key(name), value);
+        }
+    }
+    return dictionary;
+}
+
+std::optional<uint64_t> to_count(const pmt::pmt_t& value)
+{
+    if (pmt::is_uint64(value) || (pmt::is_integer(value) && pmt::to_long(value) >= 0)) {
+        return pmt::to_uint64(value);
+    }
+    return std::nullopt;
+}
+
+pmt::pmt_t to_payload(std::span<const uint8_t> bits)
+{
+    const std::vector<uint8_t> bytes = pack_bits(bits);
+    return pmt::init_u8vector(bytes.size(), bytes);
+}
+
+void frame_cursor::advance(const std::vector<tag_t>& tags)
+{
+    const auto users = to_count(find_tag(tags, "users"));
+    if (users || is_last()) {
+        d_frame = to_count(find_tag(tags, "frame")).value_or(d_frame + 1);
+        d_users = std::min<uint64_t>(users.value_or(1), max_frame_users);
+        d_position = 0;
+    }
+    d_position++;
+}
+
+void drop_counter::add(gr::logger& log, const std::string& cause)
+{
+    constexpr uint64_t always_logged = 8;
+    if (const uint64_t count = ++d_count; count <= always_logged || std::has_single_bit(count)) {
+        log.warn("{} ({} so far)", cause, count);
+    }
+}
+
+} // namespace gr::ura

@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/chirp/fold_search.h>
+
+#include <algorithm>
+#include <bit>
+#include <span>
+
+namespace gr::ura {
+
+namespace {
+
+// Coarse delays lie N / (4 2^c) apart for c coherent bits, which leaves the highest of those
+// bits within pi / 8 of its quarter turn.
+constexpr double delays_per_period = 4;
+// Four coherent bits fill a scan with shifts.
+constexpr int full_scan_bits = 4;
+
+uint16_t open_bit(unsigned mask, int bit) { return uint16_t(mask + (mask >> bit << bit)); }
+
+//! Turns the chirp that a fold left, on `bits` index bits, into the one before the fold.
+void undo_fold(chirp_guess& guess, int bits, simd::fold_choice choice, sample phase, bool free_phase)
+{
+    binary_chirp& chirp = guess.chirp;
+    const int pivot = int(std::bit_width(choice.shift)) - 1;
+    const unsigned offset = choice.shift ^ (1U << pivot);
+
+    // Moving the index by `offset` multiplies a chirp by its own sample there, and by the
+    // Walsh function P offset.
+    unsigned row = choice.row;
+    for (unsigned rest = offset; rest != 0; rest &= rest - 1) {
+        const int bit = std::countr_zero(rest);
+        row ^= chirp.rows[bit] | (chirp.turns[bit] & 1U) << bit;
+    }
+    int turns = chirp.turns_at(offset) + 2 * __builtin_parity(choice.row & offset);
+    if (!free_phase) {
+        turns += phase.imag() != 0 ? 1 + 2 * int(phase.imag() < 0) : 2 * int(phase.real() < 0);
+    }
+
+    for (int bit = bits - 1; bit >= 0; bit--) {
+        const int to = bit + int(bit >= pivot);
+        chirp.rows[to] = open_bit(chirp.rows[bit], pivot) | uint16_t((row >> bit & 1) << pivot);
+        chirp.turns[to] = chirp.turns[bit];
+        guess.phases[to] = guess.phases[bit];
+    }
+    chirp.rows[pivot] = open_bit(row, pivot);
+    chirp.turns[pivot] = turns & 3;
+    const float size = std::sqrt(std::norm(phase));
+    guess.phases[pivot] = free_phase && size > 0 ? phase / size : 1;
+}
+
+} // namespace
+
+fold_search::fold_search(int m, bool real, int antennas, double max_delay)
+    : d_m(m),
+      d_real(real),
+      d_antennas(antennas),
+      d_coherent_bits(m),
+      d_scratch(simd::fold_scratch_size(size_t(1) << m)),
+      d_folded(d_antennas * 2 << m)
+{
+    const size_t n = size_t(1) << m;
+    if (max_delay > 0) {
+        const auto delays_needed = [&] {
+            return std::ceil(delays_per_period * std::ldexp(max_delay, d_coherent_bits - m));
+        };
+        while (d_coherent_bits > std::min(full_scan_bits, m - 2) && delays_needed() > 1) {
+            d_coherent_bits--;
+        }
+        const int count = std::max(1, int(delays_needed()));
+        d_ramps.resize(count * 2 * n);
+        d_undelayed.resize(count * d_antennas * 2 * n);
+        for (int i = 0; i < count; i++) {
+            d_coarse_delays.push_back(delay_phases((i + 0.5) * max_delay / count, m));
+            synthesize({}, d_coarse_delays.back(), m, &d_ramps[i * 2 * n]);
+        }
+    }
+    for (int bits = 0; bits <= m; bits++) {
+        d_scans.push_back(scans_of(bits));
+    }
+    d_starts.reserve(n * std::max<size_t>(1, d_coarse_delays.size()));
+}
+
+std::vector<fold_search::scan> fold_search::scans_of(int bits) const
+{
+    const int lowest_pivot = bits > d_coherent_bits ? d_coherent_bits : 0;
+    std::vector<scan> scans;
+    for (int pivot = bits - 1; pivot >= lowest_pivot; pivot--) {
+        const size_t offsets = size_t(1) << std::min(pivot, d_coherent_bits);
+        const size_t count = std::min(offsets, simd::shifts_per_scan);
+        for (size_t offset = 0; offset < offsets; offset += count) {
+            scans.push_back({ uint16_t((1U << pivot) + offset), uint16_t(count) });
+        }
+    }
+    // The few shifts of the low pivots are not worth a transform each on a long vector.
+    std::erase_if(scans, [&](scan each) { return each.count * 2 < scans.front().count; });
+    return scans;
+}
+
+simd::fold_input fold_search::input_of(const float* z, int bits) const
+{
+    const auto phase = bits > d_coherent_bits ? simd::pair_phase::any
+                       : d_real               ? simd::pair_phase::sign
+                                              : simd::pair_phase::quarter;
+    return { z, size_t(1) << bits, d_antennas, phase };
+}
+
+const float* fold_search::undelayed(const float* z, int coarse_delay)
+{
+    return d_coarse_delays.empty() ? z : &d_undelayed[coarse_delay * d_antennas * 2 << d_m];
+}
+
+int fold_search::rank_starts(const float* z, const search_width& width)
+{
+    const size_t n = size_t(1) << d_m;
+    for (size_t i = 0; i < d_coarse_delays.size() * d_antennas; i++) {
+        simd::multiply_conjugate(&d_ramps[i / d_antennas * 2 * n], z + i % d_antennas * 2 * n,
+                                 &d_undelayed[i * 2 * n], n);
+    }
+    const std::span scans(d_scans[d_m]);
+    d_starts.clear();
+    for (int delay = 0; delay < std::max(1, int(d_coarse_delays.size())); delay++) {
+        for (const scan each : scans.first(std::min<size_t>(width.first_scans, scans.size()))) {
+            std::array<simd::fold_choice, simd::shifts_per_scan> choices;
+            simd::rank_folds(input_of(undelayed(z, delay), d_m), each.first_shift, each.count,
+                             d_scratch.data(), choices.data());
+            for (int i = 0; i < each.count; i++) {
+                d_starts.push_back({ choices[i], delay });
+            }
+        }
+    }
+    const int count = std::min(width.starts, int(d_starts.size()));
+    std::partial_sort(d_starts.begin(), d_starts.begin() + count, d_starts.end(),
+                      [](const start& a, const start& b) { return a.choice.strength > b.choice.strength; });
+    return count;
+}
+
+simd::fold_choice fold_search::strongest_fold(const simd::fold_input& input, int bits, int scans)
+{
+    const std::span all(d_scans[bits]);
+    simd::fold_choice strongest{ -1, all.front().first_shift, 0 };
+    for (const scan each : all.first(std::min<size_t>(scans, all.size()))) {
+        std::array<simd::fold_choice, simd::shifts_per_scan> choices;
+        simd::rank_folds(input, each.first_shift, each.count, d_scratch.data(), choices.data());
+        for (int i = 0; i < each.count; i++) {
+            if (choices[i].strength > strongest.strength) {
+                strongest = choices[i];
+            }
+        }
+    }
+    return strongest;
+}
+
+chirp_guess fold_search::descend(const float* z, int start, const search_width& width)
+{
+    const auto [first_choice, coarse_delay] = d_starts[start];
+    std::array<simd::fold_choice, max_index_bits + 1> choices;
+    std::array<sample, max_index_bits + 1> phases;
+    const float* from = undelayed(z, coarse_delay);
+    float* to = d_folded.data();
+    for (int bits = d_m; bits > 0; bits--) {
+        const simd::fold_input input = input_of(from, bits);
+        choices[bits] = bits == d_m ? first_choice : strongest_fold(input, bits, width.scans);
+        phases[bits] = simd::fold(input, choices[bits].shift, choices[bits].row, to);
+        from = to;
+        to += d_antennas << bits;
+    }
+
+    chirp_guess guess{};
+    for (size_t i = 0; i < 2 * d_antennas; i++) {
+        guess.energy += from[i] * from[i] / float(1 << d_m);
+    }
+    for (int bits = 1; bits <= d_m; bits++) {
+        undo_fold(guess, bits - 1, choices[bits], phases[bits], bits > d_coherent_bits);
+    }
+    for (int bit = 0; bit < d_m && !d_coarse_delays.empty(); bit++) {
+        guess.phases[bit] *= d_coarse_delays[coarse_delay][bit];
+    }
+    return guess;
+}
+
+chirp_guess fold_search::best(const float* z, const search_width& width)
+{
+    const int starts = rank_starts(z, width);
+    chirp_guess strongest = descend(z, 0, width);
+    for (int start = 1; start < starts; start++) {
+        const chirp_guess guess = descend(z, start, width);
+        if (guess.energy > strongest.energy) {
+            strongest = guess;
+        }
+    }
+    return strongest;
+}
+
+} // namespace gr::ura

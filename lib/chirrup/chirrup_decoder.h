@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "chirrup/patch_decoder.h"
+#include <gnuradio/ura/chirrup/chirrup_code.h>
+
+namespace gr::ura {
+
+//! Decodes each patch, then joins the pieces into messages.
+class chirrup_decoder : public decoder
+{
+public:
+    chirrup_decoder(std::shared_ptr<const chirrup_code> code, const decoder_options& options);
+
+    frame_result decode(std::span<const sample> frame, effort level) override;
+
+private:
+    std::vector<tree_code::path> join(const std::vector<patch_result>& patches, bool& capped) const;
+    detection describe(tree_code::path& path, const std::vector<patch_result>& patches, double scale, double noise) const;
+
+    std::shared_ptr<const chirrup_code> d_code;
+    decoder_options d_options;
+    std::unique_ptr<patch_decoder> d_patch_decoder;
+    std::vector<sample> d_frame;
+};
+
+} // namespace gr::ura

@@ -1,0 +1,297 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "chirrup/list_decoder.h"
+#include <gnuradio/ura/core/statistics.h>
+
+#include <algorithm>
+#include <utility>
+#include <numbers>
+
+namespace gr::ura {
+
+namespace {
+
+struct search_depth {
+    search_width width;
+    //! The searches allowed at this depth, for each slot of the patch. They bound the work.
+    int visits;
+};
+
+// Each depth costs about four times the one before.
+constexpr std::array<search_depth, 5> depths{ { { { 1, 1, 1 }, 128 },
+                                                { { 4, 3, 2 }, 32 },
+                                                { { 16, 10, 4 }, 24 },
+                                                { { 32, 40, 8 }, 12 },
+                                                { { 64, 160, 16 }, 6 } } };
+// By effort.
+constexpr std::array<int, 3> depths_used{ 2, 3, 5 };
+// By effort: slots this many standard deviations above the noise are searched deeper.
+constexpr std::array<float, 3> worthwhile_excess{ 1, -1, -INFINITY };
+// With fewer slots their energies do not tell the noise.
+constexpr size_t fewest_slots_for_noise = 16;
+
+// Margins in nats, over the evidence that the best of all words would draw from noise. A wrong
+// arrival that was peeled is put back later, so peeling can be bolder than reporting.
+constexpr double peel_margin = -3;
+constexpr double report_margin = 0;
+constexpr double checked_report_margin = 9;
+// An arrival is put back only this far below the threshold, so that it does not flicker.
+constexpr float hysteresis = 2;
+
+constexpr search_width polish_width{ 2, 1, 2 };
+// Candidates with this share of the threshold may be neighbours of a true chirp.
+constexpr float polish_share = 0.7F;
+// Readings of a delayed word that are weighed in both slots.
+constexpr int readings = 4;
+constexpr int most_refit_sweeps = 12;
+constexpr size_t most_slot_members = 64;
+
+float threshold(const patch_format& format, int check_bits, const residuals& slots, double max_delay, double margin)
+{
+    // About four delays a sample can be told apart.
+    const double log_words = (format.bit_count() - check_bits) * std::numbers::ln2 + std::log(1 + 4 * max_delay);
+    const double log_odds = std::max(log_words + margin, 1.0);
+    return float(slots.gain_is_known() ? log_odds : gamma_threshold(2 * slots.antennas(), log_odds));
+}
+
+} // namespace
+
+list_decoder::list_decoder(const patch_format& format, const crc& check, const decoder_options& options)
+    : d_format(format),
+      d_check(check),
+      d_has_delay(options.max_delay > 0),
+      d_residuals(format, options),
+      d_search(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
+      d_polish_search(format.m(), format.real()),
+      d_labeller(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
+      d_schedule(format.slot_count(), depths.size()),
+      d_peel_threshold(threshold(format, check.width(), d_residuals, options.max_delay, peel_margin)),
+      d_report_threshold(threshold(format, check.width(), d_residuals, options.max_delay,
+                                   check.width() > 0 ? checked_report_margin : report_margin)),
+      d_slot_capacity(std::min<size_t>(format.slot_length() / 2, most_slot_members)),
+      d_members(format.slot_count()),
+      d_changed(format.slot_count()),
+      d_energies(format.slot_count()),
+      d_flat(size_t(2) * format.slot_length()),
+      d_combined(d_flat.size())
+{
+}
+
+patch_result list_decoder::decode(patch_samples samples, effort level)
+{
+    start(samples);
+    const bool capped = peel(level);
+    patch_result result = collect();
+    result.capped = capped;
+    return result;
+}
+
+void list_decoder::start(patch_samples samples)
+{
+    d_residuals.load(samples);
+    d_unused.clear();
+    for (auto index = uint32_t(d_arrivals.size()); index-- > 0;) {
+        d_unused.push_back(index);
+    }
+    for (uint32_t slot = 0; slot < d_members.size(); slot++) {
+        d_members[slot].clear();
+        wake(slot);
+    }
+}
+
+bool list_decoder::peel(effort level)
+{
+    bool capped = false;
+    std::array<int, depths.size()> visits{};
+    while (const auto visit = d_schedule.take()) {
+        const auto [slot, depth] = *visit;
+        if (++visits[depth] > depths[depth].visits * d_format.slot_count()) {
+            capped = true;
+            continue;
+        }
+        review(slot);
+        if (d_residuals.energy(slot) == 0 || (depth > 0 && looks_empty(slot, level))) {
+            continue;
+        }
+        if (!search(slot, depths[depth].width) && depth + 1 < depths_used[size_t(level)]) {
+            d_schedule.put(slot, depth + 1);
+        }
+    }
+    return capped;
+}
+
+patch_result list_decoder::collect()
+{
+    std::vector<const arrival*> found;
+    patch_result result;
+    result.dimensions = d_residuals.dimensions();
+    for (uint32_t slot = 0; slot < d_members.size(); slot++) {
+        result.residual_power.push_back(d_residuals.noise_energy(slot) * d_residuals.power_per_energy());
+        for (const auto [index, side] : d_members[slot]) {
+            arrival& user = d_arrivals[index];
+            // Two users with the same piece are one entry of the list.
+            const auto same = [&](const member& other) {
+                return other.arrival < index && d_arrivals[other.arrival].sides[other.side].where == user.sides[0].where;
+            };
+            if (side == 0 && std::ranges::none_of(d_members[slot], same)) {
+                d_residuals.reweigh(user);
+                if (user.evidence > d_report_threshold && !d_residuals.is_everywhere(user)) {
+                    found.push_back(&user);
+                }
+            }
+        }
+    }
+    std::ranges::stable_sort(found, std::greater(), &arrival::evidence);
+    for (const arrival* user : found) {
+        result.pieces.push_back(d_residuals.piece_of(*user));
+    }
+    return result;
+}
+
+bool list_decoder::looks_empty(uint32_t slot, effort level)
+{
+    if (!d_empty_energy) {
+        for (uint32_t each = 0; each < d_energies.size(); each++) {
+            d_energies[each] = d_residuals.noise_energy(each);
+        }
+        const power_spread spread = spread_of(d_energies, d_residuals.dimensions());
+        d_empty_energy = spread.exceeds_noise || d_energies.size() < fewest_slots_for_noise ? 0 : spread.median;
+    }
+    const float excess = d_residuals.energy(slot) - *d_empty_energy;
+    const float deviation = *d_empty_energy / std::sqrt(d_residuals.dimensions());
+    // A user of known gain brings a known energy.
+    const float least = d_residuals.gain_is_known() ? 0.7F * float(d_format.slot_length()) - 4 * deviation : -INFINITY;
+    return excess < least || (deviation > 0 && excess < worthwhile_excess[size_t(level)] * deviation);
+}
+
+bool list_decoder::search(uint32_t slot, const search_width& width)
+{
+    const float* z = d_residuals.slot(slot);
+    const int starts = d_search.rank_starts(z, width);
+    for (int start = 0; start < starts; start++) {
+        if (propose(d_search.descend(z, start, width), slot) && accept()) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool list_decoder::propose(const chirp_guess& guess, uint32_t slot)
+{
+    if (!d_has_delay) {
+        d_residuals.propose(d_candidate, { guess.chirp, slot }, 0);
+    } else {
+        d_candidate.evidence = -INFINITY;
+        for (const labelling& reading : d_labeller.label(guess, d_residuals.slot(slot), readings)) {
+            if (passes_check({ reading.chirp, slot })) {
+                d_residuals.propose(d_rival, { reading.chirp, slot }, reading.delay);
+                if (d_rival.evidence > d_candidate.evidence) {
+                    std::swap(d_rival, d_candidate);
+                }
+            }
+        }
+    }
+    if (d_candidate.evidence > polish_share * d_peel_threshold) {
+        polish();
+    }
+    return d_candidate.evidence > d_peel_threshold && passes_check(d_candidate.sides[0].where);
+}
+
+void list_decoder::polish()
+{
+    // Both slots and all antennas, combined in phase with the candidate taken off, hold the chirp
+    // by which the candidate is wrong, at twice the SNR or more.
+    const size_t n = d_format.slot_length();
+    std::ranges::fill(d_combined, 0);
+    const float noise = d_residuals.noise_energy(d_candidate.sides[0].where.slot) +
+                        d_residuals.noise_energy(d_candidate.sides[1].where.slot);
+    const float amplitude = std::sqrt(d_candidate.power(0) + d_candidate.power(1));
+    for (const arrival::side& side : d_candidate.sides) {
+        const float weight = (1 - d_residuals.noise_energy(side.where.slot) / noise) / amplitude;
+        for (int antenna = 0; antenna < d_residuals.antennas(); antenna++) {
+            simd::multiply_conjugate(side.word.data(), d_residuals.slot(side.where.slot) + 2 * n * antenna, d_flat.data(), n);
+            simd::add_scaled(weight * std::conj(side.channel[antenna][0]), d_flat.data(), d_combined.data(), n);
+        }
+    }
+    const binary_chirp error = d_polish_search.best(d_combined.data(), polish_width).chirp;
+    if (error != binary_chirp{}) {
+        const placement& wrong = d_candidate.sides[0].where;
+        d_residuals.propose(d_rival, { wrong.chirp * error, wrong.slot }, d_candidate.delay);
+        if (d_rival.evidence > d_candidate.evidence) {
+            std::swap(d_rival, d_candidate);
+        }
+    }
+}
+
+bool list_decoder::passes_check(const placement& one)
+{
+    if (d_check.width() == 0) {
+        return true;
+    }
+    d_format.read(one, d_bits);
+    return d_check.passes(d_bits);
+}
+
+bool list_decoder::accept()
+{
+    for (const arrival::side& side : d_candidate.sides) {
+        if (d_members[side.where.slot].size() >= d_slot_capacity) {
+            return false;
+        }
+    }
+    if (d_unused.empty()) {
+        d_unused.push_back(uint32_t(d_arrivals.size()));
+        d_arrivals.emplace_back();
+    }
+    const uint32_t index = d_unused.back();
+    d_unused.pop_back();
+    arrival& user = d_arrivals[index];
+    std::swap(user, d_candidate);
+    d_residuals.subtract(user);
+    for (int side = 0; side < 2; side++) {
+        d_members[user.sides[side].where.slot].push_back({ index, side });
+        wake(user.sides[side].where.slot);
+    }
+    return true;
+}
+
+void list_decoder::review(uint32_t slot)
+{
+    const std::vector<member>& members = d_members[slot];
+    while (std::exchange(d_changed[slot], 0) != 0) {
+        // Gauss-Seidel sweeps converge on the joint least-squares fit.
+        bool moving = true;
+        for (int sweep = 0; sweep < most_refit_sweeps && moving; sweep++) {
+            moving = false;
+            for (const auto [index, side] : members) {
+                moving = d_residuals.refit(d_arrivals[index].sides[side]) || moving;
+            }
+        }
+        for (const member& each : members) {
+            d_residuals.reweigh(d_arrivals[each.arrival]);
+        }
+        const auto evidence = [&](const member& each) { return d_arrivals[each.arrival].evidence; };
+        const auto weakest = std::ranges::min_element(members, {}, evidence);
+        if (weakest != members.end() && !(evidence(*weakest) > d_peel_threshold - hysteresis)) {
+            release(weakest->arrival);
+        }
+    }
+}
+
+void list_decoder::release(uint32_t index)
+{
+    d_residuals.restore(d_arrivals[index]);
+    for (const arrival::side& side : d_arrivals[index].sides) {
+        std::erase_if(d_members[side.where.slot], [&](const member& each) { return each.arrival == index; });
+        wake(side.where.slot);
+    }
+    d_unused.push_back(index);
+}
+
+void list_decoder::wake(uint32_t slot)
+{
+    d_changed[slot] = 1;
+    d_empty_energy.reset();
+    d_schedule.put(slot, 0);
+}
+
+} // namespace gr::ura

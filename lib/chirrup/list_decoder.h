@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "chirrup/residuals.h"
+#include "chirrup/slot_schedule.h"
+#include <gnuradio/ura/chirp/delay_labeller.h>
+#include <gnuradio/ura/coding/crc.h>
+
+namespace gr::ura {
+
+/*!
+ * \brief Our decoder of a patch.
+ *
+ * A chirp found in one slot names its twin slot and the chirp that must stand there. It is
+ * accepted on the evidence of both, and peeled from both, which wakes both for another search.
+ * Searches deepen only when no slot yields to a shallower one. Arrivals that the cleaner slots no
+ * longer support are put back.
+ */
+class list_decoder : public patch_decoder
+{
+public:
+    //! `check` is the CRC that each piece must pass; one of width 0 if there is none.
+    list_decoder(const patch_format& format, const crc& check, const decoder_options& options);
+
+    patch_result decode(patch_samples samples, effort level) override;
+
+private:
+    struct member {
+        uint32_t arrival;
+        int side;
+    };
+
+    void start(patch_samples samples);
+    bool peel(effort level);
+    patch_result collect();
+
+    bool looks_empty(uint32_t slot, effort level);
+    bool search(uint32_t slot, const search_width& width);
+    bool propose(const chirp_guess& guess, uint32_t slot);
+    void polish();
+    bool passes_check(const placement& one);
+    bool accept();
+    void review(uint32_t slot);
+    void release(uint32_t index);
+    void wake(uint32_t slot);
+
+    const patch_format& d_format;
+    crc d_check;
+    bool d_has_delay;
+    residuals d_residuals;
+    fold_search d_search;
+    fold_search d_polish_search;
+    delay_labeller d_labeller;
+    slot_schedule d_schedule;
+    //! Evidence needed to be peeled, and to be reported.
+    float d_peel_threshold;
+    float d_report_threshold;
+    size_t d_slot_capacity;
+
+    //! Arrivals and their buffers are kept from frame to frame; d_unused lists the free ones.
+    std::vector<arrival> d_arrivals;
+    std::vector<uint32_t> d_unused;
+    std::vector<std::vector<member>> d_members;
+    //! Slots that changed since their members were last refitted and weighed.
+    std::vector<uint8_t> d_changed;
+    //! The energy of an empty slot, 0 if that cannot be told, or nothing if slots have changed.
+    std::optional<float> d_empty_energy;
+
+    arrival d_candidate;
+    arrival d_rival;
+    bit_vector d_bits;
+    std::vector<float> d_energies;
+    simd::aligned_floats d_flat;
+    simd::aligned_floats d_combined;
+};
+
+} // namespace gr::ura

@@ -1,0 +1,277 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "chirrup/residuals.h"
+#include <gnuradio/ura/core/statistics.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::ura {
+
+namespace {
+
+// What lies 60 dB under a slot's input is left by rounding and by fits that stopped early.
+constexpr float floor_share = 1e-6F;
+constexpr float silent_energy = 1e-20F;
+// A user's amplitude may differ by this share between its two slots at no cost in evidence.
+constexpr float amplitude_drift = 0.25F;
+// A larger imbalance (five standard deviations) means that one slot does not hold this user.
+constexpr float greatest_imbalance = 12;
+// A channel term is kept if it explains this many times what it would of noise.
+constexpr float term_price = 3;
+// Terms tried beyond those in use. Two, since a symmetric channel skips every other term.
+constexpr int terms_ahead = 2;
+// Other slots that is_everywhere() samples, and the ratio by which a user must beat their median.
+constexpr uint32_t control_slots = 5;
+constexpr float control_ratio = 3;
+
+//! Gram's polynomials, by their three-term recurrence.
+simd::aligned_floats orthogonal_polynomials(size_t n, int terms)
+{
+    simd::aligned_floats table(2 * n * terms);
+    const auto coupling = [&](int k) {
+        return k * std::sqrt((double(n * n) - k * k) / (4.0 * k * k - 1)) / 2;
+    };
+    for (size_t i = 0; i < n; i++) {
+        const double x = double(i) - double(n - 1) / 2;
+        double before = 0;
+        double value = 1;
+        for (int k = 0; k < terms; k++) {
+            table[2 * n * k + i] = float(value);
+            before = std::exchange(value, (x * value - (k > 0 ? coupling(k) * before : 0)) / coupling(k + 1));
+        }
+    }
+    return table;
+}
+
+} // namespace
+
+float arrival::power(int side) const
+{
+    float sum = 0;
+    for (const auto& antenna : sides[side].channel) {
+        for (int term = 0; term < sides[side].terms; term++) {
+            sum += std::norm(antenna[term]);
+        }
+    }
+    return sum;
+}
+
+residuals::residuals(const patch_format& format, const decoder_options& options)
+    : d_format(format),
+      d_length(format.slot_length()),
+      // Under a delay a known gain says little: a small error of delay turns its phase.
+      d_gain_is_known(options.gain && options.max_delay == 0),
+      d_input_antennas(options.antennas),
+      d_antennas(d_gain_is_known ? 1 : options.antennas),
+      d_max_terms(options.max_delay > 0 ? std::clamp(int(d_length) / 16, 2, arrival::max_terms) : 1),
+      d_slot_size(2 * d_length * d_antennas),
+      d_dimensions(float(d_length * d_antennas) / (d_gain_is_known && format.real() ? 2.0F : 1.0F)),
+      d_power_per_energy(float(d_input_antennas) / float(d_antennas) / d_dimensions),
+      d_samples(d_slot_size * format.slot_count()),
+      d_energy(format.slot_count()),
+      d_floor(format.slot_count()),
+      d_polynomials(orthogonal_polynomials(d_length, d_max_terms)),
+      d_work(d_slot_size)
+{
+}
+
+void residuals::load(patch_samples samples)
+{
+    for (uint32_t index = 0; index < d_energy.size(); index++) {
+        float* z = writable(index);
+        const bool averaged = d_antennas < d_input_antennas;
+        if (averaged) {
+            std::fill_n(z, d_slot_size, 0);
+        }
+        for (int antenna = 0; antenna < d_input_antennas; antenna++) {
+            const sample* from = samples.first + antenna * samples.antenna_stride + index * d_length;
+            simd::split(from, d_length, averaged ? d_work.data() : z + 2 * d_length * antenna);
+            if (averaged) {
+                simd::add_scaled(1 / float(d_input_antennas), d_work.data(), z, d_length);
+            }
+        }
+        if (d_gain_is_known && d_format.real()) {
+            std::fill_n(z + d_length, d_length, 0);
+        }
+        measure(index);
+        d_floor[index] = floor_share * d_energy[index] + silent_energy;
+    }
+}
+
+void residuals::measure(uint32_t index)
+{
+    d_energy[index] = simd::energy(slot(index), d_slot_size / 2);
+}
+
+float residuals::evidence_of(std::array<float, 2> explained, std::array<float, 2> left) const
+{
+    // The likelihood ratio when each slot's noise power is unknown.
+    const float evidence = d_dimensions * std::log(std::max(1 + explained[0] / left[0], silent_energy) *
+                                                   std::max(1 + explained[1] / left[1], silent_energy));
+    if (d_gain_is_known) {
+        return evidence;
+    }
+    const float first = std::sqrt(explained[0]);
+    const float second = std::sqrt(explained[1]);
+    const float gap = std::max(0.0F, std::abs(first - second) - amplitude_drift * (first + second) / 2);
+    const float imbalance = gap * gap * d_dimensions / (left[0] + left[1]);
+    return imbalance < greatest_imbalance ? evidence - imbalance : 0;
+}
+
+void residuals::propose(arrival& candidate, const placement& one, float delay) const
+{
+    const auto n = float(d_length);
+    const bit_phases phases = delay_phases(delay, d_format.m());
+    candidate.delay = delay;
+    candidate.sides[0].where = one;
+    candidate.sides[1].where = d_format.twin_of(one);
+    std::array<float, 2> explained{};
+    std::array<float, 2> left{};
+    for (int i = 0; i < 2; i++) {
+        arrival::side& side = candidate.sides[i];
+        side.word.resize(2 * d_length);
+        synthesize(side.where.chirp, phases, d_format.m(), side.word.data());
+        side.terms = 1;
+        for (int antenna = 0; antenna < d_antennas; antenna++) {
+            const sample sum = simd::correlate(side.word.data(), slot(side.where.slot) + 2 * d_length * antenna, d_length);
+            side.channel[antenna][0] = d_gain_is_known ? 1 : sum / n;
+            explained[i] += d_gain_is_known ? 2 * sum.real() - n : std::norm(sum) / n;
+        }
+        left[i] = std::max(0.0F, energy(side.where.slot) - explained[i]) + d_floor[side.where.slot];
+    }
+    candidate.evidence = evidence_of(explained, left);
+}
+
+void residuals::reweigh(arrival& user) const
+{
+    const auto n = float(d_length);
+    std::array<float, 2> explained{};
+    std::array<float, 2> left{};
+    for (int i = 0; i < 2; i++) {
+        const arrival::side& side = user.sides[i];
+        left[i] = noise_energy(side.where.slot);
+        explained[i] = d_gain_is_known
+                           ? 2 * simd::correlate(side.word.data(), slot(side.where.slot), d_length).real() + n
+                           : user.power(i) * n;
+    }
+    user.evidence = evidence_of(explained, left);
+}
+
+void residuals::add(const arrival::side& side, float sign)
+{
+    for (int antenna = 0; antenna < d_antennas; antenna++) {
+        float* z = writable(side.where.slot) + 2 * d_length * antenna;
+        if (side.terms == 1) {
+            simd::add_scaled(sign * side.channel[antenna][0], side.word.data(), z, d_length);
+            continue;
+        }
+        std::fill_n(d_work.begin(), 2 * d_length, 0);
+        for (int term = 0; term < side.terms; term++) {
+            simd::add_scaled(side.channel[antenna][term], polynomial(term), d_work.data(), d_length);
+        }
+        simd::multiply(side.word.data(), d_work.data(), d_work.data(), d_length);
+        simd::add_scaled(sign, d_work.data(), z, d_length);
+    }
+    measure(side.where.slot);
+}
+
+void residuals::subtract(const arrival& user)
+{
+    for (const arrival::side& side : user.sides) {
+        add(side, -1);
+    }
+}
+
+void residuals::restore(const arrival& user)
+{
+    for (const arrival::side& side : user.sides) {
+        add(side, 1);
+    }
+}
+
+bool residuals::refit(arrival::side& side)
+{
+    if (d_gain_is_known) {
+        return false;
+    }
+    const auto n = float(d_length);
+    const uint32_t index = side.where.slot;
+    const float noise = noise_energy(index) / d_dimensions;
+    const int tried = std::min(side.terms + terms_ahead, d_max_terms);
+
+    // With the chirp taken off, the channel's terms are orthogonal and each is one correlation.
+    auto best = side.channel;
+    std::array<float, arrival::max_terms> term_energy{};
+    for (int antenna = 0; antenna < d_antennas; antenna++) {
+        float* flat = &d_work[2 * d_length * antenna];
+        simd::multiply_conjugate(side.word.data(), slot(index) + 2 * d_length * antenna, flat, d_length);
+        for (int term = 0; term < tried; term++) {
+            side.channel[antenna][term] *= term < side.terms ? 1.0F : 0.0F;
+            best[antenna][term] = side.channel[antenna][term] + simd::correlate(polynomial(term), flat, d_length) / n;
+            term_energy[term] += std::norm(best[antenna][term]) * n;
+        }
+    }
+    int terms = 1;
+    float profit = 0;
+    for (int term = 1; term < tried; term++) {
+        profit += term_energy[term] - (term_price + float(d_antennas - 1)) * noise;
+        if (profit > 0) {
+            terms = term + 1;
+            profit = 0;
+        }
+    }
+
+    float moved = 0;
+    for (int antenna = 0; antenna < d_antennas; antenna++) {
+        float* flat = &d_work[2 * d_length * antenna];
+        for (int term = 0; term < std::max(terms, side.terms); term++) {
+            const sample wanted = term < terms ? best[antenna][term] : 0;
+            const sample change = wanted - std::exchange(side.channel[antenna][term], wanted);
+            simd::add_scaled(-change, polynomial(term), flat, d_length);
+            moved += std::norm(change) * n;
+        }
+        simd::multiply(side.word.data(), flat, writable(index) + 2 * d_length * antenna, d_length);
+    }
+    side.terms = terms;
+    measure(index);
+    return moved > noise * float(d_antennas);
+}
+
+bool residuals::is_everywhere(const arrival& user) const
+{
+    const auto slots = uint32_t(d_energy.size());
+    const auto& [first, second] = user.sides;
+    std::array<float, control_slots> matches{};
+    size_t count = 0;
+    for (uint32_t step = 1; step < slots && count < control_slots; step++) {
+        const uint32_t other = (first.where.slot + step) % slots;
+        if (other == second.where.slot) {
+            continue;
+        }
+        for (int antenna = 0; antenna < d_antennas; antenna++) {
+            matches[count] += std::norm(
+                simd::correlate(first.word.data(), slot(other) + 2 * d_length * antenna, d_length) / float(d_length));
+        }
+        count++;
+    }
+    return count == control_slots && control_ratio * quantile(matches, 0.5) > user.power(0);
+}
+
+piece residuals::piece_of(const arrival& user) const
+{
+    const arrival::side& primary = user.sides[d_format.is_primary(user.sides[0].where) ? 0 : 1];
+    const float power = user.power(0) + user.power(1);
+
+    // A small delay is a slope of phase, which shows in the linear term.
+    float slope = 0;
+    for (const arrival::side& side : user.sides) {
+        for (int antenna = 0; antenna < d_antennas && side.terms > 1; antenna++) {
+            slope += (std::conj(side.channel[antenna][0]) * side.channel[antenna][1]).imag() / power;
+        }
+    }
+    const double later = -slope * std::sqrt(12.0) / two_pi;
+    return { primary.where, primary.channel[0][0] * phasor(later / 2), power / float(2 * d_antennas),
+             user.delay + float(later) };
+}
+
+} // namespace gr::ura

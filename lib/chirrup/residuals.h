@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "chirrup/patch_decoder.h"
+#include <gnuradio/ura/simd/split.h>
+
+namespace gr::ura {
+
+//! A user's two chirps in one patch, and what is known of their channel.
+struct arrival {
+    //! Terms of a channel's polynomial across a slot: enough for about two samples of spread.
+    static constexpr int max_terms = 12;
+
+    struct side {
+        placement where;
+        //! The chirp under the delay, as a split vector.
+        simd::aligned_floats word;
+        //! [antenna][term]. Term 0 is the gain.
+        std::array<std::array<sample, max_terms>, max_antennas> channel{};
+        int terms = 1;
+    };
+
+    std::array<side, 2> sides;
+    float delay = 0;
+    //! The log-likelihood ratio of its presence, in nats, when it was last weighed.
+    float evidence = 0;
+
+    //! The mean power of one side, summed over antennas.
+    float power(int side) const;
+};
+
+/*!
+ * \brief What is left of a patch's slots once the accepted arrivals are subtracted.
+ *
+ * Whatever is left in a slot counts as noise there, so no noise level need be known.
+ */
+class residuals
+{
+public:
+    residuals(const patch_format& format, const decoder_options& options);
+
+    void load(patch_samples samples);
+
+    bool gain_is_known() const { return d_gain_is_known; }
+    //! Antennas are averaged into one where the gain is known.
+    int antennas() const { return d_antennas; }
+    //! Complex degrees of freedom in a slot.
+    float dimensions() const { return d_dimensions; }
+    //! The power per sample and antenna of the noise that came in, for each unit of energy left.
+    float power_per_energy() const { return d_power_per_energy; }
+
+    //! [antenna][2][N]
+    const float* slot(uint32_t index) const { return &d_samples[index * d_slot_size]; }
+    float energy(uint32_t index) const { return d_energy[index]; }
+    //! The energy that is left, but no less than a fit can be trusted to leave.
+    float noise_energy(uint32_t index) const { return d_energy[index] + d_floor[index]; }
+
+    //! Makes `candidate` the user who sent this placement, and weighs it.
+    void propose(arrival& candidate, const placement& one, float delay) const;
+
+    void subtract(const arrival& user);
+    void restore(const arrival& user);
+
+    //! Improves the channel of a subtracted side. True if that mattered beside the noise.
+    bool refit(arrival::side& side);
+
+    //! Updates the evidence of a subtracted arrival.
+    void reweigh(arrival& user) const;
+
+    //! Whether other slots match its word nearly as well, as they do for DC and tones.
+    bool is_everywhere(const arrival& user) const;
+
+    piece piece_of(const arrival& user) const;
+
+private:
+    float* writable(uint32_t index) { return &d_samples[index * d_slot_size]; }
+    const float* polynomial(int term) const { return &d_polynomials[2 * d_length * term]; }
+    void add(const arrival::side& side, float sign);
+    void measure(uint32_t index);
+    float evidence_of(std::array<float, 2> explained, std::array<float, 2> left) const;
+
+    const patch_format& d_format;
+    size_t d_length;
+    bool d_gain_is_known;
+    int d_input_antennas;
+    int d_antennas;
+    int d_max_terms;
+    size_t d_slot_size;
+    float d_dimensions;
+    float d_power_per_energy;
+    simd::aligned_floats d_samples;
+    std::vector<float> d_energy;
+    std::vector<float> d_floor;
+    //! [term][2][N]: orthogonal over a slot, of unit mean power.
+    simd::aligned_floats d_polynomials;
+    simd::aligned_floats d_work;
+};
+
+} // namespace gr::ura

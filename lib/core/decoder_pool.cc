@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/core/decoder_pool.h>
+#include <gnuradio/ura/core/require.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::ura {
+
+namespace {
+// Enough that no thread idles behind one slow frame or while the next is being filled.
+constexpr size_t jobs_per_thread = 3;
+} // namespace
+
+decoder_pool::decoder_pool(const code& code, const decoder_options& options, int threads)
+{
+    require_range("threads", threads, 1, max_threads);
+    for (int i = 0; i < threads; i++) {
+        d_decoders.push_back(code.make_decoder(options));
+    }
+    d_jobs.resize(jobs_per_thread * threads);
+    for (job& each : d_jobs) {
+        each.frame.resize(size_t(options.antennas) * code.frame_length());
+    }
+    for (auto& worker : d_decoders) {
+        d_threads.emplace_back([this, &worker] { serve(*worker); });
+    }
+}
+
+decoder_pool::~decoder_pool()
+{
+    {
+        const std::lock_guard lock(d_mutex);
+        d_closing = true;
+    }
+    d_work_ready.notify_all();
+    for (std::thread& thread : d_threads) {
+        thread.join();
+    }
+}
+
+void decoder_pool::submit(effort level)
+{
+    {
+        const std::lock_guard lock(d_mutex);
+        job& next = job_at(d_submitted++);
+        next.level = level;
+        next.done = false;
+    }
+    d_work_ready.notify_one();
+}
+
+std::optional<frame_result> decoder_pool::take(std::chrono::microseconds patience)
+{
+    if (pending() == 0) {
+        return std::nullopt;
+    }
+    job& oldest = job_at(d_taken);
+    std::unique_lock lock(d_mutex);
+    if (!oldest.done && patience.count() > 0) {
+        d_result_ready.wait_for(lock, patience, [&] { return oldest.done; });
+    }
+    if (!oldest.done) {
+        return std::nullopt;
+    }
+    d_taken++;
+    if (oldest.failure) {
+        std::rethrow_exception(std::exchange(oldest.failure, nullptr));
+    }
+    return std::move(oldest.result);
+}
+
+std::vector<frame_result> decoder_pool::decode_all(std::span<const sample> frames, effort level)
+{
+    const size_t size = d_jobs.front().frame.size();
+    require(frames.size() % size == 0, frames.size(), " samples are not whole frames of ", size);
+    std::vector<frame_result> results;
+    while (!frames.empty() || pending() > 0) {
+        if (!frames.empty() && !full()) {
+            std::ranges::copy(frames.first(size), next_frame().begin());
+            frames = frames.subspan(size);
+            submit(level);
+        } else if (auto result = take(std::chrono::seconds(1))) {
+            results.push_back(std::move(*result));
+        }
+    }
+    return results;
+}
+
+void decoder_pool::serve(decoder& worker)
+{
+    std::unique_lock lock(d_mutex);
+    while (true) {
+        d_work_ready.wait(lock, [&] { return d_closing || d_started < d_submitted; });
+        if (d_closing) {
+            return;
+        }
+        job& mine = job_at(d_started++);
+        lock.unlock();
+        try {
+            mine.result = worker.decode(mine.frame, mine.level);
+        } catch (...) {
+            mine.failure = std::current_exception();
+        }
+        lock.lock();
+        mine.done = true;
+        d_result_ready.notify_one();
+    }
+}
+
+} // namespace gr::ura

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/core/statistics.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::ura {
+
+float quantile(std::span<float> values, double rank)
+{
+    if (values.empty()) {
+        return 0;
+    }
+    const auto index = std::min(size_t(rank * double(values.size())), values.size() - 1);
+    std::nth_element(values.begin(), values.begin() + long(index), values.end());
+    return values[index];
+}
+
+double gamma_threshold(int shape, double log_odds)
+{
+    // The tail is exp(-t) times the first `shape` terms of the series of exp(t).
+    double threshold = log_odds + shape;
+    for (int iteration = 0; iteration < 30; iteration++) {
+        double term = 1;
+        double sum = 1;
+        for (int k = 1; k < shape; k++) {
+            term *= threshold / k;
+            sum += term;
+        }
+        threshold = log_odds + std::log(sum);
+    }
+    return threshold;
+}
+
+power_spread spread_of(std::span<float> powers, float dimensions)
+{
+    // Deviations are clipped at 2.5 sigma, so that a few missed users do not count as many.
+    constexpr float most_square = 6.25F;
+    const float median = quantile(powers, 0.5);
+    float squares = 0;
+    for (const float power : powers) {
+        const float relative = power == median ? 0 : 2 * (power - median) / (power + median);
+        squares += std::min(relative * relative * dimensions, most_square);
+    }
+    // Noise gives a mean of 1, give or take sqrt(2 / count).
+    const auto count = float(powers.size());
+    return { median, squares / count > 1 + std::max(1.0F, 4 * std::sqrt(2 / count)) };
+}
+
+} // namespace gr::ura

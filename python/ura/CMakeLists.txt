@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${bindings})
+target_link_libraries(_native PRIVATE gnuradio-ura)
+target_compile_options(_native PRIVATE -O1)
+target_compile_definitions(_native PRIVATE URA_VERSION="${PROJECT_VERSION}")
+
+# With build/python on PYTHONPATH the package imports, uninstalled, through links to its sources.
+set(package ${PROJECT_BINARY_DIR}/python/gnuradio/ura)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+file(MAKE_DIRECTORY ${package})
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+list(REMOVE_ITEM modules bindings CMakeLists.txt __pycache__)
+foreach(module ${modules})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${module} ${package}/${module} SYMBOLIC)
+endforeach()

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Run a many-user CHIRRUP link in loopback, and score it."""
+
+import argparse
+import time
+from typing import Any
+
+from gnuradio import gr
+from tqdm import tqdm
+
+from .. import _native as ura
+from ..callback_sink import callback_sink
+from .common import EFFORTS, number, run_flowgraph, whole_number
+
+SAMPLE_RATE = 1e6
+SHOWN_MESSAGES = 5
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--users", type=whole_number(0), default=100, help="devices in each frame (100)")
+    add("--ebn0", type=number, default=8.0, metavar="DB", help="Eb/N0 (8)")
+    add("--frames", type=whole_number(1), default=400, help="frames to send (400)")
+    add("--effort", choices=EFFORTS, default="fast", help="of the decoder (fast)")
+    add("--threads", type=whole_number(1), default=1, help="of the decoder (1)")
+    add("--seed", type=whole_number(0), default=0, help="of the noise (0)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    code = ura.chirrup_code()
+    source = ura.message_source(code, arguments.users, arguments.frames, content="text")
+    channel = ura.multiuser_channel(ura.channel(code, seed=arguments.seed), arguments.ebn0)
+    decoder = ura.frame_decoder(code, arguments.effort, threads=arguments.threads, gain=1.0)
+    board = ura.scoreboard()
+    first: list[Any] = []
+    sampler = callback_sink(first.append, limit=SHOWN_MESSAGES)
+
+    graph = gr.top_block("demo")
+    graph.connect(source, ura.encoder(code), ura.slot_mapper(code), channel, decoder)
+    graph.msg_connect(source, "sent", board, "sent")
+    graph.msg_connect(decoder, "frames", board, "received")
+    graph.msg_connect(decoder, "pdus", sampler, "in")
+
+    print(
+        f"{arguments.users} devices send {code.message_bits} bits each, all at once, "
+        f"in frames of {code.frame_length} samples at Eb/N0 = {arguments.ebn0:g} dB.",
+        flush=True,
+    )
+    with tqdm(total=arguments.frames, unit="frame", mininterval=0.5) as bar:
+        start = time.perf_counter()
+        run_flowgraph(graph, lambda: bar.update(decoder.counts()["frames"] - bar.n) and None)
+        elapsed = time.perf_counter() - start
+        bar.update(arguments.frames - bar.n)
+
+    for fields, payload in first:
+        text = bytes(payload[: code.message_bits // 8])
+        print(f"  frame {fields['frame']}: {text!r} at an SNR of {fields['snr_db']:.1f} dB")
+    counts = board.counts()
+    print(f"sent {counts['sent']}, recovered {counts['recovered']}, false {counts['false_outputs']}")
+    if counts["overloaded"]:
+        print(f"the decoder was overloaded in {counts['overloaded']} of {counts['frames']} frames")
+    rate = counts["frames"] * code.frame_length / elapsed
+    print(
+        f"{rate:,.0f} samples a second, simulator included: "
+        f"{rate / SAMPLE_RATE:.1f} times real time at 1 MS/s ({ura.simd_target()})"
+    )
+    return 0

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a decoder returns."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._native import detection
+
+
+class detections(list[detection]):
+    """The distinct messages of one frame, in the order of their bits.
+
+    Attributes:
+        overloaded: many slots hold signal that the decoder could not resolve.
+        capped: the decoder stopped at one of its limits on work or memory.
+        noise_power: the power per sample that no message explains.
+        slot_load: the number of words found in each slot.
+    """
+
+    def __init__(
+        self,
+        found: Iterable[detection],
+        overloaded: bool,
+        capped: bool,
+        noise_power: float,
+        slot_load: NDArray[np.uint16],
+    ) -> None:
+        super().__init__(found)
+        self.overloaded = overloaded
+        self.capped = capped
+        self.noise_power = noise_power
+        self.slot_load = slot_load

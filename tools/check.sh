@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# All of `./run test` but pytest: linters, type checker, and the C++ tests, plain and sanitized.
+set -euo pipefail
+root=$PWD
+source tools/setup.sh
+
+mapfile -t cpp < <(find include lib python tests benchmarks -name '*.h' -o -name '*.cc')
+if [[ ${1-} == --fix ]]; then
+    clang-format -i "${cpp[@]}"
+    ruff check --fix-only --quiet
+    exec ruff format --quiet
+fi
+
+echo "== ruff, clang-format, mypy"
+ruff check
+ruff format --check
+clang-format --dry-run --Werror "${cpp[@]}"
+mypy
+
+echo "== clang-tidy"
+python tools/tidy.py build
+
+echo "== C++ tests"
+build/tests/cpp/ura-tests --gtest_brief=1
+
+echo "== C++ tests under ASan and UBSan"
+compile build/sanitize -DURA_SANITIZE=ON
+build/sanitize/tests/cpp/ura-tests --gtest_brief=1
