@@ -3,7 +3,9 @@
 
 namespace gr::ura {
 
-encoder::encoder(code::sptr code) : chunk_block("encoder", code->message_bits()), d_code(std::move(code))
+encoder::encoder(code::sptr code)
+    : chunk_block("encoder", code->message_bits()),
+      d_code(std::move(code))
 {
 }
 
@@ -31,12 +33,18 @@ slot_mapper::slot_mapper(code::sptr code, bool sum_users)
       d_sum_users(sum_users),
       d_frame(sum_users ? d_code->frame_length() : 0)
 {
+    // A frame for each user is a hundred times the traffic, and each half buffer wakes two threads.
+    constexpr long wide_buffer = 1 << 20;
+    if (!sum_users) {
+        set_min_output_buffer(wide_buffer);
+    }
 }
 
 bool slot_mapper::read_slots(const pmt::pmt_t& tag)
 {
     d_words.slots = pmt::is_u32vector(tag) ? pmt::u32vector_elements(tag) : std::vector<uint32_t>();
-    return std::ssize(d_words.slots) == d_code->words_per_message() && std::ranges::max(d_words.slots) < uint32_t(d_code->slot_count());
+    return std::ssize(d_words.slots) == d_code->words_per_message() &&
+           std::ranges::max(d_words.slots) < uint32_t(d_code->slot_count());
 }
 
 void slot_mapper::process(std::span<sample> words, const std::vector<tag_t>& tags)

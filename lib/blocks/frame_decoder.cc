@@ -4,9 +4,11 @@
 
 namespace gr::ura {
 
-frame_decoder::frame_decoder(const code& code, const decoder_options& options, effort level, int threads, bool live)
+frame_decoder::frame_decoder(
+    const code& code, const decoder_options& options, effort level, int threads, bool live)
     : sync_block("frame_decoder",
-                 io_signature::make(std::max(options.antennas, 1), std::max(options.antennas, 1), sizeof(sample)),
+                 io_signature::make(
+                     std::max(options.antennas, 1), std::max(options.antennas, 1), sizeof(sample)),
                  io_signature::make(0, 0, 0)),
       d_length(code.frame_length()),
       d_threads(threads),
@@ -37,7 +39,8 @@ void frame_decoder::begin_frame(size_t position)
 {
     std::vector<tag_t> tags;
     get_tags_in_window(tags, 0, position, position + 1);
-    d_current = { to_count(find_tag(tags, "frame")).value_or(d_current.frame + 1), find_tag(tags, "rx_time") };
+    d_current = { to_count(find_tag(tags, "frame")).value_or(d_current.frame + 1),
+                  find_tag(tags, "rx_time") };
     d_dropping = d_pool.full();
 }
 
@@ -67,20 +70,23 @@ void frame_decoder::publish(const frame_result& result)
     for (size_t i = 0; const detection& found : result.detections) {
         const pmt::pmt_t payload = to_payload(found.bits);
         pmt::vector_set(payloads, i++, payload);
-        message_port_pub(key("pdus"), pmt::cons(make_dictionary({ { "frame", frame },
+        message_port_pub(key("pdus"),
+                         pmt::cons(make_dictionary({ { "frame", frame },
                                                      { "snr_db", pmt::from_double(found.snr_db) },
                                                      { "gain", pmt::from_complex(found.gain) },
                                                      { "delay", pmt::from_double(found.delay) },
                                                      { "rx_time", rx_time } }),
                                    payload));
     }
-    message_port_pub(key("frames"), make_dictionary({ { "frame", frame },
-                          { "messages", payloads },
-                          { "overloaded", pmt::from_bool(result.overloaded) },
-                          { "capped", pmt::from_bool(result.capped) },
-                          { "noise_power", pmt::from_double(result.noise_power) },
-                          { "slot_load", pmt::init_u16vector(result.slot_load.size(), result.slot_load) },
-                          { "rx_time", rx_time } }));
+    message_port_pub(key("frames"),
+                     make_dictionary({ { "frame", frame },
+                                       { "messages", payloads },
+                                       { "overloaded", pmt::from_bool(result.overloaded) },
+                                       { "capped", pmt::from_bool(result.capped) },
+                                       { "noise_power", pmt::from_double(result.noise_power) },
+                                       { "slot_load", pmt::init_u16vector(result.slot_load.size(),
+                                                                          result.slot_load) },
+                                       { "rx_time", rx_time } }));
     const std::lock_guard lock(d_counts_mutex);
     d_counts.frames++;
     d_counts.messages += result.detections.size();
@@ -88,7 +94,9 @@ void frame_decoder::publish(const frame_result& result)
     d_counts.capped += uint64_t(result.capped);
 }
 
-int frame_decoder::work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& /*outputs*/)
+int frame_decoder::work(int available,
+                        gr_vector_const_void_star& inputs,
+                        gr_vector_void_star& /*outputs*/)
 {
     size_t position = d_held;
     while (position < size_t(available) && (d_filled > 0 || d_live || !d_pool.full())) {
@@ -97,7 +105,8 @@ int frame_decoder::work(int available, gr_vector_const_void_star& inputs, gr_vec
         }
         const size_t count = std::min(available - position, d_length - d_filled);
         for (size_t antenna = 0; antenna < inputs.size() && !d_dropping; antenna++) {
-            std::copy_n(static_cast<const sample*>(inputs[antenna]) + position, count, &d_pool.next_frame()[antenna * d_length + d_filled]);
+            std::copy_n(static_cast<const sample*>(inputs[antenna]) + position, count,
+                        &d_pool.next_frame()[antenna * d_length + d_filled]);
         }
         position += count;
         d_filled += count;

@@ -6,7 +6,8 @@
 namespace gr::ura {
 
 message_stream::message_stream(const std::string& name, code::sptr code)
-    : buffered_block(name, 0, 1), d_code(std::move(code))
+    : buffered_block(name, 0, 1),
+      d_code(std::move(code))
 {
     message_port_register_out(key("sent"));
     // A short buffer lets a change of users take effect soon.
@@ -27,14 +28,23 @@ void message_stream::emit_frame(const std::vector<bit_vector>& messages)
     if (messages.empty()) {
         emit(d_code->message_bits());
     }
-    message_port_pub(key("sent"), make_dictionary({ { "frame", frame }, { "messages", payloads } }));
+    message_port_pub(key("sent"),
+                     make_dictionary({ { "frame", frame }, { "messages", payloads } }));
 }
 
-message_source::message_source(code::sptr code, int users, uint64_t frames, const std::string& content,
-                               const std::vector<std::vector<uint8_t>>& payloads, uint64_t seed)
+message_source::message_source(code::sptr code,
+                               int users,
+                               uint64_t frames,
+                               const std::string& content,
+                               const std::vector<std::vector<uint8_t>>& payloads,
+                               uint64_t seed)
     : message_stream("message_source", std::move(code)),
       d_frames(frames),
-      d_content(choose<enum content>("content", content, { { "random", content::random }, { "counter", content::counter }, { "text", content::text } })),
+      d_content(choose<enum content>("content",
+                                     content,
+                                     { { "random", content::random },
+                                       { "counter", content::counter },
+                                       { "text", content::text } })),
       d_seed(seed)
 {
     set_users(users);
@@ -61,7 +71,7 @@ bit_vector message_source::numbered_message(uint64_t number) const
         return message;
     }
     // Where the text is too long its end is kept, since the number stands there.
-    const std::string text = "message " + std::to_string(number);
+    const std::string text = "hi " + std::to_string(number);
     for (const char letter : text.substr(text.size() - std::min<size_t>(text.size(), bits / 8))) {
         append_number(message, uint8_t(letter), 8);
     }
@@ -74,7 +84,8 @@ size_t message_source::take(const input_window<uint8_t>& /*input*/)
     std::vector<bit_vector> messages = d_fixed;
     random_source random(d_seed, d_frame);
     for (int left = d_fixed.empty() ? d_users.load() : 0; left > 0; left--) {
-        messages.push_back(d_content == content::random ? d_code->random_message(random) : numbered_message(d_made++));
+        messages.push_back(d_content == content::random ? d_code->random_message(random)
+                                                        : numbered_message(d_made++));
     }
     emit_frame(messages);
     if (d_frame == d_frames) {
@@ -84,7 +95,9 @@ size_t message_source::take(const input_window<uint8_t>& /*input*/)
 }
 
 payload_input::payload_input(code::sptr code, int users, int queue_length)
-    : message_stream("payload_input", std::move(code)), d_users(users), d_queue_length(queue_length)
+    : message_stream("payload_input", std::move(code)),
+      d_users(users),
+      d_queue_length(queue_length)
 {
     require_range("users", users, 1, max_frame_users);
     require_range("queue_length", queue_length, users, 1 << 20);
@@ -96,7 +109,8 @@ void payload_input::enqueue(const pmt::pmt_t& pdu)
 {
     try {
         require(pmt::is_pair(pdu) && pmt::is_u8vector(pmt::cdr(pdu)), "it is not a PDU of bytes");
-        bit_vector bits = unpack_bits(pmt::u8vector_elements(pmt::cdr(pdu)), d_code->message_bits());
+        bit_vector bits =
+            unpack_bits(pmt::u8vector_elements(pmt::cdr(pdu)), d_code->message_bits());
         d_code->require_message(bits);
         require(d_queue.size() < d_queue_length, "the queue of ", d_queue_length, " is full");
         d_queue.push_back(std::move(bits));

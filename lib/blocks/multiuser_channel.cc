@@ -31,7 +31,8 @@ void multiuser_channel::process(std::span<sample> frame, const std::vector<tag_t
         const auto received = d_channel.end_frame(code.noise_power(d_ebn0_db));
         tag_next(key("frame"), pmt::from_uint64(d_cursor.frame()));
         for (int antenna = 0; antenna < d_channel.options().antennas; antenna++) {
-            std::ranges::copy(received.subspan(antenna * frame.size(), frame.size()), emit(frame.size(), antenna).begin());
+            std::ranges::copy(received.subspan(antenna * frame.size(), frame.size()),
+                              emit(frame.size(), antenna).begin());
         }
     }
 }

@@ -6,7 +6,8 @@
 
 namespace gr::ura {
 
-scoreboard::scoreboard() : block("scoreboard", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0))
+scoreboard::scoreboard()
+    : block("scoreboard", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0))
 {
     message_port_register_in(key("sent"));
     message_port_register_in(key("received"));
@@ -41,7 +42,8 @@ std::optional<std::pair<uint64_t, scoreboard::payloads>> scoreboard::parse(const
     const auto frame = to_count(find_entry(report, "frame"));
     const pmt::pmt_t messages = find_entry(report, "messages");
     if (!frame || !pmt::is_vector(messages)) {
-        d_dropped.add(*d_logger, "dropped a message that is not a frame report: connect the source's \"sent\" and the decoder's \"frames\"");
+        d_dropped.add(*d_logger, "dropped a message that is not a frame report: connect the "
+                                 "source's \"sent\" and the decoder's \"frames\"");
         return std::nullopt;
     }
     payloads all;
@@ -89,7 +91,8 @@ void scoreboard::on_received(const pmt::pmt_t& report)
     const payloads sent = std::move(d_waiting[frame]);
     d_waiting.erase(frame);
     const auto count_among = [](const payloads& these, const payloads& those) {
-        return uint64_t(std::ranges::count_if(these, [&](const auto& each) { return std::ranges::binary_search(those, each); }));
+        return uint64_t(std::ranges::count_if(
+            these, [&](const auto& each) { return std::ranges::binary_search(those, each); }));
     };
     const uint64_t recovered = count_among(sent, received);
     const pmt::pmt_t overloaded = find_entry(report, "overloaded");
@@ -102,14 +105,15 @@ void scoreboard::on_received(const pmt::pmt_t& report)
         d_counts.overloaded += uint64_t(pmt::eq(overloaded, pmt::PMT_T));
     }
     const counters now = counts();
-    message_port_pub(key("score"), make_dictionary({ { "frames", pmt::from_uint64(now.frames) },
-                          { "sent", pmt::from_uint64(now.sent) },
-                          { "recovered", pmt::from_uint64(now.recovered) },
-                          { "false_outputs", pmt::from_uint64(now.false_outputs) },
-                          { "frame_sent", pmt::from_uint64(sent.size()) },
-                          { "frame_recovered", pmt::from_uint64(recovered) },
-                          { "overloaded", overloaded },
-                          { "slot_load", find_entry(report, "slot_load") } }));
+    message_port_pub(key("score"),
+                     make_dictionary({ { "frames", pmt::from_uint64(now.frames) },
+                                       { "sent", pmt::from_uint64(now.sent) },
+                                       { "recovered", pmt::from_uint64(now.recovered) },
+                                       { "false_outputs", pmt::from_uint64(now.false_outputs) },
+                                       { "frame_sent", pmt::from_uint64(sent.size()) },
+                                       { "frame_recovered", pmt::from_uint64(recovered) },
+                                       { "overloaded", overloaded },
+                                       { "slot_load", find_entry(report, "slot_load") } }));
 }
 
 void scoreboard::on_system(const pmt::pmt_t& message)

@@ -68,7 +68,7 @@ void drop_counter::add(gr::logger& log, const std::string& cause)
 {
     constexpr uint64_t always_logged = 8;
     if (const uint64_t count = ++d_count; count <= always_logged || std::has_single_bit(count)) {
-        log.warn("{} ({} so far)", cause, count);
+        log.d_logger->warn("{} ({} so far)", cause, count);
     }
 }
 

@@ -17,9 +17,22 @@ struct tap {
 std::vector<tap> taps_of(const std::string& profile)
 {
     return choose<std::vector<tap>>("profile", profile,
-        { { "flat", { { 0, 0 } } },
-          { "epa", { { 0, 0 }, { 30, -1 }, { 70, -2 }, { 90, -3 }, { 110, -8 }, { 190, -17.2 }, { 410, -20.8 } } },
-          { "veh-a", { { 0, 0 }, { 310, -1 }, { 710, -9 }, { 1090, -10 }, { 1730, -15 }, { 2510, -20 } } } });
+                                    { { "flat", { { 0, 0 } } },
+                                      { "epa",
+                                        { { 0, 0 },
+                                          { 30, -1 },
+                                          { 70, -2 },
+                                          { 90, -3 },
+                                          { 110, -8 },
+                                          { 190, -17.2 },
+                                          { 410, -20.8 } } },
+                                      { "veh-a",
+                                        { { 0, 0 },
+                                          { 310, -1 },
+                                          { 710, -9 },
+                                          { 1090, -10 },
+                                          { 1730, -15 },
+                                          { 2510, -20 } } } });
 }
 
 } // namespace
@@ -27,8 +40,11 @@ std::vector<tap> taps_of(const std::string& profile)
 channel::channel(code::sptr code, const channel_options& options)
     : d_code(std::move(code)),
       d_options(options),
-      d_fading(choose<fading>("fading", options.fading,
-                              { { "awgn", fading::none }, { "rayleigh", fading::per_frame }, { "rayleigh_per_slot", fading::per_slot } })),
+      d_fading(choose<fading>("fading",
+                              options.fading,
+                              { { "awgn", fading::none },
+                                { "rayleigh", fading::per_frame },
+                                { "rayleigh_per_slot", fading::per_slot } })),
       d_slot(d_code->slot_length()),
       d_echo(d_slot.size()),
       d_to_time(d_slot.size(), simd::fourier::inverse),
@@ -47,7 +63,8 @@ channel::channel(code::sptr code, const channel_options& options)
         power += from_db(each.power_db);
     }
     for (const tap& each : taps) {
-        d_paths.push_back({ each.delay_ns * 1e-9 * options.sample_rate, std::sqrt(from_db(each.power_db) / power) });
+        d_paths.push_back({ each.delay_ns * 1e-9 * options.sample_rate,
+                            std::sqrt(from_db(each.power_db) / power) });
     }
     if (taps.size() > 1 && d_fading == fading::none) {
         d_fading = fading::per_frame;
@@ -72,7 +89,8 @@ void channel::draw_gains()
 {
     for (path& each : d_paths) {
         for (int antenna = 0; antenna < d_options.antennas; antenna++) {
-            each.gains[antenna] = float(each.amplitude) * (d_fading == fading::none ? 1 : d_random.gaussian());
+            each.gains[antenna] =
+                float(each.amplitude) * (d_fading == fading::none ? 1 : d_random.gaussian());
         }
     }
 }
@@ -89,24 +107,28 @@ void channel::add_user(const slot_words& words)
     const size_t n = d_slot.size();
     const auto amplitude = float(draw_amplitude());
     const double delay = d_options.max_delay * d_random.uniform();
-    const double offset = d_options.max_carrier_offset / d_options.sample_rate * double(n) * (2 * d_random.uniform() - 1);
+    const double offset = d_options.max_carrier_offset / d_options.sample_rate * double(n) *
+                          (2 * d_random.uniform() - 1);
     for (size_t word = 0; word < words.slots.size(); word++) {
         if (word == 0 || d_fading == fading::per_slot) {
             draw_gains();
         }
         const uint32_t slot = words.slots[word];
-        const sample turn = amplitude * phasor(offset * slot + (d_options.random_phase ? d_random.uniform() : 0));
+        const sample turn =
+            amplitude * phasor(offset * slot + (d_options.random_phase ? d_random.uniform() : 0));
         for (int antenna = 0; antenna < d_options.antennas; antenna++) {
             std::ranges::fill(d_slot, 0);
             for (const path& each : d_paths) {
-                simd::rotate(std::span(words.samples).subspan(word * n, n), turn * each.gains[antenna],
-                             -(delay + each.delay) / double(n), d_echo.data());
+                simd::rotate(std::span(words.samples).subspan(word * n, n),
+                             turn * each.gains[antenna], -(delay + each.delay) / double(n),
+                             d_echo.data());
                 std::ranges::transform(d_slot, d_echo, d_slot.begin(), std::plus());
             }
             if (offset != 0) {
                 shift_carrier(d_slot, offset);
             }
-            const auto sum = std::span(d_frame).subspan(size_t(antenna) * d_code->frame_length() + slot * n, n);
+            const auto sum =
+                std::span(d_frame).subspan(size_t(antenna) * d_code->frame_length() + slot * n, n);
             std::ranges::transform(sum, d_slot, sum.begin(), std::plus());
         }
     }

@@ -47,12 +47,14 @@ std::array<float, max_index_bits> delay_labeller::measure(const chirp_guess& gue
     }
     std::array<float, max_index_bits> turns{};
     for (int bit = 0; bit < d_m; bit++) {
-        turns[bit] = float(guess.chirp.turns[bit]) + std::arg(errors[bit] * guess.phases[bit]) / quarter_turn;
+        turns[bit] = float(guess.chirp.turns[bit]) +
+                     std::arg(errors[bit] * guess.phases[bit]) / quarter_turn;
     }
     return turns;
 }
 
-std::span<const labelling> delay_labeller::label(const chirp_guess& guess, const float* z, int count)
+std::span<const labelling>
+delay_labeller::label(const chirp_guess& guess, const float* z, int count)
 {
     const auto turns = measure(guess, z);
     // A delay of one sample takes slopes[bit] quarter turns from each bit.
@@ -84,7 +86,8 @@ std::span<const labelling> delay_labeller::label(const chirp_guess& guess, const
             along_slope += error * slopes[bit];
         }
         reading.delay -= along_slope / slope_energy;
-        reading.loss = (reading.loss - along_slope * along_slope / slope_energy) * quarter_turn * quarter_turn / 4;
+        reading.loss = (reading.loss - along_slope * along_slope / slope_energy) * quarter_turn *
+                       quarter_turn / 4;
         d_readings.push_back(reading);
     }
     const auto kept = std::min<long>(count, long(d_readings.size()));

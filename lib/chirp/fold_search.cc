@@ -18,7 +18,8 @@ constexpr int full_scan_bits = 4;
 uint16_t open_bit(unsigned mask, int bit) { return uint16_t(mask + (mask >> bit << bit)); }
 
 //! Turns the chirp that a fold left, on `bits` index bits, into the one before the fold.
-void undo_fold(chirp_guess& guess, int bits, simd::fold_choice choice, sample phase, bool free_phase)
+void undo_fold(
+    chirp_guess& guess, int bits, simd::fold_choice choice, sample phase, bool free_phase)
 {
     binary_chirp& chirp = guess.chirp;
     const int pivot = int(std::bit_width(choice.shift)) - 1;
@@ -129,8 +130,9 @@ int fold_search::rank_starts(const float* z, const search_width& width)
         }
     }
     const int count = std::min(width.starts, int(d_starts.size()));
-    std::partial_sort(d_starts.begin(), d_starts.begin() + count, d_starts.end(),
-                      [](const start& a, const start& b) { return a.choice.strength > b.choice.strength; });
+    std::partial_sort(
+        d_starts.begin(), d_starts.begin() + count, d_starts.end(),
+        [](const start& a, const start& b) { return a.choice.strength > b.choice.strength; });
     return count;
 }
 

@@ -40,12 +40,15 @@ std::shared_ptr<chirrup_code> chirrup_code::make(const chirrup_parameters& param
 chirrup_code::chirrup_code(const chirrup_parameters& parameters)
     : d_parameters(parameters),
       d_format(parameters.m, parameters.p, parameters.real),
-      d_tree(d_format.bit_count(), parity_bits_of(parameters, d_format.bit_count()), parameters.parity_matrices),
+      d_tree(d_format.bit_count(),
+             parity_bits_of(parameters, d_format.bit_count()),
+             parameters.parity_matrices),
       d_crc(parameters.crc_bits)
 {
     d_parameters.parity_bits = d_tree.parity_bits();
     require(d_crc.width() < d_tree.message_bits(), "the frame carries ", d_tree.message_bits(),
-            " bits, so crc_bits must be from 0 to ", d_tree.message_bits() - 1, ", not ", d_crc.width());
+            " bits, so crc_bits must be from 0 to ", d_tree.message_bits() - 1, ", not ",
+            d_crc.width());
 }
 
 slot_words chirrup_code::do_encode(std::span<const uint8_t> bits) const

@@ -16,8 +16,11 @@ namespace {
 constexpr double highest_snr = 1e10;
 } // namespace
 
-chirrup_decoder::chirrup_decoder(std::shared_ptr<const chirrup_code> code, const decoder_options& options)
-    : d_code(std::move(code)), d_options(options), d_frame(size_t(options.antennas) * d_code->frame_length())
+chirrup_decoder::chirrup_decoder(std::shared_ptr<const chirrup_code> code,
+                                 const decoder_options& options)
+    : d_code(std::move(code)),
+      d_options(options),
+      d_frame(size_t(options.antennas) * d_code->frame_length())
 {
     // A delay of a quarter of a slot turns every chirp exactly into another.
     require_range("max_delay", options.max_delay, 0, d_code->slot_length() / 8);
@@ -43,9 +46,11 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
     std::vector<float> residual_power;
     for (int first_slot = 0; first_slot < d_code->slot_count(); first_slot += format.slot_count()) {
         const patch_result& patch = patches.emplace_back(d_patch_decoder->decode(
-            { &d_frame[size_t(first_slot) * format.slot_length()], size_t(d_code->frame_length()) }, level));
+            { &d_frame[size_t(first_slot) * format.slot_length()], size_t(d_code->frame_length()) },
+            level));
         result.capped = result.capped || patch.capped;
-        residual_power.insert(residual_power.end(), patch.residual_power.begin(), patch.residual_power.end());
+        residual_power.insert(residual_power.end(), patch.residual_power.begin(),
+                              patch.residual_power.end());
         for (const piece& each : patch.pieces) {
             result.slot_load[first_slot + each.primary.slot]++;
             result.slot_load[first_slot + format.twin_of(each.primary).slot]++;
@@ -64,7 +69,8 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
     return result;
 }
 
-std::vector<tree_code::path> chirrup_decoder::join(const std::vector<patch_result>& patches, bool& capped) const
+std::vector<tree_code::path> chirrup_decoder::join(const std::vector<patch_result>& patches,
+                                                   bool& capped) const
 {
     std::vector<std::vector<bit_vector>> lists;
     for (const patch_result& patch : patches) {
@@ -83,10 +89,13 @@ std::vector<tree_code::path> chirrup_decoder::join(const std::vector<patch_resul
     return paths;
 }
 
-detection chirrup_decoder::describe(tree_code::path& path, const std::vector<patch_result>& patches,
-                                    double scale, double noise) const
+detection chirrup_decoder::describe(tree_code::path& path,
+                                    const std::vector<patch_result>& patches,
+                                    double scale,
+                                    double noise) const
 {
-    detection found{ std::move(path.message), patches[0].pieces[path.entries[0]].gain * float(scale) };
+    detection found{ std::move(path.message),
+                     patches[0].pieces[path.entries[0]].gain * float(scale) };
     found.bits.resize(d_code->message_bits());
     if (d_code->parameters().scramble) {
         descramble(found.bits);

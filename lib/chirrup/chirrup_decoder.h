@@ -16,7 +16,10 @@ public:
 
 private:
     std::vector<tree_code::path> join(const std::vector<patch_result>& patches, bool& capped) const;
-    detection describe(tree_code::path& path, const std::vector<patch_result>& patches, double scale, double noise) const;
+    detection describe(tree_code::path& path,
+                       const std::vector<patch_result>& patches,
+                       double scale,
+                       double noise) const;
 
     std::shared_ptr<const chirrup_code> d_code;
     decoder_options d_options;

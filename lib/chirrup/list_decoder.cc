@@ -3,8 +3,8 @@
 #include <gnuradio/ura/core/statistics.h>
 
 #include <algorithm>
-#include <utility>
 #include <numbers>
+#include <utility>
 
 namespace gr::ura {
 
@@ -45,17 +45,25 @@ constexpr int readings = 4;
 constexpr int most_refit_sweeps = 12;
 constexpr size_t most_slot_members = 64;
 
-float threshold(const patch_format& format, int check_bits, const residuals& slots, double max_delay, double margin)
+float threshold(const patch_format& format,
+                int check_bits,
+                const residuals& slots,
+                double max_delay,
+                double margin)
 {
     // About four delays a sample can be told apart.
-    const double log_words = (format.bit_count() - check_bits) * std::numbers::ln2 + std::log(1 + 4 * max_delay);
+    const double log_words =
+        (format.bit_count() - check_bits) * std::numbers::ln2 + std::log(1 + 4 * max_delay);
     const double log_odds = std::max(log_words + margin, 1.0);
-    return float(slots.gain_is_known() ? log_odds : gamma_threshold(2 * slots.antennas(), log_odds));
+    return float(slots.gain_is_known() ? log_odds
+                                       : gamma_threshold(2 * slots.antennas(), log_odds));
 }
 
 } // namespace
 
-list_decoder::list_decoder(const patch_format& format, const crc& check, const decoder_options& options)
+list_decoder::list_decoder(const patch_format& format,
+                           const crc& check,
+                           const decoder_options& options)
     : d_format(format),
       d_check(check),
       d_has_delay(options.max_delay > 0),
@@ -64,8 +72,12 @@ list_decoder::list_decoder(const patch_format& format, const crc& check, const d
       d_polish_search(format.m(), format.real()),
       d_labeller(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
       d_schedule(format.slot_count(), depths.size()),
-      d_peel_threshold(threshold(format, check.width(), d_residuals, options.max_delay, peel_margin)),
-      d_report_threshold(threshold(format, check.width(), d_residuals, options.max_delay,
+      d_peel_threshold(
+          threshold(format, check.width(), d_residuals, options.max_delay, peel_margin)),
+      d_report_threshold(threshold(format,
+                                   check.width(),
+                                   d_residuals,
+                                   options.max_delay,
                                    check.width() > 0 ? checked_report_margin : report_margin)),
       d_slot_capacity(std::min<size_t>(format.slot_length() / 2, most_slot_members)),
       d_members(format.slot_count()),
@@ -125,12 +137,14 @@ patch_result list_decoder::collect()
     patch_result result;
     result.dimensions = d_residuals.dimensions();
     for (uint32_t slot = 0; slot < d_members.size(); slot++) {
-        result.residual_power.push_back(d_residuals.noise_energy(slot) * d_residuals.power_per_energy());
+        result.residual_power.push_back(d_residuals.noise_energy(slot) *
+                                        d_residuals.power_per_energy());
         for (const auto [index, side] : d_members[slot]) {
             arrival& user = d_arrivals[index];
             // Two users with the same piece are one entry of the list.
             const auto same = [&](const member& other) {
-                return other.arrival < index && d_arrivals[other.arrival].sides[other.side].where == user.sides[0].where;
+                return other.arrival < index &&
+                       d_arrivals[other.arrival].sides[other.side].where == user.sides[0].where;
             };
             if (side == 0 && std::ranges::none_of(d_members[slot], same)) {
                 d_residuals.reweigh(user);
@@ -154,13 +168,17 @@ bool list_decoder::looks_empty(uint32_t slot, effort level)
             d_energies[each] = d_residuals.noise_energy(each);
         }
         const power_spread spread = spread_of(d_energies, d_residuals.dimensions());
-        d_empty_energy = spread.exceeds_noise || d_energies.size() < fewest_slots_for_noise ? 0 : spread.median;
+        d_empty_energy =
+            spread.exceeds_noise || d_energies.size() < fewest_slots_for_noise ? 0 : spread.median;
     }
     const float excess = d_residuals.energy(slot) - *d_empty_energy;
     const float deviation = *d_empty_energy / std::sqrt(d_residuals.dimensions());
     // A user of known gain brings a known energy.
-    const float least = d_residuals.gain_is_known() ? 0.7F * float(d_format.slot_length()) - 4 * deviation : -INFINITY;
-    return excess < least || (deviation > 0 && excess < worthwhile_excess[size_t(level)] * deviation);
+    const float least = d_residuals.gain_is_known()
+                            ? 0.7F * float(d_format.slot_length()) - 4 * deviation
+                            : -INFINITY;
+    return excess < least ||
+           (deviation > 0 && excess < worthwhile_excess[size_t(level)] * deviation);
 }
 
 bool list_decoder::search(uint32_t slot, const search_width& width)
@@ -208,8 +226,11 @@ void list_decoder::polish()
     for (const arrival::side& side : d_candidate.sides) {
         const float weight = (1 - d_residuals.noise_energy(side.where.slot) / noise) / amplitude;
         for (int antenna = 0; antenna < d_residuals.antennas(); antenna++) {
-            simd::multiply_conjugate(side.word.data(), d_residuals.slot(side.where.slot) + 2 * n * antenna, d_flat.data(), n);
-            simd::add_scaled(weight * std::conj(side.channel[antenna][0]), d_flat.data(), d_combined.data(), n);
+            simd::multiply_conjugate(side.word.data(),
+                                     d_residuals.slot(side.where.slot) + 2 * n * antenna,
+                                     d_flat.data(), n);
+            simd::add_scaled(weight * std::conj(side.channel[antenna][0]), d_flat.data(),
+                             d_combined.data(), n);
         }
     }
     const binary_chirp error = d_polish_search.best(d_combined.data(), polish_width).chirp;
@@ -281,7 +302,8 @@ void list_decoder::release(uint32_t index)
 {
     d_residuals.restore(d_arrivals[index]);
     for (const arrival::side& side : d_arrivals[index].sides) {
-        std::erase_if(d_members[side.where.slot], [&](const member& each) { return each.arrival == index; });
+        std::erase_if(d_members[side.where.slot],
+                      [&](const member& each) { return each.arrival == index; });
         wake(side.where.slot);
     }
     d_unused.push_back(index);

@@ -98,7 +98,10 @@ patch_result paper_decoder::decode(patch_samples samples, effort /*level*/)
     return result;
 }
 
-void paper_decoder::reconstruct(uint32_t index, int iterations, float amplitude, patch_result& result)
+void paper_decoder::reconstruct(uint32_t index,
+                                int iterations,
+                                float amplitude,
+                                patch_result& result)
 {
     std::vector<binary_chirp>& known = d_known[index];
     std::copy_n(slot(index), d_rest.size(), d_rest.begin());
@@ -111,7 +114,8 @@ void paper_decoder::reconstruct(uint32_t index, int iterations, float amplitude,
     d_fit.reset(d_rest.data());
     d_picks.clear();
     const float negligible = negligible_share * amplitude * amplitude * float(d_length);
-    while (int(d_picks.size()) < iterations && simd::energy(d_fit.residual(), d_length) > negligible) {
+    while (int(d_picks.size()) < iterations &&
+           simd::energy(d_fit.residual(), d_length) > negligible) {
         // Where the search fails the paper takes a random chirp, which explains nothing.
         const auto found = d_search.find(d_fit.residual(), d_leaves);
         if (!found) {
@@ -126,12 +130,14 @@ void paper_decoder::reconstruct(uint32_t index, int iterations, float amplitude,
 
     const std::span<const sample> gains = d_fit.gains();
     for (size_t i = 0; i < d_picks.size(); i++) {
-        if (is_close_to_one(gains[i] / amplitude) && std::ranges::find(known, d_picks[i]) == known.end()) {
+        if (is_close_to_one(gains[i] / amplitude) &&
+            std::ranges::find(known, d_picks[i]) == known.end()) {
             const placement here{ d_picks[i], index };
             const placement twin = d_format.twin_of(here);
             known.push_back(here.chirp);
             d_known[twin.slot].push_back(twin.chirp);
-            result.pieces.push_back({ d_format.is_primary(here) ? here : twin, gains[i], std::norm(gains[i]), 0 });
+            result.pieces.push_back(
+                { d_format.is_primary(here) ? here : twin, gains[i], std::norm(gains[i]), 0 });
         }
     }
 }

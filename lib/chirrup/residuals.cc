@@ -37,7 +37,8 @@ simd::aligned_floats orthogonal_polynomials(size_t n, int terms)
         double value = 1;
         for (int k = 0; k < terms; k++) {
             table[2 * n * k + i] = float(value);
-            before = std::exchange(value, (x * value - (k > 0 ? coupling(k) * before : 0)) / coupling(k + 1));
+            before = std::exchange(value, (x * value - (k > 0 ? coupling(k) * before : 0)) /
+                                              coupling(k + 1));
         }
     }
     return table;
@@ -63,7 +64,8 @@ residuals::residuals(const patch_format& format, const decoder_options& options)
       d_gain_is_known(options.gain && options.max_delay == 0),
       d_input_antennas(options.antennas),
       d_antennas(d_gain_is_known ? 1 : options.antennas),
-      d_max_terms(options.max_delay > 0 ? std::clamp(int(d_length) / 16, 2, arrival::max_terms) : 1),
+      d_max_terms(options.max_delay > 0 ? std::clamp(int(d_length) / 16, 2, arrival::max_terms)
+                                        : 1),
       d_slot_size(2 * d_length * d_antennas),
       d_dimensions(float(d_length * d_antennas) / (d_gain_is_known && format.real() ? 2.0F : 1.0F)),
       d_power_per_energy(float(d_input_antennas) / float(d_antennas) / d_dimensions),
@@ -84,7 +86,8 @@ void residuals::load(patch_samples samples)
             std::fill_n(z, d_slot_size, 0);
         }
         for (int antenna = 0; antenna < d_input_antennas; antenna++) {
-            const sample* from = samples.first + antenna * samples.antenna_stride + index * d_length;
+            const sample* from =
+                samples.first + antenna * samples.antenna_stride + index * d_length;
             simd::split(from, d_length, averaged ? d_work.data() : z + 2 * d_length * antenna);
             if (averaged) {
                 simd::add_scaled(1 / float(d_input_antennas), d_work.data(), z, d_length);
@@ -106,14 +109,16 @@ void residuals::measure(uint32_t index)
 float residuals::evidence_of(std::array<float, 2> explained, std::array<float, 2> left) const
 {
     // The likelihood ratio when each slot's noise power is unknown.
-    const float evidence = d_dimensions * std::log(std::max(1 + explained[0] / left[0], silent_energy) *
-                                                   std::max(1 + explained[1] / left[1], silent_energy));
+    const float evidence =
+        d_dimensions * std::log(std::max(1 + explained[0] / left[0], silent_energy) *
+                                std::max(1 + explained[1] / left[1], silent_energy));
     if (d_gain_is_known) {
         return evidence;
     }
     const float first = std::sqrt(explained[0]);
     const float second = std::sqrt(explained[1]);
-    const float gap = std::max(0.0F, std::abs(first - second) - amplitude_drift * (first + second) / 2);
+    const float gap =
+        std::max(0.0F, std::abs(first - second) - amplitude_drift * (first + second) / 2);
     const float imbalance = gap * gap * d_dimensions / (left[0] + left[1]);
     return imbalance < greatest_imbalance ? evidence - imbalance : 0;
 }
@@ -133,7 +138,8 @@ void residuals::propose(arrival& candidate, const placement& one, float delay) c
         synthesize(side.where.chirp, phases, d_format.m(), side.word.data());
         side.terms = 1;
         for (int antenna = 0; antenna < d_antennas; antenna++) {
-            const sample sum = simd::correlate(side.word.data(), slot(side.where.slot) + 2 * d_length * antenna, d_length);
+            const sample sum = simd::correlate(
+                side.word.data(), slot(side.where.slot) + 2 * d_length * antenna, d_length);
             side.channel[antenna][0] = d_gain_is_known ? 1 : sum / n;
             explained[i] += d_gain_is_known ? 2 * sum.real() - n : std::norm(sum) / n;
         }
@@ -150,9 +156,10 @@ void residuals::reweigh(arrival& user) const
     for (int i = 0; i < 2; i++) {
         const arrival::side& side = user.sides[i];
         left[i] = noise_energy(side.where.slot);
-        explained[i] = d_gain_is_known
-                           ? 2 * simd::correlate(side.word.data(), slot(side.where.slot), d_length).real() + n
-                           : user.power(i) * n;
+        explained[i] =
+            d_gain_is_known
+                ? 2 * simd::correlate(side.word.data(), slot(side.where.slot), d_length).real() + n
+                : user.power(i) * n;
     }
     user.evidence = evidence_of(explained, left);
 }
@@ -167,7 +174,8 @@ void residuals::add(const arrival::side& side, float sign)
         }
         std::fill_n(d_work.begin(), 2 * d_length, 0);
         for (int term = 0; term < side.terms; term++) {
-            simd::add_scaled(side.channel[antenna][term], polynomial(term), d_work.data(), d_length);
+            simd::add_scaled(side.channel[antenna][term], polynomial(term), d_work.data(),
+                             d_length);
         }
         simd::multiply(side.word.data(), d_work.data(), d_work.data(), d_length);
         simd::add_scaled(sign, d_work.data(), z, d_length);
@@ -204,10 +212,12 @@ bool residuals::refit(arrival::side& side)
     std::array<float, arrival::max_terms> term_energy{};
     for (int antenna = 0; antenna < d_antennas; antenna++) {
         float* flat = &d_work[2 * d_length * antenna];
-        simd::multiply_conjugate(side.word.data(), slot(index) + 2 * d_length * antenna, flat, d_length);
+        simd::multiply_conjugate(side.word.data(), slot(index) + 2 * d_length * antenna, flat,
+                                 d_length);
         for (int term = 0; term < tried; term++) {
             side.channel[antenna][term] *= term < side.terms ? 1.0F : 0.0F;
-            best[antenna][term] = side.channel[antenna][term] + simd::correlate(polynomial(term), flat, d_length) / n;
+            best[antenna][term] =
+                side.channel[antenna][term] + simd::correlate(polynomial(term), flat, d_length) / n;
             term_energy[term] += std::norm(best[antenna][term]) * n;
         }
     }
@@ -250,7 +260,8 @@ bool residuals::is_everywhere(const arrival& user) const
         }
         for (int antenna = 0; antenna < d_antennas; antenna++) {
             matches[count] += std::norm(
-                simd::correlate(first.word.data(), slot(other) + 2 * d_length * antenna, d_length) / float(d_length));
+                simd::correlate(first.word.data(), slot(other) + 2 * d_length * antenna, d_length) /
+                float(d_length));
         }
         count++;
     }
@@ -266,12 +277,13 @@ piece residuals::piece_of(const arrival& user) const
     float slope = 0;
     for (const arrival::side& side : user.sides) {
         for (int antenna = 0; antenna < d_antennas && side.terms > 1; antenna++) {
-            slope += (std::conj(side.channel[antenna][0]) * side.channel[antenna][1]).imag() / power;
+            slope +=
+                (std::conj(side.channel[antenna][0]) * side.channel[antenna][1]).imag() / power;
         }
     }
     const double later = -slope * std::sqrt(12.0) / two_pi;
-    return { primary.where, primary.channel[0][0] * phasor(later / 2), power / float(2 * d_antennas),
-             user.delay + float(later) };
+    return { primary.where, primary.channel[0][0] * phasor(later / 2),
+             power / float(2 * d_antennas), user.delay + float(later) };
 }
 
 } // namespace gr::ura

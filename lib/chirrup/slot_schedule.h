@@ -16,7 +16,10 @@ public:
         int depth;
     };
 
-    slot_schedule(int slots, int depths) : d_slots(slots), d_next(slots + depths), d_previous(slots + depths)
+    slot_schedule(int slots, int depths)
+        : d_slots(slots),
+          d_next(slots + depths),
+          d_previous(slots + depths)
     {
         for (uint32_t node = 0; node < d_next.size(); node++) {
             d_next[node] = d_previous[node] = node;

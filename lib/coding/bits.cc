@@ -16,16 +16,14 @@ std::vector<uint8_t> pack_bits(std::span<const uint8_t> bits)
 bit_vector unpack_bits(std::span<const uint8_t> payload, int bit_count)
 {
     require(bit_count > 0, "a message must have at least one bit, not ", bit_count);
-    require(payload.size() == size_t(payload_size(bit_count)),
-            "a message of ", bit_count, " bits must have ", payload_size(bit_count),
-            " bytes, not ", payload.size());
+    require(payload.size() == size_t(payload_size(bit_count)), "a message of ", bit_count,
+            " bits must have ", payload_size(bit_count), " bytes, not ", payload.size());
     bit_vector bits;
     for (const uint8_t byte : payload) {
         append_number(bits, byte, 8);
     }
-    require(to_number(std::span(bits).subspan(bit_count)) == 0,
-            "a message has ", bit_count, " bits, so the low ", bits.size() - bit_count,
-            " bits of its last byte must be 0");
+    require(to_number(std::span(bits).subspan(bit_count)) == 0, "a message has ", bit_count,
+            " bits, so the low ", bits.size() - bit_count, " bits of its last byte must be 0");
     bits.resize(bit_count);
     return bits;
 }

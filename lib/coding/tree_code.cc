@@ -80,12 +80,14 @@ std::vector<bit_vector> tree_code::split(std::span<const uint8_t> message) const
     std::vector<bit_vector> patches{ { message.begin(), message.begin() + d_ends[0] } };
     for (size_t patch = 1; patch < d_ends.size(); patch++) {
         patches.emplace_back(message.begin() + d_ends[patch - 1], message.begin() + d_ends[patch]);
-        append_number(patches.back(), parity(patch, message.first(d_ends[patch]), 0), d_parity_bits[patch]);
+        append_number(patches.back(), parity(patch, message.first(d_ends[patch]), 0),
+                      d_parity_bits[patch]);
     }
     return patches;
 }
 
-std::vector<tree_code::path> tree_code::join(const std::vector<std::vector<bit_vector>>& lists, bool& capped) const
+std::vector<tree_code::path> tree_code::join(const std::vector<std::vector<bit_vector>>& lists,
+                                             bool& capped) const
 {
     std::vector<path> paths;
     for (uint32_t entry = 0; entry < lists[0].size(); entry++) {
@@ -150,7 +152,8 @@ void keep_unambiguous(std::vector<tree_code::path>& paths)
         open.erase(sole, open.end());
         if (!open.empty()) {
             entry_counts taken = count(trusted);
-            std::erase_if(open, [&](const auto& each) { return fewest_and_most(each, taken).second > 0; });
+            std::erase_if(
+                open, [&](const auto& each) { return fewest_and_most(each, taken).second > 0; });
         }
     }
     paths = std::move(trusted);

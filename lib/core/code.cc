@@ -46,8 +46,7 @@ std::unique_ptr<decoder> code::make_decoder(const decoder_options& options) cons
         require_range("gain", *options.gain, 1e-30, 1e30);
     }
     if (options.users) {
-        require(options.method == "paper",
-                "only method \"paper\" can be told the number of users");
+        require(options.method == "paper", "only method \"paper\" can be told the number of users");
         require_range("users", *options.users, 0, max_frame_users);
     }
     return do_make_decoder(options);
@@ -70,7 +69,8 @@ void find_words(std::span<const sample> frame, size_t slot_length, slot_words& w
     for (uint32_t slot = 0; slot < frame.size() / slot_length; slot++) {
         const auto word = frame.subspan(slot * slot_length, slot_length);
         // A slot that starts with 0 and equals itself shifted by one is all zeros.
-        if (word[0] != sample() || std::memcmp(word.data(), word.data() + 1, word.size_bytes() - sizeof(sample)) != 0) {
+        if (word[0] != sample() ||
+            std::memcmp(word.data(), word.data() + 1, word.size_bytes() - sizeof(sample)) != 0) {
             words.slots.push_back(slot);
             words.samples.insert(words.samples.end(), word.begin(), word.end());
         }
@@ -86,9 +86,9 @@ bit_vector code::random_message(random_source& random) const
 
 void code::require_message(std::span<const uint8_t> bits) const
 {
-    require(std::ssize(bits) == message_bits(), "a message must have ", message_bits(), " bits, not ", bits.size());
-    require(std::ranges::all_of(bits, [](uint8_t bit) { return bit <= 1; }),
-            "bits must be 0 or 1");
+    require(std::ssize(bits) == message_bits(), "a message must have ", message_bits(),
+            " bits, not ", bits.size());
+    require(std::ranges::all_of(bits, [](uint8_t bit) { return bit <= 1; }), "bits must be 0 or 1");
 }
 
 } // namespace gr::ura

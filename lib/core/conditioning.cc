@@ -42,7 +42,8 @@ double typical_amplitude(std::span<const sample> input, size_t block_length)
         }
     }
     // The bounds keep the reciprocal a normal float.
-    return peaks.empty() ? 1 : std::ldexp(1.0, std::clamp(std::ilogb(quantile(peaks, 0.5)), -126, 126));
+    return peaks.empty() ? 1
+                         : std::ldexp(1.0, std::clamp(std::ilogb(quantile(peaks, 0.5)), -126, 126));
 }
 
 } // namespace

@@ -2,7 +2,8 @@
 #include <gnuradio/ura/core/decoder_pool.h>
 #include <gnuradio/ura/core/require.h>
 
-#include <algorithm>
+#include <atomic>
+#include <future>
 #include <utility>
 
 namespace gr::ura {
@@ -70,23 +71,6 @@ std::optional<frame_result> decoder_pool::take(std::chrono::microseconds patienc
     return std::move(oldest.result);
 }
 
-std::vector<frame_result> decoder_pool::decode_all(std::span<const sample> frames, effort level)
-{
-    const size_t size = d_jobs.front().frame.size();
-    require(frames.size() % size == 0, frames.size(), " samples are not whole frames of ", size);
-    std::vector<frame_result> results;
-    while (!frames.empty() || pending() > 0) {
-        if (!frames.empty() && !full()) {
-            std::ranges::copy(frames.first(size), next_frame().begin());
-            frames = frames.subspan(size);
-            submit(level);
-        } else if (auto result = take(std::chrono::seconds(1))) {
-            results.push_back(std::move(*result));
-        }
-    }
-    return results;
-}
-
 void decoder_pool::serve(decoder& worker)
 {
     std::unique_lock lock(d_mutex);
@@ -106,6 +90,35 @@ void decoder_pool::serve(decoder& worker)
         mine.done = true;
         d_result_ready.notify_one();
     }
+}
+
+std::vector<frame_result> decode_batch(const code& code,
+                                       const decoder_options& options,
+                                       std::span<const sample> frames,
+                                       effort level,
+                                       int threads)
+{
+    require_range("threads", threads, 1, decoder_pool::max_threads);
+    const std::unique_ptr<decoder> own = code.make_decoder(options);
+    const size_t size = size_t(options.antennas) * code.frame_length();
+    require(frames.size() % size == 0, frames.size(), " samples are not whole frames of ", size);
+    std::vector<frame_result> results(frames.size() / size);
+    std::atomic<size_t> next = 0;
+    const auto serve = [&](decoder& worker) {
+        for (size_t i = next++; i < results.size(); i = next++) {
+            results[i] = worker.decode(frames.subspan(i * size, size), level);
+        }
+    };
+    std::vector<std::future<void>> others;
+    for (int i = 1; i < threads; i++) {
+        others.push_back(
+            std::async(std::launch::async, [&] { serve(*code.make_decoder(options)); }));
+    }
+    serve(*own);
+    for (std::future<void>& other : others) {
+        other.get();
+    }
+    return results;
 }
 
 } // namespace gr::ura

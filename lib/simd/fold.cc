@@ -17,7 +17,8 @@ HWY_INLINE size_t spread(size_t u, size_t pivot) { return u + (u & ~(pivot - 1))
 
 //! products[u][re, im][lane] = conj(z[a]) z[a ^ (first_shift + lane)], summed over antennas.
 template <class D>
-HWY_INLINE void pair_products(D d, const fold_input& input, size_t first_shift, float* HWY_RESTRICT products)
+HWY_INLINE void
+pair_products(D d, const fold_input& input, size_t first_shift, float* HWY_RESTRICT products)
 {
     const size_t lanes = hn::Lanes(d);
     const size_t n = input.length;
@@ -89,7 +90,8 @@ HWY_INLINE hn::Vec<D> transform_and_peak(D d, float* products, size_t rows)
     return finish_and_peak<Phase, 4>(d, products, rows);
 }
 
-void rank_folds(const fold_input& input, size_t first_shift, size_t count, float* scratch, fold_choice* out)
+void rank_folds(
+    const fold_input& input, size_t first_shift, size_t count, float* scratch, fold_choice* out)
 {
     with_lanes(count, [&](auto d) HWY_ATTR {
         const size_t rows = input.length / 2;
@@ -105,8 +107,7 @@ void rank_folds(const fold_input& input, size_t first_shift, size_t count, float
             hn::StoreU(peaks, d, keys);
             hn::StoreU(input.phase == pair_phase::any ? hn::Sqrt(peaks) : peaks, d, strengths);
             for (size_t lane = 0; lane < hn::Lanes(d); lane++) {
-                out[done + lane] = { strengths[lane],
-                                     uint16_t(first_shift + done + lane),
+                out[done + lane] = { strengths[lane], uint16_t(first_shift + done + lane),
                                      uint16_t(std::bit_cast<uint32_t>(keys[lane]) & (rows - 1)) };
             }
         }
@@ -118,7 +119,8 @@ HWY_INLINE sample nearest_allowed(sample sum, pair_phase phase)
     if (phase == pair_phase::any) {
         return sum;
     }
-    const bool imaginary = phase == pair_phase::quarter && std::abs(sum.imag()) > std::abs(sum.real());
+    const bool imaginary =
+        phase == pair_phase::quarter && std::abs(sum.imag()) > std::abs(sum.real());
     return imaginary ? sample(0, sum.imag()) : sample(sum.real(), 0);
 }
 
@@ -137,8 +139,8 @@ sample fold(const fold_input& input, size_t shift, size_t row, float* out)
             const float* z = input.z + 2 * n * antenna;
             for (size_t u = 0; u < n / 2; u += lanes) {
                 const size_t a = spread(u, pivot);
-                const auto partner =
-                    flip(permute(load(d, z + (a ^ coarse_shift), n), order), walsh_signs(d, row, u));
+                const auto partner = flip(permute(load(d, z + (a ^ coarse_shift), n), order),
+                                          walsh_signs(d, row, u));
                 sum = plus(sum, conjugate_times(load(d, z + a, n), partner));
                 store(partner, d, out + n * antenna + u, n / 2);
             }
@@ -168,8 +170,8 @@ void unfold(const uint16_t* rows, const sample* steps, int bits, float* word)
         with_lanes(half, [=](auto d) HWY_ATTR {
             const auto step = broadcast(d, steps[bit]);
             for (size_t a = 0; a < half; a += hn::Lanes(d)) {
-                store(flip(times(step, load(d, word + a, n)), walsh_signs(d, rows[bit], a)),
-                      d, word + half + a, n);
+                store(flip(times(step, load(d, word + a, n)), walsh_signs(d, rows[bit], a)), d,
+                      word + half + a, n);
             }
         });
     }
@@ -185,7 +187,8 @@ HWY_EXPORT(rank_folds);
 HWY_EXPORT(fold);
 HWY_EXPORT(unfold);
 
-void rank_folds(const fold_input& input, size_t first_shift, size_t count, float* scratch, fold_choice* out)
+void rank_folds(
+    const fold_input& input, size_t first_shift, size_t count, float* scratch, fold_choice* out)
 {
     HWY_DYNAMIC_DISPATCH(rank_folds)(input, first_shift, count, scratch, out);
 }

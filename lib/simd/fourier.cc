@@ -3,21 +3,23 @@
 
 #include <fftw3.h>
 
-
 #include <algorithm>
 #include <mutex>
 
 namespace gr::ura::simd {
 
 fourier::fourier(size_t length, direction sign)
-    : d_input(length), d_output(length), d_plan(nullptr, fftwf_destroy_plan)
+    : d_input(length),
+      d_output(length),
+      d_plan(nullptr, fftwf_destroy_plan)
 {
     // The planner is shared with GNU Radio's own FFT blocks, so a lock of ours would not do.
     static std::once_flag once;
     std::call_once(once, fftwf_make_planner_thread_safe);
     // A measured plan would round differently from run to run.
     d_plan.reset(fftwf_plan_dft_1d(int(length), reinterpret_cast<fftwf_complex*>(d_input.data()),
-                                   reinterpret_cast<fftwf_complex*>(d_output.data()), sign, FFTW_ESTIMATE));
+                                   reinterpret_cast<fftwf_complex*>(d_output.data()), sign,
+                                   FFTW_ESTIMATE));
 }
 
 std::span<sample> fourier::run()

@@ -80,8 +80,7 @@ HWY_INLINE complex_vector<D> times(const complex_vector<D>& a, const complex_vec
 
 //! conj(a) * b
 template <class D>
-HWY_INLINE complex_vector<D> conjugate_times(const complex_vector<D>& a,
-                                             const complex_vector<D>& b)
+HWY_INLINE complex_vector<D> conjugate_times(const complex_vector<D>& a, const complex_vector<D>& b)
 {
     return { hn::MulAdd(a.im, b.im, hn::Mul(a.re, b.re)),
              hn::NegMulAdd(a.im, b.re, hn::Mul(a.re, b.im)) };

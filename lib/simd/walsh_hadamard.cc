@@ -13,9 +13,8 @@ namespace gr::ura::simd::HWY_NAMESPACE {
 void walsh_hadamard(float* data, size_t length, size_t batch)
 {
     if (batch > 1) {
-        with_lanes(batch, [=](auto d) HWY_ATTR {
-            transform_axis(d, data, length * batch, length, batch);
-        });
+        with_lanes(batch, [=](auto d)
+                              HWY_ATTR { transform_axis(d, data, length * batch, length, batch); });
         return;
     }
     with_lanes(length, [=](auto d) HWY_ATTR {

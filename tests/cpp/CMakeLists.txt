@@ -1,1 +1,7 @@
-
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(GTest REQUIRED)
+file(GLOB sources CONFIGURE_DEPENDS test_*.cc)
+add_executable(ura-tests ${sources})
+target_link_libraries(ura-tests PRIVATE ura-dsp GTest::gtest_main)
+target_compile_options(ura-tests PRIVATE -O1)
+set_target_properties(ura-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -24,8 +24,8 @@ template <class T>
 dense<T> numbers_of(const py::object& values, const char* name, std::string_view kinds)
 {
     const py::array array = py::array::ensure(values);
-    require(array && kinds.find(array.dtype().kind()) != std::string_view::npos, name, " must be an array of ",
-            kinds.ends_with('c') ? "numbers" : "real numbers");
+    require(array && kinds.find(array.dtype().kind()) != std::string_view::npos, name,
+            " must be an array of ", kinds.ends_with('c') ? "numbers" : "real numbers");
     return dense<T>(array);
 }
 
@@ -41,14 +41,19 @@ struct bit_rows {
     bool is_batch;
 
     size_t size() const { return bits.size() / width; }
-    std::span<const uint8_t> operator[](size_t row) const { return std::span(bits).subspan(row * width, width); }
+    std::span<const uint8_t> operator[](size_t row) const
+    {
+        return std::span(bits).subspan(row * width, width);
+    }
 };
 
 inline bit_rows bits_of(const py::object& values, int width)
 {
     const auto array = numbers_of<double>(values, "bits", "biuf");
-    require(array.ndim() == 1 || array.ndim() == 2, "bits must have the shape (", width, ",) or (messages, ", width, "), not ", shape_of(array));
-    require(array.shape(array.ndim() - 1) == width, "a message must have ", width, " bits, not ", array.shape(array.ndim() - 1));
+    require(array.ndim() == 1 || array.ndim() == 2, "bits must have the shape (", width,
+            ",) or (messages, ", width, "), not ", shape_of(array));
+    require(array.shape(array.ndim() - 1) == width, "a message must have ", width, " bits, not ",
+            array.shape(array.ndim() - 1));
     bit_rows rows{ {}, size_t(width), array.ndim() == 2 };
     for (const double value : std::span(array.data(), array.size())) {
         require(value == 0 || value == 1, "bits must be 0 or 1, not ", value);

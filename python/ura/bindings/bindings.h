@@ -23,6 +23,7 @@ decoder_options options_of(const py::kwargs& keywords);
 py::object to_python(frame_result&& result);
 
 //! Decodes one frame, [frame_length] or [antennas][frame_length].
-py::object decode_frame(const code& code, const py::object& y, decoder_options options, effort level);
+py::object
+decode_frame(const code& code, const py::object& y, decoder_options options, effort level);
 
 } // namespace gr::ura::python

@@ -17,74 +17,103 @@ using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_pt
 template <class Block, class... Arguments>
 auto construct()
 {
-    return py::init([](Arguments... arguments) { return gnuradio::make_block_sptr<Block>(arguments...); });
+    return py::init(
+        [](Arguments... arguments) { return gnuradio::make_block_sptr<Block>(arguments...); });
 }
 
 void bind_senders(py::module_& module)
 {
-    block_class<message_source>(module, "message_source", R"(Many users' messages, as a stream of bits and on the port "sent".
+    block_class<message_source>(module, "message_source",
+                                R"(Many users' messages, as a stream of bits and on the port "sent".
 
 frames: how many to make; 0 is for ever.
 content: "random", "counter" or "text".
 payloads: bytes objects to send in every frame instead.)")
-        .def(py::init([](const code::sptr& code, int users, uint64_t frames, const std::string& content, const std::vector<py::object>& payloads, uint64_t seed) {
-                std::vector<std::vector<uint8_t>> fixed;
-                for (const py::object& payload : payloads) {
-                    require(py::isinstance<py::bytes>(payload) || py::isinstance<py::bytearray>(payload), "each payload must be a bytes object");
-                    const auto bytes = payload.cast<std::string>();
-                    fixed.emplace_back(bytes.begin(), bytes.end());
-                }
-                return gnuradio::make_block_sptr<message_source>(code, users, frames, content, fixed, seed);
-            }),
-            code_arg(), "users"_a = 100, "frames"_a = 0, "content"_a = "random", "payloads"_a = py::tuple(), "seed"_a = 0)
+        .def(py::init([](const code::sptr& code, int users, uint64_t frames,
+                         const std::string& content, const std::vector<py::object>& payloads,
+                         uint64_t seed) {
+                 std::vector<std::vector<uint8_t>> fixed;
+                 for (const py::object& payload : payloads) {
+                     require(py::isinstance<py::bytes>(payload) ||
+                                 py::isinstance<py::bytearray>(payload),
+                             "each payload must be a bytes object");
+                     const auto bytes = payload.cast<std::string>();
+                     fixed.emplace_back(bytes.begin(), bytes.end());
+                 }
+                 return gnuradio::make_block_sptr<message_source>(code, users, frames, content,
+                                                                  fixed, seed);
+             }),
+             code_arg(), "users"_a = 100, "frames"_a = 0, "content"_a = "random",
+             "payloads"_a = py::tuple(), "seed"_a = 0)
         .def("users", &message_source::users)
         .def("set_users", &message_source::set_users, "users"_a);
 
-    block_class<payload_input>(module, "payload_input", "Payload PDUs become messages, up to `users` of them in a frame.")
-        .def(construct<payload_input, code::sptr, int, int>(), code_arg(), "users"_a = 1, "queue_length"_a = max_frame_users)
+    block_class<payload_input>(module, "payload_input",
+                               "Payload PDUs become messages, up to `users` of them in a frame.")
+        .def(construct<payload_input, code::sptr, int, int>(), code_arg(), "users"_a = 1,
+             "queue_length"_a = max_frame_users)
         .def("dropped", &payload_input::dropped, "PDUs that were bad, or found the queue full.");
 
-    block_class<encoder>(module, "encoder", "Each message's bits become its words, tagged with their slots.")
+    block_class<encoder>(module, "encoder",
+                         "Each message's bits become its words, tagged with their slots.")
         .def(construct<encoder, code::sptr>(), code_arg())
         .def("dropped", &encoder::dropped, "Messages that the code does not have.");
 
-    block_class<slot_mapper>(module, "slot_mapper", "Puts words in their slots: a frame for each user, or with sum_users one for all.")
+    block_class<slot_mapper>(
+        module, "slot_mapper",
+        "Puts words in their slots: a frame for each user, or with sum_users one for all.")
         .def(construct<slot_mapper, code::sptr, bool>(), code_arg(), "sum_users"_a = false)
         .def("dropped", &slot_mapper::dropped, "Users without a valid slots tag.");
 
-    block_class<multiuser_channel>(module, "multiuser_channel", "Each user's frame goes in; their sum through a `channel` comes out.")
-        .def(construct<multiuser_channel, const channel&, double>(), "channel"_a.none(false), "ebn0_db"_a)
+    block_class<multiuser_channel>(
+        module, "multiuser_channel",
+        "Each user's frame goes in; their sum through a `channel` comes out.")
+        .def(construct<multiuser_channel, const channel&, double>(), "channel"_a.none(false),
+             "ebn0_db"_a)
         .def("ebn0_db", &multiuser_channel::ebn0_db)
         .def("set_ebn0_db", &multiuser_channel::set_ebn0_db, "ebn0_db"_a);
 }
 
 void bind_receivers(py::module_& module)
 {
-    block_class<frame_decoder>(module, "frame_decoder", R"(Frames go in; a PDU for each message leaves on "pdus", and a report on "frames".
+    block_class<frame_decoder>(
+        module, "frame_decoder",
+        R"(Frames go in; a PDU for each message leaves on "pdus", and a report on "frames".
 
 live: the source cannot wait, so when behind, lower the effort and then drop frames.
 Other keywords are those of code.decode().)")
-        .def(py::init([](const code::sptr& code, const std::string& effort, int antennas, int threads, bool live, const py::kwargs& keywords) {
-                decoder_options options = options_of(keywords);
-                options.antennas = antennas;
-                return gnuradio::make_block_sptr<frame_decoder>(*code, options, parse_effort(effort), threads, live);
-            }),
-            code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false)
-        .def("set_effort", [](frame_decoder& self, const std::string& effort) { self.set_effort(parse_effort(effort)); }, "effort"_a)
+        .def(py::init([](const code::sptr& code, const std::string& effort, int antennas,
+                         int threads, bool live, const py::kwargs& keywords) {
+                 decoder_options options = options_of(keywords);
+                 options.antennas = antennas;
+                 return gnuradio::make_block_sptr<frame_decoder>(
+                     *code, options, parse_effort(effort), threads, live);
+             }),
+             code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false)
+        .def(
+            "set_effort",
+            [](frame_decoder& self, const std::string& effort) {
+                self.set_effort(parse_effort(effort));
+            },
+            "effort"_a)
         .def("counts", [](const frame_decoder& self) {
             const auto now = self.counts();
-            return py::dict("frames"_a = now.frames, "messages"_a = now.messages, "overloaded"_a = now.overloaded, "capped"_a = now.capped,
+            return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
+                            "overloaded"_a = now.overloaded, "capped"_a = now.capped,
                             "hurried"_a = now.hurried, "dropped"_a = now.dropped);
         });
 
-    block_class<scoreboard>(module, "scoreboard", R"(Compares a source's "sent" with a decoder's "frames".)")
+    block_class<scoreboard>(module, "scoreboard",
+                            R"(Compares a source's "sent" with a decoder's "frames".)")
         .def(construct<scoreboard>())
         .def("pupe", &scoreboard::pupe, "The share of sent messages that were not recovered.")
         .def("reset", &scoreboard::reset)
         .def("counts", [](const scoreboard& self) {
             const auto now = self.counts();
-            return py::dict("frames"_a = now.frames, "sent"_a = now.sent, "recovered"_a = now.recovered, "false_outputs"_a = now.false_outputs,
-                            "overloaded"_a = now.overloaded, "lost"_a = now.lost, "dropped"_a = now.dropped);
+            return py::dict("frames"_a = now.frames, "sent"_a = now.sent,
+                            "recovered"_a = now.recovered, "false_outputs"_a = now.false_outputs,
+                            "overloaded"_a = now.overloaded, "lost"_a = now.lost,
+                            "dropped"_a = now.dropped);
         });
 }
 

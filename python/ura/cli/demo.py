@@ -33,13 +33,14 @@ def run(arguments: argparse.Namespace) -> int:
     decoder = ura.frame_decoder(code, arguments.effort, threads=arguments.threads, gain=1.0)
     board = ura.scoreboard()
     first: list[Any] = []
-    sampler = callback_sink(first.append, limit=SHOWN_MESSAGES)
+    sampler = callback_sink(first.append, limit=1)
 
     graph = gr.top_block("demo")
-    graph.connect(source, ura.encoder(code), ura.slot_mapper(code), channel, decoder)
+    # Every gain is 1, so the users can be summed before the channel.
+    graph.connect(source, ura.encoder(code), ura.slot_mapper(code, True), channel, decoder)
     graph.msg_connect(source, "sent", board, "sent")
     graph.msg_connect(decoder, "frames", board, "received")
-    graph.msg_connect(decoder, "pdus", sampler, "in")
+    graph.msg_connect(decoder, "frames", sampler, "in")
 
     print(
         f"{arguments.users} devices send {code.message_bits} bits each, all at once, "
@@ -52,11 +53,12 @@ def run(arguments: argparse.Namespace) -> int:
         elapsed = time.perf_counter() - start
         bar.update(arguments.frames - bar.n)
 
-    for fields, payload in first:
-        text = bytes(payload[: code.message_bits // 8])
-        print(f"  frame {fields['frame']}: {text!r} at an SNR of {fields['snr_db']:.1f} dB")
+    for payload in first[0]["messages"][:SHOWN_MESSAGES]:
+        print(f"  recovered {bytes(payload).rstrip(bytes(1))!r}")
     counts = board.counts()
-    print(f"sent {counts['sent']}, recovered {counts['recovered']}, false {counts['false_outputs']}")
+    print(
+        f"sent {counts['sent']}, recovered {counts['recovered']}, false {counts['false_outputs']}"
+    )
     if counts["overloaded"]:
         print(f"the decoder was overloaded in {counts['overloaded']} of {counts['frames']} frames")
     rate = counts["frames"] * code.frame_length / elapsed

@@ -18,7 +18,10 @@ struct input_window {
     size_t start;
     size_t size;
 
-    std::span<const In> operator[](size_t port) const { return { static_cast<const In*>(streams[port]) + start, size }; }
+    std::span<const In> operator[](size_t port) const
+    {
+        return { static_cast<const In*>(streams[port]) + start, size };
+    }
 };
 
 /*!
@@ -36,7 +39,10 @@ public:
         std::ranges::fill(required, has_output() ? 0 : 1);
     }
 
-    int general_work(int noutput_items, gr_vector_int& ninput_items, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
     {
         const size_t available = inputs.empty() ? 0 : *std::ranges::min_element(ninput_items);
         size_t consumed = 0;
@@ -55,7 +61,9 @@ public:
 
 protected:
     buffered_block(const std::string& name, int inputs, int outputs)
-        : gr::block(name, io_signature::make(inputs, inputs, inputs > 0 ? sizeof(In) : 0), io_signature::make(outputs, outputs, sizeof(Out))),
+        : gr::block(name,
+                    io_signature::make(inputs, inputs, inputs > 0 ? sizeof(In) : 0),
+                    io_signature::make(outputs, outputs, sizeof(Out))),
           d_pending(outputs)
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -84,7 +92,10 @@ protected:
     }
 
     //! Tags the next item to be emitted, on every output.
-    void tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value) { d_tags.push_back({ d_pending[0].size(), key, value }); }
+    void tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value)
+    {
+        d_tags.push_back({ d_pending[0].size(), key, value });
+    }
 
     //! Ends the stream after what has been emitted.
     void finish() { d_finished = true; }
@@ -104,14 +115,17 @@ private:
     size_t release(gr_vector_void_star& outputs, size_t start, size_t room)
     {
         const size_t count = std::min(room, d_pending[0].size() - d_released);
-        for (; !d_tags.empty() && d_tags.front().position < d_released + count; d_tags.pop_front()) {
+        for (; !d_tags.empty() && d_tags.front().position < d_released + count;
+             d_tags.pop_front()) {
             const auto& [position, key, value] = d_tags.front();
             for (unsigned port = 0; port < outputs.size(); port++) {
-                add_item_tag(port, nitems_written(port) + start + position - d_released, key, value);
+                add_item_tag(port, nitems_written(port) + start + position - d_released, key,
+                             value);
             }
         }
         for (size_t port = 0; port < outputs.size(); port++) {
-            std::copy_n(d_pending[port].begin() + d_released, count, static_cast<Out*>(outputs[port]) + start);
+            std::copy_n(d_pending[port].begin() + d_released, count,
+                        static_cast<Out*>(outputs[port]) + start);
         }
         d_released += count;
         if (d_released == d_pending[0].size()) {
@@ -133,7 +147,8 @@ class chunk_block : public buffered_block<In, Out>
 {
 protected:
     chunk_block(const std::string& name, size_t chunk_length, int outputs = 1)
-        : buffered_block<In, Out>(name, 1, outputs), d_chunk(chunk_length)
+        : buffered_block<In, Out>(name, 1, outputs),
+          d_chunk(chunk_length)
     {
     }
 

@@ -27,13 +27,15 @@ public:
     };
 
     //! \param live the source cannot wait, so when behind, lower the effort and then drop frames.
-    frame_decoder(const code& code, const decoder_options& options, effort level, int threads, bool live);
+    frame_decoder(
+        const code& code, const decoder_options& options, effort level, int threads, bool live);
 
     void set_effort(effort level) { d_effort = level; }
     counters counts() const;
 
     bool stop() override;
-    int work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
+    int
+    work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
 
 private:
     struct label {

@@ -28,8 +28,12 @@ public:
      * \param content "random", "counter" or "text".
      * \param payloads if given, these are sent in every frame instead.
      */
-    message_source(code::sptr code, int users, uint64_t frames, const std::string& content,
-                   const std::vector<std::vector<uint8_t>>& payloads, uint64_t seed);
+    message_source(code::sptr code,
+                   int users,
+                   uint64_t frames,
+                   const std::string& content,
+                   const std::vector<std::vector<uint8_t>>& payloads,
+                   uint64_t seed);
 
     int users() const { return d_users; }
     void set_users(int users);

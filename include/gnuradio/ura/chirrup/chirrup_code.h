@@ -16,12 +16,12 @@ struct chirrup_parameters {
     //! A frame has 2^r patches.
     int r = 0;
     //! For each patch; if empty, the paper's: {0}, {0, 15} or {0, 10, 10, 15}.
-    std::vector<int> parity_bits;
+    std::vector<int> parity_bits{};
     bool real = false;
     int crc_bits = 0;
     bool scramble = true;
     //! For each patch after the first; if empty, the format's own.
-    std::vector<bit_matrix> parity_matrices;
+    std::vector<bit_matrix> parity_matrices{};
 };
 
 /*!

@@ -39,9 +39,6 @@ public:
     //! The oldest pending frame's result, if it is ready within `patience`.
     std::optional<frame_result> take(std::chrono::microseconds patience);
 
-    //! Decodes `frames`, which are [frame][antenna][frame_length].
-    std::vector<frame_result> decode_all(std::span<const sample> frames, effort level);
-
 private:
     struct job {
         std::vector<sample> frame;
@@ -65,5 +62,12 @@ private:
     uint64_t d_taken = 0;
     bool d_closing = false;
 };
+
+//! Decodes `frames`, which are [frame][antenna][frame_length], on this thread and others.
+std::vector<frame_result> decode_batch(const code& code,
+                                       const decoder_options& options,
+                                       std::span<const sample> frames,
+                                       effort level,
+                                       int threads);
 
 } // namespace gr::ura

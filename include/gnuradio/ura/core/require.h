@@ -30,8 +30,8 @@ void require(bool condition, const Parts&... parts)
 template <class Value, class Low, class High>
 void require_range(std::string_view name, Value value, Low low, High high)
 {
-    require(double(value) >= double(low) && double(value) <= double(high),
-            name, " must be from ", low, " to ", high, ", not ", value);
+    require(double(value) >= double(low) && double(value) <= double(high), name, " must be from ",
+            low, " to ", high, ", not ", value);
 }
 
 //! The value that `word` names among `choices`; refuses any other word, listing them.

@@ -48,7 +48,8 @@ constexpr size_t fold_scratch_size(size_t length) { return length * shifts_per_s
  *
  * `count` is a power of two, up to shifts_per_scan, that divides `first_shift`.
  */
-void rank_folds(const fold_input& input, size_t first_shift, size_t count, float* scratch, fold_choice* out);
+void rank_folds(
+    const fold_input& input, size_t first_shift, size_t count, float* scratch, fold_choice* out);
 
 /*!
  * \brief Writes the folded vectors, [antenna][2][length / 2], under the best allowed phase.

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Timing and reporting."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from gnuradio import ura
+
+
+def best_times(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each job's shortest time. They take turns, so that a busy spell slows all alike."""
+    best = [float("inf")] * len(jobs)
+    for _ in range(rounds):
+        for index, job in enumerate(jobs):
+            start = time.perf_counter()
+            job()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def show(
+    label: str, value: float, unit: str = "", least: float | None = None, most: float | None = None
+) -> None:
+    verdict = ""
+    if least is not None:
+        verdict = f"at least {least:g}: " + ("holds" if value >= least else "MISSED")
+    if most is not None:
+        verdict = f"at most {most:g}: " + ("holds" if value <= most else "MISSED")
+    print(f"  {label:<58}{value:9.3g} {unit:<6}{verdict}".rstrip(), flush=True)
+
+
+def traffic(
+    code: ura.code, users: int, ebn0_db: float, frames: int, **channel: Any
+) -> tuple[Any, Any]:
+    """The sent messages and the received samples of some frames."""
+    medium = ura.channel(code, **channel)
+    sent = [code.random_messages(users, 0, frame) for frame in range(frames)]
+    return sent, np.array([medium.transmit(bits, ebn0_db, i) for i, bits in enumerate(sent)])
+
+
+def pupe(sent: Sequence[Any], found: Sequence[ura.detections]) -> float:
+    missed = sum(
+        len(set(map(bytes, bits)) - {bytes(each.bits) for each in result})
+        for bits, result in zip(sent, found, strict=True)
+    )
+    return missed / sum(map(len, sent))

@@ -1,0 +1,28 @@
+id: ura_chirp_encoder
+label: Chirp Encoder
+category: '[URA]/Transmit'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: complex
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.encoder(${code})
+
+documentation: |-
+  Each message becomes its chirps, one after the other, with a "slots" tag that tells the Slot
+  Pattern Mapper where they belong.
+
+file_format: 1

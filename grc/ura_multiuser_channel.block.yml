@@ -1,0 +1,97 @@
+id: ura_multiuser_channel
+label: Multi-User Channel
+category: '[URA]/Simulate'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: ebn0_db
+  label: Eb/N0 (dB)
+  dtype: real
+  default: '8'
+- id: fading
+  label: Fading
+  dtype: enum
+  default: '''awgn'''
+  options: ['''awgn''', '''rayleigh''', '''rayleigh_per_slot''']
+  option_labels: [None (AWGN), Rayleigh, Rayleigh in each slot]
+- id: random_phase
+  label: Random phase in each slot
+  dtype: bool
+  default: 'False'
+  hide: part
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: max_delay
+  label: Max delay (samples)
+  dtype: real
+  default: '0'
+  hide: part
+- id: max_carrier_offset
+  label: Max carrier offset (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: power_spread_db
+  label: Power spread (dB)
+  dtype: real
+  default: '0'
+  hide: part
+- id: profile
+  label: Multipath
+  dtype: enum
+  default: '''flat'''
+  hide: part
+  options: ['''flat''', '''epa''', '''veh-a''']
+  option_labels: [Flat, EPA, Veh-A]
+- id: sample_rate
+  label: Sample rate (Hz)
+  dtype: real
+  default: 1e6
+  hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: part
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+  multiplicity: ${antennas}
+
+asserts:
+- ${ -100 <= ebn0_db <= 200 }
+- ${ 1 <= antennas <= 4 }
+- ${ max_delay >= 0 }
+- ${ 0 <= power_spread_db <= 100 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.multiuser_channel(ura.channel(${code}, fading=${fading}, random_phase=${random_phase}, max_delay=${max_delay},
+    max_carrier_offset=${max_carrier_offset}, power_spread_db=${power_spread_db}, profile=${profile},
+    sample_rate=${sample_rate}, antennas=${antennas}, seed=${seed}), ${ebn0_db})
+  callbacks:
+  - set_ebn0_db(${ebn0_db})
+
+documentation: |-
+  Takes one frame from each user, passes each through a channel of its own, and gives their
+  sum with noise, on one output an antenna.
+
+  Eb/N0 is all the energy of one user's frame over its message bits and N0, at each antenna.
+  Delays, offsets and powers are drawn uniformly for each user and frame.
+
+file_format: 1

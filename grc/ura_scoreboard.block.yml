@@ -1,0 +1,27 @@
+id: ura_scoreboard
+label: Scoreboard
+category: '[URA]/Simulate'
+flags: [python]
+
+inputs:
+- domain: message
+  id: sent
+- domain: message
+  id: received
+
+outputs:
+- domain: message
+  id: score
+  optional: true
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.scoreboard()
+
+documentation: |-
+  Counts sent, recovered and false messages. Connect the source's "sent" to "sent", and the
+  decoder's "frames" to "received".
+
+  After each frame the totals leave on "score". In Python, call counts(), pupe() and reset().
+
+file_format: 1

@@ -1,0 +1,36 @@
+id: ura_slot_mapper
+label: Slot Pattern Mapper
+category: '[URA]/Transmit'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: sum_users
+  label: Sum users
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.slot_mapper(${code}, sum_users=${sum_users})
+
+documentation: |-
+  Puts each user's words in their slots of a frame.
+
+  For the Multi-User Channel, which needs each user alone, leave Sum users off. Turn it on for
+  one frame that holds them all.
+
+file_format: 1

@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike, NDArray
+
+from .results import detections
+
+_Bits: TypeAlias = NDArray[np.uint8]
+_Samples: TypeAlias = NDArray[np.complex64]
+_Effort: TypeAlias = Literal["fast", "normal", "high"] | str
+
+__version__: str
+
+def simd_targets() -> list[str]: ...
+def simd_target() -> str: ...
+def set_simd_target(name: str) -> None: ...
+
+class detection:
+    @property
+    def bits(self) -> _Bits: ...
+    @property
+    def payload(self) -> bytes: ...
+    @property
+    def gain(self) -> complex: ...
+    @property
+    def delay(self) -> float: ...
+    @property
+    def snr_db(self) -> float: ...
+
+class code:
+    @property
+    def parameters(self) -> dict[str, Any]: ...
+    @property
+    def message_bits(self) -> int: ...
+    @property
+    def payload_size(self) -> int: ...
+    @property
+    def frame_length(self) -> int: ...
+    @property
+    def slot_length(self) -> int: ...
+    @property
+    def slot_count(self) -> int: ...
+    @property
+    def words_per_message(self) -> int: ...
+    def noise_power(self, ebn0_db: float) -> float: ...
+    def random_messages(self, count: int, seed: int = 0, frame: int = 0) -> _Bits: ...
+    def encode(self, bits: ArrayLike) -> _Samples: ...
+    def decode(
+        self,
+        y: ArrayLike,
+        gain: float | None = None,
+        max_delay: float = 0.0,
+        effort: _Effort = "normal",
+        method: str = "list",
+        users: int | None = None,
+    ) -> detections: ...
+    def decode_batch(
+        self, frames: ArrayLike, *, effort: _Effort = "normal", threads: int = 1, **options: Any
+    ) -> list[detections]: ...
+
+class chirrup_code(code):
+    def __init__(
+        self,
+        m: int = 8,
+        p: int = 6,
+        r: int = 0,
+        parity_bits: Sequence[int] | None = None,
+        real: bool = False,
+        crc_bits: int = 0,
+        scramble: bool = True,
+        parity_matrices: Sequence[ArrayLike] | None = None,
+    ) -> None: ...
+
+class channel:
+    def __init__(
+        self,
+        code: code,
+        fading: str = "awgn",
+        random_phase: bool = False,
+        max_delay: float = 0.0,
+        max_carrier_offset: float = 0.0,
+        power_spread_db: float = 0.0,
+        profile: str = "flat",
+        sample_rate: float = 1e6,
+        antennas: int = 1,
+        seed: int = 0,
+    ) -> None: ...
+    def transmit(self, bits: ArrayLike, ebn0_db: float, frame: int = 0) -> _Samples: ...
+
+class message_source(gr.basic_block):
+    def __init__(
+        self,
+        code: code,
+        users: int = 100,
+        frames: int = 0,
+        content: str = "random",
+        payloads: Sequence[bytes] = (),
+        seed: int = 0,
+    ) -> None: ...
+    def users(self) -> int: ...
+    def set_users(self, users: int) -> None: ...
+
+class payload_input(gr.basic_block):
+    def __init__(self, code: code, users: int = 1, queue_length: int = 10000) -> None: ...
+    def dropped(self) -> int: ...
+
+class encoder(gr.basic_block):
+    def __init__(self, code: code) -> None: ...
+    def dropped(self) -> int: ...
+
+class slot_mapper(gr.basic_block):
+    def __init__(self, code: code, sum_users: bool = False) -> None: ...
+    def dropped(self) -> int: ...
+
+class multiuser_channel(gr.basic_block):
+    def __init__(self, channel: channel, ebn0_db: float) -> None: ...
+    def ebn0_db(self) -> float: ...
+    def set_ebn0_db(self, ebn0_db: float) -> None: ...
+
+class frame_decoder(gr.basic_block):
+    def __init__(
+        self,
+        code: code,
+        effort: _Effort = "normal",
+        antennas: int = 1,
+        threads: int = 1,
+        live: bool = False,
+        **options: Any,
+    ) -> None: ...
+    def set_effort(self, effort: _Effort) -> None: ...
+    def counts(self) -> dict[str, int]: ...
+
+class scoreboard(gr.basic_block):
+    def __init__(self) -> None: ...
+    def pupe(self) -> float: ...
+    def reset(self) -> None: ...
+    def counts(self) -> dict[str, int]: ...

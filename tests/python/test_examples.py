@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each example is compiled by grcc, and what grcc wrote is run."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+import yaml
+from helpers import ROOT, gr_ura
+
+# Closes a Qt flowgraph's window once it has run for a while, and prints its score.
+RUN_WINDOW = """
+import importlib, sys
+from PyQt5 import Qt
+name = sys.argv[1]
+app = Qt.QApplication([])
+graph = getattr(importlib.import_module(name), name)()
+graph.start()
+graph.show()
+def check():
+    if graph.view.count >= 3:
+        graph.grab()
+        app.quit()
+timer = Qt.QTimer(timeout=check)
+timer.start(100)
+app.exec_()
+graph.stop()
+graph.wait()
+print(graph.scoreboard.counts())
+"""
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    environment = os.environ | {"HOME": str(folder), "QT_QPA_PLATFORM": "offscreen"}
+    command = [sys.executable, shutil.which("grcc"), "-o", folder, *ROOT.glob("examples/*.grc")]
+    subprocess.run(command, env=environment, check=True)
+
+    def run(name, *arguments):
+        is_window = "qt_gui" in (ROOT / f"examples/{name}.grc").read_text()
+        script = ["-c", RUN_WINDOW, name] if is_window else [f"{name}.py", *map(str, arguments)]
+        result = subprocess.run(
+            [sys.executable, *script],
+            cwd=folder,
+            env=environment,
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    return run
+
+
+def count(name, output):
+    return int(re.search(rf"'{name}': (\d+)", output)[1])
+
+
+SCORED = {"chirrup_loopback": 0.99, "chirrup_sliders": 0.8}
+
+
+@pytest.mark.parametrize("name", SCORED)
+def test_example_recovers_its_messages(compiled, name):
+    output = compiled(name)
+    assert count("recovered", output) >= SCORED[name] * count("sent", output) > 0
+
+
+def test_no_example_is_left_out():
+    assert {path.stem for path in ROOT.glob("examples/*.grc")} == set(SCORED)
+
+
+def test_block_files_are_complete():
+    for path in ROOT.glob("grc/*.block.yml"):
+        block = yaml.safe_load(path.read_text())
+        assert path.name == f"{block['id']}.block.yml"
+        assert block["category"].startswith("[URA]")
+        assert block["documentation"]
+
+
+def test_demo():
+    result = gr_ura("demo", "--frames", 20)
+    assert "sent 2000, recovered 2000, false 0" in result.stdout
+    assert "samples a second" in result.stdout

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The type stubs name what the extension has, and the package exports all of it."""
+
+import ast
+
+from gnuradio import ura
+from gnuradio.ura import _native
+from helpers import ROOT
+
+
+def public(names):
+    return {name for name in names if not name.startswith("_")}
+
+
+def test_stubs_match_the_extension():
+    tree = ast.parse((ROOT / "python/ura/_native.pyi").read_text())
+    stubs = {node.name: node for node in tree.body if hasattr(node, "body")}
+    assert set(stubs) == public(vars(_native)) <= set(ura.__all__)
+    for name, node in stubs.items():
+        native = getattr(_native, name)
+        assert native.__doc__, name
+        if isinstance(node, ast.ClassDef):
+            members = {member.name for member in node.body} - {"parameters"}
+            assert public(vars(native)) - {"parameters"} == public(members), name
