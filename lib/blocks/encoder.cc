@@ -36,7 +36,7 @@ slot_mapper::slot_mapper(code::sptr code, bool sum_users)
     // A frame for each user is a hundred times the traffic, and each half buffer wakes two threads.
     constexpr long wide_buffer = 1 << 20;
     if (!sum_users) {
-        set_min_output_buffer(wide_buffer);
+        set_min_output_buffer(0, wide_buffer);
     }
 }
 

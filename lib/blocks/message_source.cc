@@ -11,8 +11,7 @@ message_stream::message_stream(const std::string& name, code::sptr code)
 {
     message_port_register_out(key("sent"));
     // A short buffer lets a change of users take effect soon.
-    set_min_output_buffer(0L);
-    set_max_output_buffer(4096L);
+    set_max_output_buffer(0, 4096);
 }
 
 void message_stream::emit_frame(const std::vector<bit_vector>& messages)

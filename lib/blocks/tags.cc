@@ -47,6 +47,40 @@ std::optional<uint64_t> to_count(const pmt::pmt_t& value)
     return std::nullopt;
 }
 
+std::optional<radio_time> radio_time::from(const pmt::pmt_t& value)
+{
+    constexpr uint64_t latest = 7'258'118'400;
+    if (!pmt::is_tuple(value) || pmt::length(value) != 2 ||
+        !pmt::is_real(pmt::tuple_ref(value, 1))) {
+        return std::nullopt;
+    }
+    const auto seconds = to_count(pmt::tuple_ref(value, 0));
+    const double fraction = pmt::to_double(pmt::tuple_ref(value, 1));
+    if (seconds && *seconds < latest && std::abs(fraction) < 1e6) {
+        return radio_time{ *seconds, 0 }.plus(fraction);
+    }
+    return std::nullopt;
+}
+
+pmt::pmt_t radio_time::to_pmt() const
+{
+    return pmt::make_tuple(pmt::from_uint64(seconds), pmt::from_double(fraction));
+}
+
+radio_time radio_time::plus(double interval) const
+{
+    const double whole = std::floor(fraction + interval);
+    if (double(seconds) + whole < 0) {
+        return { 0, 0 };
+    }
+    return { seconds + int64_t(whole), fraction + interval - whole };
+}
+
+double radio_time::since(const radio_time& earlier) const
+{
+    return double(int64_t(seconds - earlier.seconds)) + fraction - earlier.fraction;
+}
+
 pmt::pmt_t to_payload(std::span<const uint8_t> bits)
 {
     const std::vector<uint8_t> bytes = pack_bits(bits);

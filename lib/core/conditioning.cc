@@ -41,9 +41,15 @@ double typical_amplitude(std::span<const sample> input, size_t block_length)
             peaks.push_back(peak);
         }
     }
+    if (peaks.empty()) {
+        return 1;
+    }
+    // Without noise most blocks hold only rounding errors. The loudest is left out, as it may be
+    // a glitch, while a user fills at least two.
+    const float median = quantile(peaks, 0.5);
+    const float loud = quantile(peaks, std::max(0.5, 1 - 1.5 / double(peaks.size())));
     // The bounds keep the reciprocal a normal float.
-    return peaks.empty() ? 1
-                         : std::ldexp(1.0, std::clamp(std::ilogb(quantile(peaks, 0.5)), -126, 126));
+    return std::ldexp(1.0, std::clamp(std::ilogb(std::max(median, loud * 1e-4F)), -126, 126));
 }
 
 } // namespace

@@ -32,6 +32,17 @@ double gamma_threshold(int shape, double log_odds)
     return threshold;
 }
 
+double peak_position(std::span<const float> values)
+{
+    const size_t top = std::ranges::max_element(values) - values.begin();
+    if (top == 0 || top + 1 == values.size()) {
+        return double(top);
+    }
+    const double rise = double(values[top]) - values[top - 1];
+    const double fall = double(values[top]) - values[top + 1];
+    return double(top) + (rise + fall > 0 ? (rise - fall) / (rise + fall) / 2 : 0);
+}
+
 power_spread spread_of(std::span<float> powers, float dimensions)
 {
     // Deviations are clipped at 2.5 sigma, so that a few missed users do not count as many.

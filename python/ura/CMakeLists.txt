@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${bindings})
+# As for the blocks, the headers cost more than the bindings themselves.
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 3)
 target_link_libraries(_native PRIVATE gnuradio-ura)
 target_compile_options(_native PRIVATE -O1)
 target_compile_definitions(_native PRIVATE URA_VERSION="${PROJECT_VERSION}")

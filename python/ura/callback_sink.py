@@ -7,8 +7,10 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from .python_block import kept_alive
 
-class callback_sink(gr.basic_block):
+
+class callback_sink(kept_alive, gr.basic_block):
     """Calls a function with each message on the port "in", converted to Python objects.
 
     A PDU arrives as (dict, array). Calls cease after `limit` messages, or after an exception,

@@ -70,7 +70,7 @@ def digest(samples, digits=3):
     ]
 
 
-def finish(graph, seconds=120):
+def finish(graph, seconds=40):
     """Runs a flowgraph, and fails if it does not end by itself."""
     graph.start()
     waiter = threading.Thread(target=graph.wait)

@@ -33,16 +33,34 @@ print(graph.scoreboard.counts())
 """
 
 
+# Stops a flowgraph with radios once its receiver has decoded a few frames.
+RUN_RADIOS = """
+import importlib, sys, time
+graph = getattr(importlib.import_module(sys.argv[1]), sys.argv[1])()
+graph.start()
+while graph.receiver.counts()["messages"] < 4:
+    time.sleep(0.1)
+graph.stop()
+graph.wait()
+print(graph.receiver.counts())
+"""
+
+
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
-    environment = os.environ | {"HOME": str(folder), "QT_QPA_PLATFORM": "offscreen"}
+    environment = os.environ | {
+        "HOME": str(folder),
+        "TMPDIR": str(folder),
+        "QT_QPA_PLATFORM": "offscreen",
+    }
     command = [sys.executable, shutil.which("grcc"), "-o", folder, *ROOT.glob("examples/*.grc")]
     subprocess.run(command, env=environment, check=True)
 
     def run(name, *arguments):
-        is_window = "qt_gui" in (ROOT / f"examples/{name}.grc").read_text()
-        script = ["-c", RUN_WINDOW, name] if is_window else [f"{name}.py", *map(str, arguments)]
+        text = (ROOT / f"examples/{name}.grc").read_text()
+        runner = RUN_WINDOW if "qt_gui" in text else RUN_RADIOS if "uhd_usrp" in text else None
+        script = ["-c", runner, name] if runner else [f"{name}.py", *map(str, arguments)]
         result = subprocess.run(
             [sys.executable, *script],
             cwd=folder,
@@ -70,8 +88,16 @@ def test_example_recovers_its_messages(compiled, name):
     assert count("recovered", output) >= SCORED[name] * count("sent", output) > 0
 
 
+RADIOS = ["usrp_population", "usrp_access_point", "usrp_shared_clock"]
+
+
+@pytest.mark.parametrize("name", RADIOS)
+def test_radio_example_prints_messages(compiled, name):
+    assert compiled(name).count("snr_db") >= 4
+
+
 def test_no_example_is_left_out():
-    assert {path.stem for path in ROOT.glob("examples/*.grc")} == set(SCORED)
+    assert {path.stem for path in ROOT.glob("examples/*.grc")} == {*SCORED, *RADIOS}
 
 
 def test_block_files_are_complete():

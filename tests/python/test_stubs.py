@@ -15,10 +15,12 @@ def public(names):
 def test_stubs_match_the_extension():
     tree = ast.parse((ROOT / "python/ura/_native.pyi").read_text())
     stubs = {node.name: node for node in tree.body if hasattr(node, "body")}
-    assert set(stubs) == public(vars(_native)) <= set(ura.__all__)
+    assert public(stubs) == public(vars(_native)) <= set(ura.__all__)
     for name, node in stubs.items():
         native = getattr(_native, name)
         assert native.__doc__, name
         if isinstance(node, ast.ClassDef):
-            members = {member.name for member in node.body} - {"parameters"}
+            members = {getattr(each, "name", None) or each.target.id for each in node.body} - {
+                "parameters"
+            }
             assert public(vars(native)) - {"parameters"} == public(members), name

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "block_class.h"
 #include <gnuradio/ura/blocks/encoder.h>
 #include <gnuradio/ura/blocks/frame_decoder.h>
 #include <gnuradio/ura/blocks/message_source.h>
@@ -9,17 +9,6 @@
 namespace gr::ura::python {
 
 namespace {
-
-template <class Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-//! A constructor with the block's own arguments.
-template <class Block, class... Arguments>
-auto construct()
-{
-    return py::init(
-        [](Arguments... arguments) { return gnuradio::make_block_sptr<Block>(arguments...); });
-}
 
 void bind_senders(py::module_& module)
 {
@@ -121,6 +110,10 @@ Other keywords are those of code.decode().)")
 
 void bind_blocks(py::module_& module)
 {
+    // Python's own wrapper is one owner.
+    module.def(
+        "_is_in_use", [](gr::basic_block& block) { return block.weak_from_this().use_count() > 1; },
+        "Whether a flowgraph holds the block.");
     bind_senders(module);
     bind_receivers(module);
 }

@@ -300,4 +300,5 @@ PYBIND11_MODULE(_native, module)
     bind_chirrup(module);
     bind_channel(module);
     bind_blocks(module);
+    bind_air(module);
 }

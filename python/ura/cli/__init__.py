@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from gnuradio import gr
 
 from .. import __version__
-from . import demo
+from . import demo, presets, receive, transmit
 
-COMMANDS = {"demo": demo}
+COMMANDS = {"demo": demo, "transmit": transmit, "receive": receive, "presets": presets}
 INTERRUPTED = 130
 
 
@@ -29,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Runs one subcommand, and turns what a user can get wrong into one line and a status."""
     arguments = build_parser().parse_args(argv)
     # GNU Radio and UHD write to standard output, where our results go.
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     sys.stdout = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)
     gr.logging().set_default_level(gr.log_levels.warn)

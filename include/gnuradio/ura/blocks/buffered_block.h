@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <deque>
 #include <span>
+#include <thread>
 #include <vector>
 
 namespace gr::ura {
@@ -60,14 +61,19 @@ public:
     }
 
 protected:
-    buffered_block(const std::string& name, int inputs, int outputs)
+    buffered_block(const std::string& name,
+                   int inputs,
+                   int outputs,
+                   bool outputs_are_optional = false)
         : gr::block(name,
                     io_signature::make(inputs, inputs, inputs > 0 ? sizeof(In) : 0),
-                    io_signature::make(outputs, outputs, sizeof(Out))),
+                    io_signature::make(outputs_are_optional ? 0 : outputs, outputs, sizeof(Out))),
           d_pending(outputs)
     {
         set_tag_propagation_policy(TPP_DONT);
-        set_min_output_buffer(buffer_bytes / sizeof(Out));
+        for (int port = 0; port < outputs; port++) {
+            set_min_output_buffer(port, buffer_bytes / sizeof(Out));
+        }
     }
 
     //! Uses some of the input, and returns how much. A source is given none.
@@ -152,6 +158,9 @@ protected:
     {
     }
 
+    //! While this is false the chunk's last item waits, and so keeps the flowgraph running.
+    virtual bool is_ready() { return true; }
+
     //! `tags` are those on the chunk's first item.
     virtual void process(std::span<In> chunk, const std::vector<tag_t>& tags) = 0;
 
@@ -161,7 +170,12 @@ private:
         if (d_filled == 0) {
             d_first_tags = this->tags_in(input, 1);
         }
-        const size_t count = std::min(input.size, d_chunk.size() - d_filled);
+        size_t count = std::min(input.size, d_chunk.size() - d_filled);
+        if (d_filled + count == d_chunk.size() && !is_ready()) {
+            // The scheduler calls again at once while input is left.
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+            count--;
+        }
         std::copy_n(input[0].begin(), count, d_chunk.begin() + d_filled);
         d_filled += count;
         if (d_filled == d_chunk.size()) {

@@ -25,6 +25,24 @@ pmt::pmt_t make_dictionary(std::initializer_list<std::pair<const char*, pmt::pmt
 //! A whole number that is not negative, however it is stored.
 std::optional<uint64_t> to_count(const pmt::pmt_t& value);
 
+//! A time as gr-uhd tags it: a tuple of whole seconds and a fraction.
+struct radio_time {
+    uint64_t seconds;
+    double fraction;
+
+    //! Nothing unless the value is such a tuple, with a time before the year 2200.
+    static std::optional<radio_time> from(const pmt::pmt_t& value);
+    pmt::pmt_t to_pmt() const;
+
+    //! It stops at 0.
+    radio_time plus(double interval) const;
+    double since(const radio_time& earlier) const;
+    long double samples(double rate) const
+    {
+        return static_cast<long double>(seconds) * rate + fraction * rate;
+    }
+};
+
 //! Bits as the u8vector of a PDU.
 pmt::pmt_t to_payload(std::span<const uint8_t> bits);
 

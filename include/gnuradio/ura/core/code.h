@@ -89,6 +89,9 @@ public:
     //! The number of slots in which each user sends.
     virtual int words_per_message() const = 0;
 
+    //! A slot's entries are samples in time, not the subcarriers of an OFDM symbol.
+    virtual bool is_time_domain() const { return false; }
+
     int frame_length() const { return slot_length() * slot_count(); }
 
     //! The energy of one user's frame. A word has unit mean power.

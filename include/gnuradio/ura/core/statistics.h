@@ -16,6 +16,9 @@ float quantile(std::span<float> values, double rank);
  */
 double gamma_threshold(int shape, double log_odds);
 
+//! The index of the largest value, refined by a parabola through it and its neighbours.
+double peak_position(std::span<const float> values);
+
 struct power_spread {
     float median;
     //! The powers differ far more than those of noise would, so many of them hold signal.

@@ -1,0 +1,24 @@
+id: ura_preset
+label: Preset Code
+category: '[URA]/Codes'
+flags: [show_id, python]
+
+parameters:
+- id: preset
+  label: Preset
+  dtype: string
+  default: default
+  options: [default, short, crowd, long]
+  option_labels: [default, short, crowd, long]
+
+value: ${ ura.preset(preset) }
+
+templates:
+  imports: from gnuradio import ura
+  var_make: self.${id} = ${id} = ura.preset(${preset})
+
+documentation: |-
+  A named code. "default" carries 8 bytes and a CRC; `gr_ura presets` lists the others. Give
+  this block's ID to every block of the link.
+
+file_format: 1

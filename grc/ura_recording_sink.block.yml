@@ -1,0 +1,59 @@
+id: ura_recording_sink
+label: Recording Sink
+category: '[URA]/Recordings'
+flags: [python]
+
+parameters:
+- id: path
+  label: File
+  dtype: file_save
+  default: recording.sigmf-meta
+- id: sample_rate
+  label: Sample rate (Hz)
+  dtype: real
+  default: 1e6
+- id: code
+  label: Code
+  dtype: raw
+  default: None
+- id: datatype
+  label: Datatype
+  dtype: enum
+  default: '''cf32'''
+  options: ['''cf32''', '''ci16''', '''ci8''', '''cu8''']
+  option_labels: [cf32, ci16, ci8, cu8]
+- id: channels
+  label: Channels
+  dtype: int
+  default: '1'
+  hide: part
+- id: frequency
+  label: Frequency (Hz)
+  dtype: raw
+  default: None
+  hide: part
+- id: overwrite
+  label: Overwrite
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+
+inputs:
+- domain: stream
+  dtype: complex
+  multiplicity: ${channels}
+
+asserts:
+- ${ 1 <= channels <= 64 }
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.recording_sink(${path}, sample_rate=${sample_rate}, code=${code}, datatype=${datatype}, channels=${channels},
+    frequency=${frequency}, overwrite=${overwrite})
+
+documentation: |-
+  Writes SigMF; a name that ends in .sigmf gives an archive. With a code, `gr_ura receive`
+  reads the recording with no flags.
+
+file_format: 1

@@ -1,0 +1,79 @@
+id: ura_transmitter
+label: URA Transmitter
+category: '[URA]/Transmit'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: users
+  label: Users in a frame, at most
+  dtype: int
+  default: '1'
+  hide: part
+- id: parts
+  label: Send
+  dtype: enum
+  default: '''all'''
+  options: ['''all''', '''beacon''', '''slots''']
+  option_labels: [Beacon and slots, Beacon (access point), Slots (terminal)]
+- id: timed
+  label: Timed bursts
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: sample_rate
+  label: Sample rate (Hz)
+  dtype: real
+  default: 1e6
+- id: lead
+  label: Lead (s)
+  dtype: real
+  default: '0.2'
+  hide: ${ 'part' if timed else 'all' }
+- id: advance
+  label: Advance (samples)
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if timed else 'all' }
+
+inputs:
+- domain: message
+  id: pdus
+- domain: message
+  id: timing
+  optional: true
+  hide: ${ not timed }
+
+outputs:
+- domain: stream
+  dtype: complex
+- domain: message
+  id: sent
+  optional: true
+
+asserts:
+- ${ 1 <= users <= 10000 }
+- ${ 1e3 <= sample_rate <= 1e9 }
+- ${ 0 <= lead <= 10 }
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.transmitter(${code}, users=${users}, parts=${parts}, timed=${timed}, sample_rate=${sample_rate},
+    lead=${lead}, advance=${advance})
+
+documentation: |-
+  The whole transmitter: PDUs of code.payload_size bytes go in, samples for a radio come out.
+  A bad PDU is logged, counted and skipped.
+
+  Each period has a "burst_length" tag: give that name to a USRP Sink as its TSB tag. No
+  sample exceeds 0.8.
+
+  With timed bursts, each frame waits for a receiver's "timing" message, and leaves at least
+  Lead later, with a "tx_time" tag and with its carrier and clock pre-corrected. Advance sends
+  it earlier, to make up for the radio's own delay.
+
+file_format: 1

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/air/ofdm.h>
+
+#include <algorithm>
+
+namespace gr::ura {
+
+ofdm::ofdm(symbol_shape shape, bool spread)
+    : d_shape(shape),
+      d_to_time(shape.body, simd::fourier::inverse),
+      d_to_frequency(shape.body, simd::fourier::forward),
+      d_entries(shape.subcarriers)
+{
+    if (spread) {
+        d_spread.emplace(shape.subcarriers, simd::fourier::forward);
+        d_despread.emplace(shape.subcarriers, simd::fourier::inverse);
+    }
+}
+
+void ofdm::modulate(std::span<const sample> entries, double start, std::span<sample> out)
+{
+    const auto [count, body, prefix] = d_shape;
+    const int below = count / 2;
+    double scale = 1 / std::sqrt(count);
+    if (d_spread) {
+        const auto spectrum = d_spread->run(entries);
+        std::ranges::rotate_copy(spectrum, spectrum.end() - below, d_entries.begin());
+        entries = d_entries;
+        scale *= scale;
+    }
+    const long first = std::lround(start);
+    const double slope = (double(first) - start) / body;
+    simd::rotate(entries, float(scale) * phasor(-slope * below), slope, d_entries.data());
+    std::copy_n(d_entries.begin(), below, d_to_time.input().end() - below);
+    std::copy(d_entries.begin() + below, d_entries.end(), d_to_time.input().begin());
+
+    const auto symbol = d_to_time.run();
+    for (long n = std::max(0L, -first); n < std::min<long>(prefix + body, std::ssize(out) - first);
+         n++) {
+        out[first + n] += symbol[n < prefix ? n + body - prefix : n - prefix];
+    }
+}
+
+std::span<sample> ofdm::demodulate(const received_view& from, double start, int advance)
+{
+    const auto [count, body, prefix] = d_shape;
+    const int below = count / 2;
+    const long first = std::lround(start) + prefix - advance;
+    const auto window = d_to_frequency.input();
+    std::ranges::transform(from.samples.subspan(first, body), window.begin(),
+                           [&](sample each) { return each - from.dc; });
+    simd::rotate(window, phasor(-from.carrier_offset * double(first)), -from.carrier_offset,
+                 window.data());
+
+    const auto spectrum = d_to_frequency.run();
+    std::copy_n(spectrum.begin(), count - below,
+                std::copy_n(spectrum.end() - below, below, d_entries.begin()));
+    const double slope = (start + prefix - double(first)) / body;
+    const double scale = (d_despread ? 1 : std::sqrt(count)) / body;
+    simd::rotate(d_entries, float(scale) * phasor(-slope * below), slope, d_entries.data());
+    std::ranges::transform(from.weights, d_entries, d_entries.begin(), std::multiplies());
+    if (!d_despread) {
+        return d_entries;
+    }
+    std::ranges::rotate_copy(d_entries, d_entries.begin() + below, d_despread->input().begin());
+    return d_despread->run();
+}
+
+} // namespace gr::ura

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/block_detail.h>
+#include <gnuradio/ura/blocks/air_blocks.h>
+#include <gnuradio/ura/core/require.h>
+
+namespace gr::ura {
+
+air_transmitter::air_transmitter(const code& code, const options& options)
+    : chunk_block("air_transmitter", code.frame_length()),
+      d_options(options),
+      d_modulator(code, options.parts)
+{
+    require_range("sample_rate", options.sample_rate, 1e3, 1e9);
+    require_range("lead", options.lead, 0, 10);
+    require_range("advance", options.advance, -1e4, 1e4);
+    message_port_register_in(key("timing"));
+    set_msg_handler(key("timing"), [this](const pmt::pmt_t& message) { on_timing(message); });
+}
+
+void air_transmitter::on_timing(const pmt::pmt_t& message)
+{
+    const auto number = [&](const char* name) {
+        const pmt::pmt_t value = find_entry(message, name);
+        return pmt::is_real(value) ? pmt::to_double(value) : NAN;
+    };
+    const double rate = d_options.sample_rate;
+    const auto heard = radio_time::from(find_entry(message, "rx_time"));
+    const double period = number("period");
+    const double carrier_offset = number("carrier_offset") / rate;
+    const double clock_offset = period * rate / d_modulator.format().period - 1;
+    if (!heard || !(std::abs(carrier_offset) < 0.5) || !(std::abs(clock_offset) < 0.01)) {
+        d_dropped.add(*d_logger, "dropped a timing message: it must come from an air_receiver with "
+                                 "the same code and rate, on a source that gives time");
+        return;
+    }
+    // A message that finds no frame waiting would be stale by the time that one came.
+    if (d_waiting) {
+        // The message left as its own period ended.
+        const double ahead =
+            (1 + std::ceil(d_options.lead / period)) * period - d_options.advance / rate;
+        const radio_time start = heard->plus(ahead);
+        // Radios start on whole samples; the rest is put into the symbols.
+        const long double samples = start.samples(rate);
+        const auto fraction = double(samples - std::round(samples));
+        d_grant = { start.plus(-fraction / rate), { fraction, carrier_offset, clock_offset } };
+    }
+}
+
+bool air_transmitter::is_ready()
+{
+    d_waiting = d_options.timed && !d_grant;
+    return !d_waiting;
+}
+
+void air_transmitter::process(std::span<sample> frame, const std::vector<tag_t>& /*tags*/)
+{
+    long length = d_modulator.format().period;
+    air_timing timing;
+    if (const auto granted = std::exchange(d_grant, std::nullopt)) {
+        // The last half gap is left out, so that a burst has ended before the next is due.
+        timing = granted->timing;
+        length = std::lround(timing.position(int(length) - air_format::gap / 2));
+        tag_next(key("tx_time"), granted->time.to_pmt());
+    }
+    tag_next(key("burst_length"), pmt::from_long(length));
+    d_modulator.modulate(frame, timing, emit(length));
+    d_frames++;
+}
+
+air_receiver::air_receiver(const code& code,
+                           const synchroniser::options& options,
+                           double sample_rate)
+    : buffered_block("air_receiver",
+                     std::clamp(options.antennas, 1, max_antennas),
+                     std::clamp(options.antennas, 1, max_antennas),
+                     true),
+      d_antennas(options.antennas),
+      d_sample_rate(sample_rate),
+      d_synchroniser(code, options)
+{
+    require_range("sample_rate", sample_rate, 1e3, 1e9);
+    message_port_register_out(key("timing"));
+}
+
+air_receiver::counters air_receiver::counts() const
+{
+    const std::lock_guard lock(d_counts_mutex);
+    return { d_counts, d_gaps.count() };
+}
+
+void air_receiver::anchor(const radio_time& time)
+{
+    // Radios also tag after a change of settings, when no sample was lost.
+    if (d_anchor &&
+        std::abs(time.since(*d_anchor) * d_sample_rate - double(d_since_anchor)) < 0.5) {
+        return;
+    }
+    if (d_anchor) {
+        d_gaps.add(*d_logger, "the source lost samples");
+    }
+    d_anchor = time;
+    d_since_anchor = 0;
+    d_synchroniser.restart(std::llround(time.samples(d_sample_rate)));
+}
+
+void air_receiver::publish(const air_frame& frame, size_t outputs)
+{
+    const pmt::pmt_t number = pmt::from_uint64(frame.number);
+    const pmt::pmt_t rx_time =
+        d_anchor ? d_anchor->plus(frame.start / d_sample_rate).to_pmt() : pmt::PMT_NIL;
+    message_port_pub(
+        key("timing"),
+        make_dictionary(
+            { { "frame", number },
+              { "rx_time", rx_time },
+              { "period", pmt::from_double(frame.period / d_sample_rate) },
+              { "carrier_offset", pmt::from_double(frame.carrier_offset * d_sample_rate) },
+              { "snr_db", frame.snr_db ? pmt::from_double(*frame.snr_db) : pmt::PMT_NIL } }));
+    if (outputs == 0) {
+        return;
+    }
+    tag_next(key("frame"), number);
+    if (d_anchor) {
+        tag_next(key("rx_time"), rx_time);
+    }
+    const size_t length = frame.samples.size() / d_antennas;
+    for (size_t antenna = 0; antenna < d_antennas; antenna++) {
+        std::ranges::copy(frame.samples.subspan(antenna * length, length),
+                          emit(length, antenna).begin());
+    }
+}
+
+size_t air_receiver::take(const input_window<sample>& input)
+{
+    constexpr size_t largest_bite = 8192;
+    size_t count = std::min(input.size, largest_bite);
+    for (const tag_t& tag : tags_in(input, count)) {
+        if (const auto time =
+                pmt::eq(tag.key, key("rx_time")) ? radio_time::from(tag.value) : std::nullopt) {
+            if (tag.offset == 0) {
+                anchor(*time);
+            } else {
+                count = std::min<size_t>(count, tag.offset);
+            }
+        }
+    }
+    std::array<std::span<const sample>, max_antennas> samples;
+    for (size_t antenna = 0; antenna < d_antennas; antenna++) {
+        samples.at(antenna) = input[antenna].first(count);
+    }
+    d_synchroniser.push(std::span(samples).first(d_antennas));
+    d_since_anchor += count;
+    while (const auto frame = d_synchroniser.next()) {
+        publish(*frame, detail()->noutputs());
+    }
+    const std::lock_guard lock(d_counts_mutex);
+    d_counts = d_synchroniser.counts();
+    return count;
+}
+
+} // namespace gr::ura

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+#include <gnuradio/ura/blocks/air_blocks.h>
+
+namespace gr::ura::python {
+
+void bind_air(py::module_& module)
+{
+    py::class_<air_format>(module, "air_format",
+                           "The sizes of a code's period on the air, in samples.")
+        .def(py::init<const code&>(), code_arg())
+        .def_readonly_static("version", &air_format::version, "Of the format; recordings carry it.")
+        .def_readonly("period", &air_format::period, "From one frame's start to the next.")
+        .def_property_readonly(
+            "fft_size", [](const air_format& self) { return self.slot.body; },
+            "Of a slot's symbol.")
+        .def_property_readonly(
+            "prefix", [](const air_format& self) { return self.slot.prefix; },
+            "Of a slot's symbol.");
+
+    block_class<air_transmitter>(
+        module, "air_transmitter",
+        R"(Frames go in; periods of OFDM samples come out, each with a burst_length tag.
+
+parts: "all", an access point's "beacon", or a terminal's "slots".
+timed: each frame waits for an air_receiver's message on "timing", and leaves with a tx_time.
+lead: the least time from that message to the burst, in seconds.
+advance: timed bursts leave this many samples early.)")
+        .def(py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
+                         double lead, double advance) {
+                 return gnuradio::make_block_sptr<air_transmitter>(
+                     code, air_transmitter::options{ parse_air_parts(parts), timed, sample_rate,
+                                                     lead, advance });
+             }),
+             code_arg(), "parts"_a = "all", "timed"_a = false, "sample_rate"_a = 1e6,
+             "lead"_a = 0.1, "advance"_a = 0.0)
+        .def("frames", &air_transmitter::frames, "Frames sent so far.")
+        .def("dropped", &air_transmitter::dropped, "Bad messages on timing.");
+
+    block_class<air_receiver>(
+        module, "air_receiver",
+        R"(A radio's samples go in; corrected frames come out, and a message on "timing" for each.
+
+framing: periods begin at a "beacon", or at each multiple of the period on the radio's "clock".
+false_alarm: the chance of a false beacon in a million samples of white noise.
+equalise: undo the beacon's multipath. Turn it off where users do not share the beacon's radio.)")
+        .def(py::init([](const code& code, const std::string& framing, int antennas,
+                         double sample_rate, double false_alarm, bool equalise) {
+                 return gnuradio::make_block_sptr<air_receiver>(
+                     code,
+                     synchroniser::options{ parse_framing(framing), antennas, false_alarm,
+                                            equalise },
+                     sample_rate);
+             }),
+             code_arg(), "framing"_a = "beacon", "antennas"_a = 1, "sample_rate"_a = 1e6,
+             "false_alarm"_a = 1e-6, "equalise"_a = true)
+        .def("counts", [](const air_receiver& self) {
+            const auto now = self.counts();
+            return py::dict("samples"_a = now.samples, "beacons"_a = now.beacons,
+                            "frames"_a = now.frames, "cut"_a = now.cut, "gaps"_a = now.gaps);
+        });
+}
+
+} // namespace gr::ura::python

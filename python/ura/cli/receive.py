@@ -1,0 +1,183 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decode a recording or a radio, and print one JSON line for each message."""
+
+import argparse
+import json
+import sys
+import time
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from .. import _native as ura
+from ..callback_sink import callback_sink
+from ..link import receiver
+from ..presets import preset
+from ..radio import burst_monitor, set_clocks_at_next_pulse
+from ..recordings import RAW_FORMATS, recording, recording_sink, recording_source, resampler
+from .common import EFFORTS, number, run_flowgraph, whole_number
+from .radio_options import add_radio_options, air_rate, burst_summary, radio_of
+
+MOST_ANTENNAS = 4
+# A file waits while this many messages are decoded and not yet printed.
+MOST_UNPRINTED = 20000
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "recording",
+        nargs="?",
+        metavar="REC",
+        help="SigMF (-meta, -data, base name, archive) or raw IQ",
+    )
+    add("--format", choices=RAW_FORMATS, help="read REC as raw IQ of this type")
+    add("--file-rate", type=number, metavar="HZ", help="REC's sample rate, if it does not say")
+    add("--effort", choices=EFFORTS, default="normal", help="of the decoder (normal)")
+    add("--max-delay", type=number, metavar="SAMPLES", help="of a slot (what the code tolerates)")
+    add("--threads", type=whole_number(1, 64), default=1, help="of the decoder (1)")
+    add("--antennas", type=whole_number(1, MOST_ANTENNAS), help="channels to use (REC's, or 1)")
+    add("--duration", type=number, metavar="S", help="listen to a radio this long (until Ctrl-C)")
+    add("--record", metavar="REC", help="also write the radio's samples as SigMF")
+    add_radio_options(parser)
+
+
+def print_message(pdu: Any) -> None:
+    fields, payload = pdu
+    line = {
+        "frame": fields["frame"],
+        "message": bytes(payload).hex(),
+        "snr_db": round(fields["snr_db"], 1),
+        "delay": round(fields["delay"], 2) + 0.0,
+    }
+    if "rx_time" in fields:
+        line["rx_time"] = fields["rx_time"]
+    print(json.dumps(line), flush=True)
+
+
+class session:
+    """A receiver and its printer, to which a source is then connected."""
+
+    def __init__(
+        self, arguments: argparse.Namespace, code: ura.code, rate: float, antennas: int
+    ) -> None:
+        self.graph = gr.top_block("receive")
+        self.receiver = receiver(
+            code,
+            arguments.max_delay,
+            "beacon" if arguments.setup == "population" else "clock",
+            antennas,
+            rate,
+            effort=arguments.effort,
+            threads=arguments.threads,
+            live=arguments.device is not None,
+        )
+        self.printer = callback_sink(print_message)
+        self.graph.msg_connect(self.receiver, "pdus", self.printer, "in")
+
+    def unprinted(self) -> int:
+        return self.receiver.counts()["messages"] - self.printer.count
+
+    def run(self, seconds: float | None = None) -> None:
+        deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
+        run_flowgraph(self.graph, lambda: bool(self.printer.error) or time.monotonic() > deadline)
+        if self.printer.error:
+            raise self.printer.error
+
+    def summary(self) -> str:
+        counts = self.receiver.counts()
+        text = f"{self.printer.count} messages in {counts['frames']} frames"
+        if not counts["frames"] and not counts["beacons"]:
+            text = f"no beacon in {counts['samples']} samples; check the rate, datatype and gain"
+        troubles = {
+            "gaps": "overflows",
+            "cut": "frames cut by lost samples",
+            "overloaded": "frames overloaded",
+            "hurried": "frames at a lower effort",
+            "dropped": "frames dropped",
+        }
+        return ", ".join(
+            [text, *(f"{counts[key]} {what}" for key, what in troubles.items() if counts[key])]
+        )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if (arguments.recording is None) == (arguments.device is None):
+        raise ValueError("give either a recording or --device")
+    if arguments.device is None:
+        if arguments.record or arguments.duration:
+            raise ValueError("--record and --duration need --device")
+        from_file(arguments)
+    else:
+        from_radio(arguments)
+    return 0
+
+
+def from_file(arguments: argparse.Namespace) -> None:
+    file = recording(arguments.recording, arguments.format)
+    code = preset(arguments.preset) if arguments.preset else file.code() or preset()
+    rate = air_rate(arguments, file.air_rate)
+    file_rate = arguments.file_rate or file.sample_rate or rate
+    antennas = arguments.antennas or min(file.channels, MOST_ANTENNAS)
+    if antennas > file.channels:
+        raise ValueError(f"{file.path} has {file.channels} channels, not {antennas}")
+    link, source = session(arguments, code, rate, antennas), recording_source(file)
+    source.hold = lambda: link.unprinted() > MOST_UNPRINTED
+    for channel in range(file.channels):
+        if channel >= antennas:
+            link.graph.connect((source, channel), blocks.null_sink(gr.sizeof_gr_complex))
+        elif file_rate == rate:
+            link.graph.connect((source, channel), (link.receiver, channel))
+        else:
+            link.graph.connect(
+                (source, channel), resampler(file_rate, rate), (link.receiver, channel)
+            )
+    link.run()
+    if source.error:
+        raise source.error
+    counts = link.receiver.counts()
+    unfinished = counts["beacons"] > counts["frames"] + counts["cut"]
+    damage = file.damage or (unfinished and "it is truncated: it ends within a frame")
+    print(f"{file.path}: {link.summary()}" + (f"; {damage}" if damage else ""), file=sys.stderr)
+
+
+def from_radio(arguments: argparse.Namespace) -> None:
+    name, antennas = arguments.preset or "default", arguments.antennas or 1
+    code, radio = preset(name), radio_of(arguments)
+    link = session(arguments, code, radio.sample_rate, antennas)
+    source = radio.source(arguments.rx_gain, antennas)
+    sinks = [link.receiver]
+    if arguments.record:
+        sinks.append(
+            recording_sink(
+                arguments.record,
+                radio.sample_rate,
+                name,
+                arguments.format or "cf32",
+                antennas,
+                radio.frequency,
+                arguments.force,
+            )
+        )
+    for sink in sinks:
+        for channel in range(antennas):
+            link.graph.connect((source, channel), (sink, channel))
+    monitor = burst_monitor()
+    if arguments.setup == "access-point":
+        beacons = ura.air_transmitter(
+            code, "beacon", True, radio.sample_rate, arguments.lead, arguments.advance
+        )
+        sink = radio.sink(arguments.tx_gain, bursts=True)
+        link.graph.connect(blocks.null_source(gr.sizeof_gr_complex), beacons, sink)
+        link.graph.msg_connect(link.receiver, "timing", beacons, "timing")
+        link.graph.msg_connect(sink, "async_msgs", monitor, "in")
+    elif radio.shared_clock:
+        set_clocks_at_next_pulse(source)
+    print(f"listening at {radio.frequency / 1e6:g} MHz", file=sys.stderr)
+    try:
+        link.run(arguments.duration)
+    finally:
+        bursts = f"; {burst_summary(monitor.counts())}" if arguments.setup == "access-point" else ""
+        print(link.summary() + bursts, file=sys.stderr)
+    if arguments.record and sinks[1].error:
+        raise sinks[1].error

@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Packages that only some jobs need."""
+
+import importlib
+from typing import Any
+
+CURES = {
+    "sigmf": "pip install sigmf",
+    "distributed": "pip install distributed",
+    "matplotlib": "apt install python3-matplotlib",
+    "gnuradio.uhd": "install a GNU Radio that has gr-uhd",
+}
+
+
+def need(name: str, purpose: str) -> Any:
+    """The module, or an ImportError of one line that says how to get it."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise ImportError(f"{purpose} need the package {name}: {CURES[name]}") from None

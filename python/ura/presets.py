@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Named codes, and how a code is written down in recordings and results."""
+
+from collections.abc import Callable
+from typing import Any
+
+from . import _native
+from ._native import chirrup_code, code
+
+# Recordings name these, so a name never changes its meaning.
+_PRESETS: dict[str, Callable[[], code]] = {
+    "default": lambda: chirrup_code(8, 6, 1, parity_bits=[0, 18], crc_bits=16),
+    "short": lambda: chirrup_code(8, 6, 0, crc_bits=17),
+    "crowd": lambda: chirrup_code(8, 8, 1, parity_bits=[0, 22], crc_bits=16),
+    "long": lambda: chirrup_code(8, 6, 2, parity_bits=[0, 16, 16, 20], crc_bits=16),
+}
+_SCHEMES = ("chirrup_code",)
+
+
+def preset_names() -> list[str]:
+    """The names that preset() takes."""
+    return list(_PRESETS)
+
+
+def preset(name: str = "default") -> code:
+    """The code with this name."""
+    if name not in _PRESETS:
+        raise ValueError(f"no preset is called {name!r}; there are {', '.join(_PRESETS)}")
+    return _PRESETS[name]()
+
+
+def as_code(code_or_name: code | str) -> code:
+    return preset(code_or_name) if isinstance(code_or_name, str) else code_or_name
+
+
+def describe(waveform: code) -> dict[str, Any]:
+    """A code as JSON data."""
+    return {"scheme": type(waveform).__name__, **waveform.parameters}
+
+
+def from_description(description: Any) -> code:
+    """The inverse of describe()."""
+    if not isinstance(description, dict) or description.get("scheme") not in _SCHEMES:
+        raise ValueError(f"a code's scheme must be one of {', '.join(_SCHEMES)}")
+    parameters = dict(description)
+    scheme = parameters.pop("scheme")
+    try:
+        waveform: code = getattr(_native, scheme)(**parameters)
+    except TypeError:
+        raise ValueError(f"{scheme} does not take the parameters {parameters}") from None
+    return waveform
+
+
+def delay_tolerance(waveform: code) -> float:
+    """The max_delay that a receiver searches unless told otherwise."""
+    return waveform.slot_length / 16 if isinstance(waveform, chirrup_code) else 0.0
