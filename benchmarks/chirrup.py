@@ -22,7 +22,7 @@ def run() -> None:
         fast,
         lambda: fast(2),
         scalar,
-        lambda: code.decode_batch(frames[:10], gain=1, method="paper", users=100),
+        lambda: code.decode_batch(frames[:10], gain=1, method="paper", max_users=100),
     )
     frame = one / len(frames)
     show("PUPE at 8 dB, fast", pupe(sent, fast()), most=0.01)

@@ -16,8 +16,8 @@ parameters:
   label: Fading
   dtype: enum
   default: '''awgn'''
-  options: ['''awgn''', '''rayleigh''', '''rayleigh_per_slot''']
-  option_labels: [None (AWGN), Rayleigh, Rayleigh in each slot]
+  options: ['''awgn''', '''rayleigh''', '''rayleigh_per_slot''', '''normalised''']
+  option_labels: [None (AWGN), Rayleigh, Rayleigh in each slot, 'Rayleigh, normalised']
 - id: random_phase
   label: Random phase in each slot
   dtype: bool
@@ -47,6 +47,26 @@ parameters:
   hide: part
   options: ['''flat''', '''epa''', '''veh-a''']
   option_labels: [Flat, EPA, Veh-A]
+- id: paths
+  label: Paths
+  dtype: raw
+  default: '[]'
+  hide: part
+- id: max_doppler
+  label: Max Doppler (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: delay_rolloff
+  label: Delay roll-off
+  dtype: real
+  default: '0'
+  hide: part
+- id: doppler_rolloff
+  label: Doppler roll-off
+  dtype: real
+  default: '0'
+  hide: part
 - id: sample_rate
   label: Sample rate (Hz)
   dtype: real
@@ -83,7 +103,8 @@ templates:
   imports: from gnuradio import ura
   make: ura.multiuser_channel(ura.channel(${code}, fading=${fading}, random_phase=${random_phase}, max_delay=${max_delay},
     max_carrier_offset=${max_carrier_offset}, power_spread_db=${power_spread_db}, profile=${profile},
-    sample_rate=${sample_rate}, antennas=${antennas}, seed=${seed}), ${ebn0_db})
+    sample_rate=${sample_rate}, antennas=${antennas}, seed=${seed}, max_doppler=${max_doppler}, paths=${paths},
+    delay_rolloff=${delay_rolloff}, doppler_rolloff=${doppler_rolloff}), ${ebn0_db})
   callbacks:
   - set_ebn0_db(${ebn0_db})
 
@@ -92,6 +113,10 @@ documentation: |-
   sum with noise, on one output an antenna.
 
   Eb/N0 is all the energy of one user's frame over its message bits and N0, at each antenna.
-  Delays, offsets and powers are drawn uniformly for each user and frame.
+  Delays, offsets and powers are drawn uniformly for each user and frame. For an SNR, write
+  code.ebn0_db(snr_db).
+
+  Paths is a list of (delay in s, Doppler in Hz, complex gain), in place of a profile. The
+  roll-offs are Zak-OTFS shaping, for preambles alone.
 
 file_format: 1

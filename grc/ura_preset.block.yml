@@ -8,8 +8,8 @@ parameters:
   label: Preset
   dtype: string
   default: default
-  options: [default, short, crowd, long]
-  option_labels: [default, short, crowd, long]
+  options: [default, short, crowd, long, zc]
+  option_labels: [default, short, crowd, long, zc]
 
 value: ${ ura.preset(preset) }
 

@@ -70,13 +70,17 @@ void frame_decoder::publish(const frame_result& result)
     for (size_t i = 0; const detection& found : result.detections) {
         const pmt::pmt_t payload = to_payload(found.bits);
         pmt::vector_set(payloads, i++, payload);
-        message_port_pub(key("pdus"),
-                         pmt::cons(make_dictionary({ { "frame", frame },
-                                                     { "snr_db", pmt::from_double(found.snr_db) },
-                                                     { "gain", pmt::from_complex(found.gain) },
-                                                     { "delay", pmt::from_double(found.delay) },
-                                                     { "rx_time", rx_time } }),
-                                   payload));
+        const auto& preamble = found.preamble;
+        const pmt::pmt_t fields = make_dictionary(
+            { { "frame", frame },
+              { "snr_db", pmt::from_double(found.snr_db) },
+              { "gain", pmt::from_complex(found.gain) },
+              { "delay", pmt::from_double(found.delay) },
+              { "root", preamble ? pmt::from_long(preamble->root) : pmt::PMT_NIL },
+              { "doppler", preamble ? pmt::from_double(preamble->doppler) : pmt::PMT_NIL },
+              { "ambiguous", preamble ? pmt::from_bool(preamble->ambiguous) : pmt::PMT_NIL },
+              { "rx_time", rx_time } });
+        message_port_pub(key("pdus"), pmt::cons(fields, payload));
     }
     message_port_pub(key("frames"),
                      make_dictionary({ { "frame", frame },

@@ -35,6 +35,27 @@ std::vector<tap> taps_of(const std::string& profile)
                                           { 2510, -20 } } } });
 }
 
+std::vector<channel_path> paths_of(const channel_options& options)
+{
+    constexpr int most_paths = 64;
+    const std::vector<tap> taps = taps_of(options.profile);
+    require(taps.size() == 1 || options.paths.empty(), "give either a profile or paths");
+    require_range("the number of paths", options.paths.size(), 0, most_paths);
+    if (!options.paths.empty()) {
+        return options.paths;
+    }
+    double power = 0;
+    for (const tap& each : taps) {
+        power += from_db(each.power_db);
+    }
+    std::vector<channel_path> paths;
+    for (const tap& each : taps) {
+        paths.push_back(
+            { each.delay_ns * 1e-9, 0, float(std::sqrt(from_db(each.power_db) / power)) });
+    }
+    return paths;
+}
+
 } // namespace
 
 channel::channel(code::sptr code, const channel_options& options)
@@ -44,11 +65,9 @@ channel::channel(code::sptr code, const channel_options& options)
                               options.fading,
                               { { "awgn", fading::none },
                                 { "rayleigh", fading::per_frame },
-                                { "rayleigh_per_slot", fading::per_slot } })),
-      d_slot(d_code->slot_length()),
-      d_echo(d_slot.size()),
-      d_to_time(d_slot.size(), simd::fourier::inverse),
-      d_to_frequency(d_slot.size(), simd::fourier::forward)
+                                { "rayleigh_per_slot", fading::per_slot },
+                                { "normalised", fading::normalised } })),
+      d_filter(d_code->slot_length(), d_code->is_time_domain(), options.shaping)
 {
     require_range("antennas", options.antennas, 1, max_antennas);
     require_range("max_delay", options.max_delay, 0, d_code->slot_length());
@@ -57,16 +76,16 @@ channel::channel(code::sptr code, const channel_options& options)
     require_range("power_spread_db", options.power_spread_db, 0, 100);
     d_frame.resize(size_t(options.antennas) * d_code->frame_length());
 
-    const std::vector<tap> taps = taps_of(options.profile);
-    double power = 0;
-    for (const tap& each : taps) {
-        power += from_db(each.power_db);
+    const double rate = options.sample_rate;
+    require_range("max_doppler", options.max_doppler, 0, rate / 2);
+    for (const channel_path& each : paths_of(options)) {
+        require_range("a path's delay, in seconds,", each.delay, 0, d_code->slot_length() / rate);
+        require_range("a path's Doppler shift, in Hz,", each.doppler, -rate / 2, rate / 2);
+        require_range("the modulus of a path's gain", std::abs(each.gain), 0, 1e6);
+        d_paths.push_back(
+            { each.delay * rate, each.doppler / rate * d_code->slot_length(), each.gain });
     }
-    for (const tap& each : taps) {
-        d_paths.push_back({ each.delay_ns * 1e-9 * options.sample_rate,
-                            std::sqrt(from_db(each.power_db) / power) });
-    }
-    if (taps.size() > 1 && d_fading == fading::none) {
+    if (options.profile != "flat" && d_fading == fading::none) {
         d_fading = fading::per_frame;
     }
 }
@@ -90,46 +109,48 @@ void channel::draw_gains()
     for (path& each : d_paths) {
         for (int antenna = 0; antenna < d_options.antennas; antenna++) {
             each.gains[antenna] =
-                float(each.amplitude) * (d_fading == fading::none ? 1 : d_random.gaussian());
+                each.amplitude * (d_fading == fading::none ? 1 : d_random.gaussian());
+        }
+    }
+    for (int antenna = 0; antenna < d_options.antennas && d_fading == fading::normalised;
+         antenna++) {
+        float power = 1e-30F;
+        for (const path& each : d_paths) {
+            power += std::norm(each.gains[antenna]);
+        }
+        for (path& each : d_paths) {
+            each.gains[antenna] /= std::sqrt(power);
         }
     }
 }
 
-void channel::shift_carrier(std::span<sample> slot, double offset)
-{
-    const auto n = double(slot.size());
-    simd::rotate(d_to_time.run(slot), float(1 / n), offset / n, d_to_frequency.input().data());
-    std::ranges::copy(d_to_frequency.run(), slot.begin());
-}
-
 void channel::add_user(const slot_words& words)
 {
-    const size_t n = d_slot.size();
+    const size_t n = d_code->slot_length();
+    const double cycles_per_hertz = double(n) / d_options.sample_rate;
     const auto amplitude = float(draw_amplitude());
     const double delay = d_options.max_delay * d_random.uniform();
-    const double offset = d_options.max_carrier_offset / d_options.sample_rate * double(n) *
-                          (2 * d_random.uniform() - 1);
+    const double offset = d_options.max_carrier_offset * (2 * d_random.uniform() - 1);
+    for (path& each : d_paths) {
+        each.doppler = each.mean_doppler +
+                       cycles_per_hertz *
+                           (offset + d_options.max_doppler * std::cos(two_pi * d_random.uniform()));
+    }
     for (size_t word = 0; word < words.slots.size(); word++) {
         if (word == 0 || d_fading == fading::per_slot) {
             draw_gains();
         }
         const uint32_t slot = words.slots[word];
-        const sample turn =
-            amplitude * phasor(offset * slot + (d_options.random_phase ? d_random.uniform() : 0));
+        const double phase = d_options.random_phase ? d_random.uniform() : 0;
+        d_filter.load(std::span(words.samples).subspan(word * n, n));
         for (int antenna = 0; antenna < d_options.antennas; antenna++) {
-            std::ranges::fill(d_slot, 0);
-            for (const path& each : d_paths) {
-                simd::rotate(std::span(words.samples).subspan(word * n, n),
-                             turn * each.gains[antenna], -(delay + each.delay) / double(n),
-                             d_echo.data());
-                std::ranges::transform(d_slot, d_echo, d_slot.begin(), std::plus());
-            }
-            if (offset != 0) {
-                shift_carrier(d_slot, offset);
-            }
             const auto sum =
                 std::span(d_frame).subspan(size_t(antenna) * d_code->frame_length() + slot * n, n);
-            std::ranges::transform(sum, d_slot, sum.begin(), std::plus());
+            for (const path& each : d_paths) {
+                d_filter.add_path(amplitude * each.gains[antenna] *
+                                      phasor(phase + each.doppler * slot),
+                                  delay + each.delay, each.doppler, sum);
+            }
         }
     }
 }

@@ -6,10 +6,6 @@
 
 namespace gr::ura {
 
-namespace {
-constexpr std::array<sample, 4> quarter_turns{ { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } } };
-} // namespace
-
 void binary_chirp::flip_entry(int i, int j)
 {
     if (i == j) {

@@ -63,9 +63,7 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
     for (tree_code::path& path : join(patches, result.capped)) {
         result.detections.push_back(describe(path, patches, scale, spread.median));
     }
-    std::ranges::stable_sort(result.detections, {}, &detection::bits);
-    const auto repeats = std::ranges::unique(result.detections, {}, &detection::bits);
-    result.detections.erase(repeats.begin(), repeats.end());
+    settle(result.detections, d_options.max_users);
     return result;
 }
 
@@ -82,7 +80,7 @@ std::vector<tree_code::path> chirrup_decoder::join(const std::vector<patch_resul
     std::vector<tree_code::path> paths = d_code->tree().join(lists, capped);
     std::erase_if(paths, [&](const auto& path) { return !d_code->check().passes(path.message); });
     if (d_options.method == "paper") {
-        paths.resize(std::min<size_t>(paths.size(), d_options.users.value_or(max_frame_users)));
+        paths.resize(std::min<size_t>(paths.size(), d_options.max_users.value_or(max_frame_users)));
     } else if (patches.size() > 1) {
         keep_unambiguous(paths);
     }

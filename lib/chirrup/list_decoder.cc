@@ -42,8 +42,14 @@ constexpr search_width polish_width{ 2, 1, 2 };
 constexpr float polish_share = 0.7F;
 // Readings of a delayed word that are weighed in both slots.
 constexpr int readings = 4;
+// A reading is checked when this share of its power is not in one path: once when first fitted,
+// and again as its slots clear.
+constexpr float dispersed_share = 0.02F;
+constexpr int most_checks = 3;
 constexpr int most_refit_sweeps = 12;
 constexpr size_t most_slot_members = 64;
+// From this m the rows of P below the top bits hold 18 bits.
+constexpr int distinctive_rows_from = 7;
 
 float threshold(const patch_format& format,
                 int check_bits,
@@ -71,6 +77,7 @@ list_decoder::list_decoder(const patch_format& format,
       d_search(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
       d_polish_search(format.m(), format.real()),
       d_labeller(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
+      d_relabeller(format),
       d_schedule(format.slot_count(), depths.size()),
       d_peel_threshold(
           threshold(format, check.width(), d_residuals, options.max_delay, peel_margin)),
@@ -141,14 +148,10 @@ patch_result list_decoder::collect()
                                         d_residuals.power_per_energy());
         for (const auto [index, side] : d_members[slot]) {
             arrival& user = d_arrivals[index];
-            // Two users with the same piece are one entry of the list.
-            const auto same = [&](const member& other) {
-                return other.arrival < index &&
-                       d_arrivals[other.arrival].sides[other.side].where == user.sides[0].where;
-            };
-            if (side == 0 && std::ranges::none_of(d_members[slot], same)) {
+            if (side == 0 && !is_shadow(index)) {
                 d_residuals.reweigh(user);
-                if (user.evidence > d_report_threshold && !d_residuals.is_everywhere(user)) {
+                if (user.evidence > d_report_threshold && user.handicap == 0 &&
+                    !d_residuals.is_everywhere(user)) {
                     found.push_back(&user);
                 }
             }
@@ -196,12 +199,12 @@ bool list_decoder::search(uint32_t slot, const search_width& width)
 bool list_decoder::propose(const chirp_guess& guess, uint32_t slot)
 {
     if (!d_has_delay) {
-        d_residuals.propose(d_candidate, { guess.chirp, slot }, 0);
+        weigh(d_candidate, { guess.chirp, slot }, 0);
     } else {
         d_candidate.evidence = -INFINITY;
         for (const labelling& reading : d_labeller.label(guess, d_residuals.slot(slot), readings)) {
-            if (passes_check({ reading.chirp, slot })) {
-                d_residuals.propose(d_rival, { reading.chirp, slot }, reading.delay);
+            if (d_candidate.evidence == -INFINITY || passes_check({ reading.chirp, slot })) {
+                weigh(d_rival, { reading.chirp, slot }, reading.delay);
                 if (d_rival.evidence > d_candidate.evidence) {
                     std::swap(d_rival, d_candidate);
                 }
@@ -211,7 +214,14 @@ bool list_decoder::propose(const chirp_guess& guess, uint32_t slot)
     if (d_candidate.evidence > polish_share * d_peel_threshold) {
         polish();
     }
-    return d_candidate.evidence > d_peel_threshold && passes_check(d_candidate.sides[0].where);
+    // Under a delay, a strong word that fails the CRC is most likely misread, which can be mended.
+    return d_candidate.evidence > d_peel_threshold && (d_has_delay || d_candidate.handicap == 0);
+}
+
+void list_decoder::weigh(arrival& candidate, const placement& one, float delay)
+{
+    const float unchecked = d_has_delay ? float(d_check.width() * std::numbers::ln2) : 1;
+    d_residuals.propose(candidate, one, delay, passes_check(one) ? 0 : unchecked);
 }
 
 void list_decoder::polish()
@@ -236,7 +246,7 @@ void list_decoder::polish()
     const binary_chirp error = d_polish_search.best(d_combined.data(), polish_width).chirp;
     if (error != binary_chirp{}) {
         const placement& wrong = d_candidate.sides[0].where;
-        d_residuals.propose(d_rival, { wrong.chirp * error, wrong.slot }, d_candidate.delay);
+        weigh(d_rival, { wrong.chirp * error, wrong.slot }, d_candidate.delay);
         if (d_rival.evidence > d_candidate.evidence) {
             std::swap(d_rival, d_candidate);
         }
@@ -269,6 +279,11 @@ bool list_decoder::accept()
     std::swap(user, d_candidate);
     d_residuals.subtract(user);
     for (int side = 0; side < 2; side++) {
+        // With only one side fitted to its paths, the two would seem to be of different users.
+        for (int round = 0;
+             d_has_delay && round < most_refit_sweeps && d_residuals.refit(user.sides[side]);
+             round++) {
+        }
         d_members[user.sides[side].where.slot].push_back({ index, side });
         wake(user.sides[side].where.slot);
     }
@@ -294,8 +309,64 @@ void list_decoder::review(uint32_t slot)
         const auto weakest = std::ranges::min_element(members, {}, evidence);
         if (weakest != members.end() && !(evidence(*weakest) > d_peel_threshold - hysteresis)) {
             release(weakest->arrival);
+        } else if (d_has_delay) {
+            // A change of reading changes the members, and wakes the slot for another round.
+            for (size_t i = 0; i < members.size() && !relabel(members[i].arrival); i++) {
+            }
         }
     }
+}
+
+bool list_decoder::relabel(uint32_t index)
+{
+    arrival& user = d_arrivals[index];
+    float direct = 0;
+    for (const arrival::side& side : user.sides) {
+        for (const auto& antenna : std::span(side.channel).first(d_residuals.antennas())) {
+            direct += std::norm(antenna[0]);
+        }
+    }
+    const bool in_doubt = d_check.width() > 0
+                              ? user.handicap > 0
+                              : direct < (1 - dispersed_share) * (user.power(0) + user.power(1));
+    if (user.checks == most_checks || !in_doubt) {
+        return false;
+    }
+    const int checks = ++user.checks;
+    d_residuals.restore(user);
+    const auto reading = d_relabeller.smoother(
+        user, d_residuals, [this](const placement& one) { return passes_check(one); });
+    if (reading) {
+        weigh(d_candidate, { reading->chirp, user.sides[0].where.slot }, reading->delay);
+    }
+    d_residuals.subtract(user);
+    if (!reading) {
+        return false;
+    }
+    release(index);
+    d_candidate.checks = checks;
+    accept();
+    return true;
+}
+
+bool list_decoder::is_shadow(uint32_t index) const
+{
+    // Two users with one piece are one entry of the list. Under delays, what a strong user's fit
+    // leaves is read as chirps with its rows, which two users would share only by a rare chance.
+    const arrival& user = d_arrivals[index];
+    const bool rows_suffice = d_has_delay && d_format.m() >= distinctive_rows_from;
+    return std::ranges::any_of(user.sides, [&](const arrival::side& side) {
+        return std::ranges::any_of(d_members[side.where.slot], [&](const member& each) {
+            const arrival& other = d_arrivals[each.arrival];
+            const binary_chirp& chirp = other.sides[each.side].where.chirp;
+            const bool same_rows = std::equal(
+                chirp.rows.begin(), chirp.rows.begin() + d_format.m() - relabeller::top_bits,
+                side.where.chirp.rows.begin());
+            return (rows_suffice ? same_rows : chirp == side.where.chirp) && other.handicap == 0 &&
+                   std::pair(other.power(0) + other.power(1), index) >
+                       std::pair(user.power(0) + user.power(1), each.arrival);
+        });
+    });
 }
 
 void list_decoder::release(uint32_t index)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "chirrup/residuals.h"
+#include "chirrup/relabeller.h"
 #include "chirrup/slot_schedule.h"
 #include <gnuradio/ura/chirp/delay_labeller.h>
 #include <gnuradio/ura/coding/crc.h>
@@ -37,10 +37,13 @@ private:
     bool looks_empty(uint32_t slot, effort level);
     bool search(uint32_t slot, const search_width& width);
     bool propose(const chirp_guess& guess, uint32_t slot);
+    void weigh(arrival& candidate, const placement& one, float delay);
     void polish();
     bool passes_check(const placement& one);
     bool accept();
     void review(uint32_t slot);
+    bool relabel(uint32_t index);
+    bool is_shadow(uint32_t index) const;
     void release(uint32_t index);
     void wake(uint32_t slot);
 
@@ -51,6 +54,7 @@ private:
     fold_search d_search;
     fold_search d_polish_search;
     delay_labeller d_labeller;
+    relabeller d_relabeller;
     slot_schedule d_schedule;
     //! Evidence needed to be peeled, and to be reported.
     float d_peel_threshold;

@@ -61,8 +61,8 @@ int paper_decoder::iteration_limit(float amplitude) const
     for (uint32_t index = 0; index < d_known.size(); index++) {
         words += slot(index)[0] / amplitude;
     }
-    if (d_options.users) {
-        words = 2.0 * *d_options.users;
+    if (d_options.max_users) {
+        words = 2.0 * *d_options.max_users;
     }
     return int(std::clamp(std::ceil(iterations_per_message * words / double(d_known.size())),
                           double(iterations_per_message), double(most_iterations)));

@@ -24,26 +24,6 @@ constexpr int terms_ahead = 2;
 constexpr uint32_t control_slots = 5;
 constexpr float control_ratio = 3;
 
-//! Gram's polynomials, by their three-term recurrence.
-simd::aligned_floats orthogonal_polynomials(size_t n, int terms)
-{
-    simd::aligned_floats table(2 * n * terms);
-    const auto coupling = [&](int k) {
-        return k * std::sqrt((double(n * n) - k * k) / (4.0 * k * k - 1)) / 2;
-    };
-    for (size_t i = 0; i < n; i++) {
-        const double x = double(i) - double(n - 1) / 2;
-        double before = 0;
-        double value = 1;
-        for (int k = 0; k < terms; k++) {
-            table[2 * n * k + i] = float(value);
-            before = std::exchange(value, (x * value - (k > 0 ? coupling(k) * before : 0)) /
-                                              coupling(k + 1));
-        }
-    }
-    return table;
-}
-
 } // namespace
 
 float arrival::power(int side) const
@@ -72,9 +52,10 @@ residuals::residuals(const patch_format& format, const decoder_options& options)
       d_samples(d_slot_size * format.slot_count()),
       d_energy(format.slot_count()),
       d_floor(format.slot_count()),
-      d_polynomials(orthogonal_polynomials(d_length, d_max_terms)),
+      d_polynomials(d_length),
       d_work(d_slot_size)
 {
+    d_polynomials.add_polynomials(0, d_max_terms);
 }
 
 void residuals::load(patch_samples samples)
@@ -123,11 +104,13 @@ float residuals::evidence_of(std::array<float, 2> explained, std::array<float, 2
     return imbalance < greatest_imbalance ? evidence - imbalance : 0;
 }
 
-void residuals::propose(arrival& candidate, const placement& one, float delay) const
+void residuals::propose(arrival& candidate, const placement& one, float delay, float handicap) const
 {
     const auto n = float(d_length);
     const bit_phases phases = delay_phases(delay, d_format.m());
     candidate.delay = delay;
+    candidate.checks = 0;
+    candidate.handicap = handicap;
     candidate.sides[0].where = one;
     candidate.sides[1].where = d_format.twin_of(one);
     std::array<float, 2> explained{};
@@ -145,7 +128,7 @@ void residuals::propose(arrival& candidate, const placement& one, float delay) c
         }
         left[i] = std::max(0.0F, energy(side.where.slot) - explained[i]) + d_floor[side.where.slot];
     }
-    candidate.evidence = evidence_of(explained, left);
+    candidate.evidence = evidence_of(explained, left) - handicap;
 }
 
 void residuals::reweigh(arrival& user) const
@@ -161,7 +144,7 @@ void residuals::reweigh(arrival& user) const
                 ? 2 * simd::correlate(side.word.data(), slot(side.where.slot), d_length).real() + n
                 : user.power(i) * n;
     }
-    user.evidence = evidence_of(explained, left);
+    user.evidence = evidence_of(explained, left) - user.handicap;
 }
 
 void residuals::add(const arrival::side& side, float sign)
@@ -174,7 +157,7 @@ void residuals::add(const arrival::side& side, float sign)
         }
         std::fill_n(d_work.begin(), 2 * d_length, 0);
         for (int term = 0; term < side.terms; term++) {
-            simd::add_scaled(side.channel[antenna][term], polynomial(term), d_work.data(),
+            simd::add_scaled(side.channel[antenna][term], d_polynomials[term], d_work.data(),
                              d_length);
         }
         simd::multiply(side.word.data(), d_work.data(), d_work.data(), d_length);
@@ -216,8 +199,8 @@ bool residuals::refit(arrival::side& side)
                                  d_length);
         for (int term = 0; term < tried; term++) {
             side.channel[antenna][term] *= term < side.terms ? 1.0F : 0.0F;
-            best[antenna][term] =
-                side.channel[antenna][term] + simd::correlate(polynomial(term), flat, d_length) / n;
+            best[antenna][term] = side.channel[antenna][term] +
+                                  simd::correlate(d_polynomials[term], flat, d_length) / n;
             term_energy[term] += std::norm(best[antenna][term]) * n;
         }
     }
@@ -237,7 +220,7 @@ bool residuals::refit(arrival::side& side)
         for (int term = 0; term < std::max(terms, side.terms); term++) {
             const sample wanted = term < terms ? best[antenna][term] : 0;
             const sample change = wanted - std::exchange(side.channel[antenna][term], wanted);
-            simd::add_scaled(-change, polynomial(term), flat, d_length);
+            simd::add_scaled(-change, d_polynomials[term], flat, d_length);
             moved += std::norm(change) * n;
         }
         simd::multiply(side.word.data(), flat, writable(index) + 2 * d_length * antenna, d_length);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chirrup/patch_decoder.h"
-#include <gnuradio/ura/simd/split.h>
+#include <gnuradio/ura/simd/basis.h>
 
 namespace gr::ura {
 
@@ -24,6 +24,11 @@ struct arrival {
     float delay = 0;
     //! The log-likelihood ratio of its presence, in nats, when it was last weighed.
     float evidence = 0;
+
+    //! What is taken off that evidence because it fails the CRC.
+    float handicap = 0;
+    //! How often its reading was checked against multipath.
+    int checks = 0;
 
     //! The mean power of one side, summed over antennas.
     float power(int side) const;
@@ -56,7 +61,7 @@ public:
     float noise_energy(uint32_t index) const { return d_energy[index] + d_floor[index]; }
 
     //! Makes `candidate` the user who sent this placement, and weighs it.
-    void propose(arrival& candidate, const placement& one, float delay) const;
+    void propose(arrival& candidate, const placement& one, float delay, float handicap) const;
 
     void subtract(const arrival& user);
     void restore(const arrival& user);
@@ -74,7 +79,7 @@ public:
 
 private:
     float* writable(uint32_t index) { return &d_samples[index * d_slot_size]; }
-    const float* polynomial(int term) const { return &d_polynomials[2 * d_length * term]; }
+
     void add(const arrival::side& side, float sign);
     void measure(uint32_t index);
     float evidence_of(std::array<float, 2> explained, std::array<float, 2> left) const;
@@ -91,8 +96,7 @@ private:
     simd::aligned_floats d_samples;
     std::vector<float> d_energy;
     std::vector<float> d_floor;
-    //! [term][2][N]: orthogonal over a slot, of unit mean power.
-    simd::aligned_floats d_polynomials;
+    simd::basis d_polynomials;
     simd::aligned_floats d_work;
 };
 

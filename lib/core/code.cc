@@ -20,6 +20,18 @@ std::string effort_name(effort level)
     return std::array{ "fast", "normal", "high" }.at(size_t(level));
 }
 
+void settle(std::vector<detection>& detections, std::optional<int> most)
+{
+    std::ranges::stable_sort(detections, {}, &detection::bits);
+    const auto repeats = std::ranges::unique(detections, {}, &detection::bits);
+    detections.erase(repeats.begin(), repeats.end());
+    if (most && *most < std::ssize(detections)) {
+        std::ranges::stable_sort(detections, std::greater(), &detection::snr_db);
+        detections.resize(*most);
+        std::ranges::sort(detections, {}, &detection::bits);
+    }
+}
+
 double code::noise_power(double ebn0_db) const
 {
     require_range("ebn0_db", ebn0_db, -100, 200);
@@ -45,10 +57,8 @@ std::unique_ptr<decoder> code::make_decoder(const decoder_options& options) cons
     if (options.gain) {
         require_range("gain", *options.gain, 1e-30, 1e30);
     }
-    if (options.users) {
-        require(options.method == "paper", "only method \"paper\" can be told the number of users");
-        require_range("users", *options.users, 0, max_frame_users);
-    }
+    require_range("max_users", options.max_users.value_or(0), 0, max_frame_users);
+    require_range("false_alarm", options.false_alarm, 1e-30, 1);
     return do_make_decoder(options);
 }
 

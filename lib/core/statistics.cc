@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace gr::ura {
 
@@ -30,6 +31,32 @@ double gamma_threshold(int shape, double log_odds)
         threshold = log_odds + std::log(sum);
     }
     return threshold;
+}
+
+double weighted_gamma_threshold(std::span<const double> weights, int shape, double chance)
+{
+    // Each saddle point s gives a level and its tail, which falls as s rises to its pole.
+    double low = 0;
+    double high = 1 / std::ranges::max(weights);
+    double level = 0;
+    for (int step = 0; step < 20; step++) {
+        const double s = (low + high) / 2;
+        double cumulant = 0;
+        double curvature = 0;
+        level = 0;
+        for (const double weight : weights) {
+            const double tilted = weight / (1 - weight * s);
+            cumulant -= shape * std::log1p(-weight * s);
+            level += shape * tilted;
+            curvature += shape * tilted * tilted;
+        }
+        const double w = std::sqrt(2 * (s * level - cumulant));
+        const double tail = std::erfc(w / std::numbers::sqrt2) / 2 +
+                            std::exp(-w * w / 2) / std::sqrt(2 * std::numbers::pi) *
+                                (1 / (s * std::sqrt(curvature)) - 1 / w);
+        (tail > chance ? low : high) = s;
+    }
+    return level;
 }
 
 double peak_position(std::span<const float> values)

@@ -2,17 +2,44 @@
 #include <gnuradio/ura/simd/fourier.h>
 
 #include <fftw3.h>
+#include <volk/volk.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <mutex>
 
 namespace gr::ura::simd {
+
+namespace {
+
+bool has_large_factor(size_t length)
+{
+    for (const size_t prime : { 2, 3, 5, 7, 11, 13 }) {
+        while (length % prime == 0) {
+            length /= prime;
+        }
+    }
+    return length > 1;
+}
+
+} // namespace
+
+size_t fast_length(size_t length)
+{
+    return std::min({ std::bit_ceil(length), 3 * std::bit_ceil((length + 2) / 3),
+                      5 * std::bit_ceil((length + 4) / 5) });
+}
 
 fourier::fourier(size_t length, direction sign)
     : d_input(length),
       d_output(length),
       d_plan(nullptr, fftwf_destroy_plan)
 {
+    if (has_large_factor(length)) {
+        prepare_convolution(sign);
+        return;
+    }
     // The planner is shared with GNU Radio's own FFT blocks, so a lock of ours would not do.
     static std::once_flag once;
     std::call_once(once, fftwf_make_planner_thread_safe);
@@ -22,9 +49,30 @@ fourier::fourier(size_t length, direction sign)
                                    FFTW_ESTIMATE));
 }
 
+void fourier::prepare_convolution(direction sign)
+{
+    const size_t longer = fast_length(2 * size() - 1);
+    d_there = std::make_unique<fourier>(longer, forward);
+    d_back = std::make_unique<fourier>(longer, inverse);
+    aligned_samples response(longer);
+    for (size_t n = 0; n < size(); n++) {
+        d_chirp.push_back(phasor(int(sign) * double(n * n % (2 * size())) / double(2 * size())));
+        response[n] = response[(longer - n) % longer] = std::conj(d_chirp[n]) / float(longer);
+    }
+    const auto spectrum = d_there->run(response);
+    d_filter.assign(spectrum.begin(), spectrum.end());
+    std::ranges::fill(d_there->input(), 0);
+}
+
 std::span<sample> fourier::run()
 {
-    fftwf_execute(d_plan.get());
+    if (d_plan) {
+        fftwf_execute(d_plan.get());
+    } else {
+        multiply(d_input, d_chirp.data(), d_there->input().data());
+        multiply(d_there->run(), d_filter.data(), d_back->input().data());
+        multiply(d_chirp, d_back->run().data(), d_output.data());
+    }
     return d_output;
 }
 
@@ -32,6 +80,12 @@ std::span<sample> fourier::run(std::span<const sample> from)
 {
     std::fill(std::ranges::copy(from, d_input.begin()).out, d_input.end(), 0);
     return run();
+}
+
+void multiply(std::span<const sample> a, const sample* b, sample* out)
+{
+    // Always the unaligned kernel, so that rounding does not depend on where the samples lie.
+    volk_32fc_x2_multiply_32fc_u(out, a.data(), b, a.size());
 }
 
 void rotate(std::span<const sample> in, sample first, double turns, sample* out)

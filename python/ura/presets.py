@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from . import _native
-from ._native import chirrup_code, code
+from ._native import chirrup_code, code, zc_preambles
 
 # Recordings name these, so a name never changes its meaning.
 _PRESETS: dict[str, Callable[[], code]] = {
@@ -13,8 +13,9 @@ _PRESETS: dict[str, Callable[[], code]] = {
     "short": lambda: chirrup_code(8, 6, 0, crc_bits=17),
     "crowd": lambda: chirrup_code(8, 8, 1, parity_bits=[0, 22], crc_bits=16),
     "long": lambda: chirrup_code(8, 6, 2, parity_bits=[0, 16, 16, 20], crc_bits=16),
+    "zc": zc_preambles,
 }
-_SCHEMES = ("chirrup_code",)
+_SCHEMES = ("chirrup_code", "zc_preambles")
 
 
 def preset_names() -> list[str]:
@@ -53,4 +54,6 @@ def from_description(description: Any) -> code:
 
 def delay_tolerance(waveform: code) -> float:
     """The max_delay that a receiver searches unless told otherwise."""
+    if isinstance(waveform, zc_preambles):
+        return float(min(6, waveform.parameters["delay_bins"] - 1))
     return waveform.slot_length / 16 if isinstance(waveform, chirrup_code) else 0.0

@@ -52,8 +52,8 @@ def test_we_miss_fewer_than_the_authors(name):
 
 
 def test_paper_decoder_has_the_authors_threshold():
-    assert score(CODE, 100, 7, 10, gain=1, method="paper", users=100)[0] <= 0.05
-    assert score(CODE, 100, 4, 4, gain=1, method="paper", users=100)[0] > 0.1
+    assert score(CODE, 100, 7, 10, gain=1, method="paper", max_users=100)[0] <= 0.05
+    assert score(CODE, 100, 4, 4, gain=1, method="paper", max_users=100)[0] > 0.1
 
 
 @pytest.mark.parametrize("gain", [1, None])
@@ -126,7 +126,7 @@ def test_junk_gives_no_messages(options):
         (16384, {"max_delay": np.nan}, "max_delay"),
         (16384, {"effort": "max"}, '"fast", "normal", "high"'),
         (16384, {"method": "best"}, '"list", "paper"'),
-        (16384, {"users": 3}, "only method"),
+        (16384, {"max_users": -1}, "max_users must be from 0"),
     ],
 )
 def test_bad_arguments_are_named(shape, options, cause):

@@ -9,6 +9,7 @@ import sys
 
 import pytest
 import yaml
+from gnuradio import ura
 from helpers import ROOT, gr_ura
 
 # Closes a Qt flowgraph's window once it has run for a while, and prints its score.
@@ -79,7 +80,7 @@ def count(name, output):
     return int(re.search(rf"'{name}': (\d+)", output)[1])
 
 
-SCORED = {"chirrup_loopback": 0.99, "chirrup_sliders": 0.8}
+SCORED = {"chirrup_loopback": 0.99, "chirrup_sliders": 0.8, "zak_loopback": 0.8}
 
 
 @pytest.mark.parametrize("name", SCORED)
@@ -88,7 +89,7 @@ def test_example_recovers_its_messages(compiled, name):
     assert count("recovered", output) >= SCORED[name] * count("sent", output) > 0
 
 
-RADIOS = ["usrp_population", "usrp_access_point", "usrp_shared_clock"]
+RADIOS = ["usrp_population", "usrp_access_point", "usrp_shared_clock", "usrp_preambles"]
 
 
 @pytest.mark.parametrize("name", RADIOS)
@@ -96,8 +97,17 @@ def test_radio_example_prints_messages(compiled, name):
     assert compiled(name).count("snr_db") >= 4
 
 
+def test_prach_example_reads_a_file(compiled, tmp_path):
+    ura.prach_preamble(140).tofile(tmp_path / "r.cf32")
+    assert "(root . 140)" in compiled("prach_from_file", "--path", tmp_path / "r.cf32")
+
+
 def test_no_example_is_left_out():
-    assert {path.stem for path in ROOT.glob("examples/*.grc")} == {*SCORED, *RADIOS}
+    assert {path.stem for path in ROOT.glob("examples/*.grc")} == {
+        *SCORED,
+        *RADIOS,
+        "prach_from_file",
+    }
 
 
 def test_block_files_are_complete():

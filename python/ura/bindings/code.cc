@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include <gnuradio/ura/channel/channel.h>
+
 #include <gnuradio/ura/chirrup/chirrup_code.h>
 #include <gnuradio/ura/coding/bits.h>
 #include <gnuradio/ura/core/decoder_pool.h>
@@ -19,6 +19,28 @@ int antennas_of(const code& code, const py::array& y, int outer)
             code.frame_length(), ")", outer > 0 ? ", after the axis of frames" : "", ", not ",
             shape_of(y));
     return axes == 1 ? 1 : int(y.shape(outer));
+}
+
+//! Each thread keeps its last decoder, which can cost more to make than a frame does to decode.
+decoder& decoder_for(const code& wanted, const decoder_options& options)
+{
+    thread_local std::shared_ptr<const code> last_code;
+    thread_local decoder_options last_options;
+    thread_local std::unique_ptr<decoder> last;
+    if (last_code.get() != &wanted || last_options != options) {
+        last = wanted.make_decoder(options);
+        last_code = wanted.shared_from_this();
+        last_options = options;
+    }
+    return *last;
+}
+
+template <class Field>
+auto preamble_field(Field preamble_fields::* field)
+{
+    return [field](const detection& self) {
+        return self.preamble ? std::optional(*self.preamble.*field) : std::nullopt;
+    };
 }
 
 dense<sample> encode(const code& self, const py::object& bits)
@@ -78,6 +100,13 @@ void bind_detection(py::module_& module)
             "The message as bytes: most significant bit first, zeros after the last.")
         .def_readonly("gain", &detection::gain,
                       "The complex gain in its first slot, at the first antenna.")
+        .def_property_readonly("root", preamble_field(&preamble_fields::root),
+                               "Of a preamble; otherwise None.")
+        .def_property_readonly("doppler", preamble_field(&preamble_fields::doppler),
+                               "Of a preamble, in Doppler bins.")
+        .def_property_readonly(
+            "ambiguous", preamble_field(&preamble_fields::ambiguous),
+            "Another delay and Doppler within the search window would look the same.")
         .def_readonly("delay", &detection::delay, "In samples of a slot.")
         .def_readonly("snr_db", &detection::snr_db, "Its power per sample over the noise power.")
         .def("__repr__", [](const py::object& self) {
@@ -130,7 +159,9 @@ decoder_options options_of(const py::kwargs& keywords)
     read("gain", options.gain);
     read("max_delay", options.max_delay);
     read("method", options.method);
-    read("users", options.users);
+    read("max_users", options.max_users);
+    read("max_doppler", options.max_doppler);
+    read("false_alarm", options.false_alarm);
     if (!rest.empty()) {
         throw py::type_error("no decoder has the option " +
                              std::string(py::repr(rest.begin()->first)));
@@ -151,7 +182,7 @@ decode_frame(const code& code, const py::object& y, decoder_options options, eff
     const auto frame = samples_of(y, "y");
     options.antennas = antennas_of(code, frame, 0);
     return to_python(
-        without_gil([&] { return code.make_decoder(options)->decode(view(frame), level); }));
+        without_gil([&] { return decoder_for(code, options).decode(view(frame), level); }));
 }
 
 void bind_code(py::module_& module)
@@ -178,6 +209,10 @@ void bind_code(py::module_& module)
                                "Slots in which each user sends.")
         .def("noise_power", &code::noise_power, "ebn0_db"_a,
              "N0 at which users of unit mean gain have this Eb/N0.")
+        .def(
+            "ebn0_db",
+            [](const code& self, double snr_db) { return snr_db + to_db(self.noise_power(0)); },
+            "snr_db"_a, "The Eb/N0 at which a user's power per sample over N0 is this.")
         .def("random_messages", random_messages, "count"_a, "seed"_a = 0, "frame"_a = 0,
              "Rows of bits: those that message_source sends in this frame under this seed.")
         .def("encode", encode, "bits"_a,
@@ -185,21 +220,24 @@ void bind_code(py::module_& module)
         .def(
             "decode",
             [](const code& self, const py::object& y, std::optional<double> gain, double max_delay,
-               const std::string& effort, const std::string& method, std::optional<int> users) {
-                return decode_frame(
-                    self, y,
-                    { .gain = gain, .max_delay = max_delay, .method = method, .users = users },
-                    parse_effort(effort));
+               const std::string& effort, const std::string& method, std::optional<int> max_users,
+               const py::kwargs& keywords) {
+                decoder_options options = options_of(keywords);
+                options.gain = gain;
+                options.max_delay = max_delay;
+                options.method = method;
+                options.max_users = max_users;
+                return decode_frame(self, y, options, parse_effort(effort));
             },
             "y"_a, "gain"_a = py::none(), "max_delay"_a = 0.0, "effort"_a = "normal",
-            "method"_a = "list", "users"_a = py::none(),
+            "method"_a = "list", "max_users"_a = py::none(),
             R"(Finds the messages in one frame, [frame_length] or [antennas, frame_length].
 
 gain: the known amplitude of every user, or None for an unknown complex gain each.
 max_delay: the longest delay, in samples of a slot.
 effort: "fast", "normal" or "high". Each bounds the work, whatever the input.
 method: "list" is our decoder, "paper" the published one.
-users: for "paper" alone, the number of users, which the papers take as known.
+max_users: the most messages to give. Published decoders take it for the number of users.
 
 Samples that are not finite count as 0.)")
         .def("decode_batch", decode_batch, "frames"_a, py::kw_only(), "effort"_a = "normal",
@@ -242,52 +280,6 @@ parity_matrices: [parity bits, message bits so far] for each patch after the fir
         "The arguments that make an equal code.");
 }
 
-void bind_channel(py::module_& module)
-{
-    py::class_<channel>(module, "channel",
-                        R"(Many users, each through a channel of its own, and noise.
-
-fading: "awgn" (gain 1), "rayleigh" (a gain a frame) or "rayleigh_per_slot".
-random_phase: each slot of each user gains a uniform phase.
-max_delay: delays are uniform from 0 to this, in samples of a slot.
-max_carrier_offset: offsets are uniform within this, in Hz.
-power_spread_db: powers are uniform in dB over this range, with a mean of 1.
-profile: "flat", "epa" or "veh-a".
-sample_rate: of a slot's samples, in Hz.)")
-        .def(py::init([](code::sptr code, const std::string& fading, bool random_phase,
-                         double max_delay, double max_carrier_offset, double power_spread_db,
-                         const std::string& profile, double sample_rate, int antennas,
-                         uint64_t seed) {
-                 return channel(std::move(code),
-                                { fading, random_phase, max_delay, max_carrier_offset,
-                                  power_spread_db, profile, sample_rate, antennas, seed });
-             }),
-             code_arg(), "fading"_a = "awgn", "random_phase"_a = false, "max_delay"_a = 0.0,
-             "max_carrier_offset"_a = 0.0, "power_spread_db"_a = 0.0, "profile"_a = "flat",
-             "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0)
-        .def(
-            "transmit",
-            [](const channel& self, const py::object& bits, double ebn0_db, uint64_t frame) {
-                const code::sptr& code = self.waveform();
-                const bit_rows rows = bits_of(bits, code->message_bits());
-                const int antennas = self.options().antennas;
-                auto y = rows_array<sample>(antennas > 1, antennas, code->frame_length());
-                without_gil([&, out = y.mutable_data()] {
-                    // A workspace for each call lets threads share the object.
-                    channel own(code, self.options());
-                    own.begin_frame(frame);
-                    for (size_t row = 0; row < rows.size(); row++) {
-                        own.add_user(code->encode_words(rows[row]));
-                    }
-                    std::ranges::copy(own.end_frame(code->noise_power(ebn0_db)), out);
-                });
-                return y;
-            },
-            "bits"_a, "ebn0_db"_a, "frame"_a = 0,
-            "What is received when each row of bits is sent. The draws depend on seed and frame "
-            "alone.");
-}
-
 } // namespace gr::ura::python
 
 PYBIND11_MODULE(_native, module)
@@ -301,4 +293,5 @@ PYBIND11_MODULE(_native, module)
     bind_channel(module);
     bind_blocks(module);
     bind_air(module);
+    bind_zak(module);
 }

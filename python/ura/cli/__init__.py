@@ -9,9 +9,15 @@ from collections.abc import Sequence
 from gnuradio import gr
 
 from .. import __version__
-from . import demo, presets, receive, transmit
+from . import demo, prach, presets, receive, transmit
 
-COMMANDS = {"demo": demo, "transmit": transmit, "receive": receive, "presets": presets}
+COMMANDS = {
+    "demo": demo,
+    "transmit": transmit,
+    "receive": receive,
+    "prach": prach,
+    "presets": presets,
+}
 INTERRUPTED = 130
 
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from gnuradio import gr
 
 EFFORTS = ("fast", "normal", "high")
+MOST_ANTENNAS = 4
 
 
 def whole_number(low: int, high: int = 2**31 - 1) -> Callable[[str], int]:

@@ -15,10 +15,9 @@ from ..link import receiver
 from ..presets import preset
 from ..radio import burst_monitor, set_clocks_at_next_pulse
 from ..recordings import RAW_FORMATS, recording, recording_sink, recording_source, resampler
-from .common import EFFORTS, number, run_flowgraph, whole_number
+from .common import EFFORTS, MOST_ANTENNAS, number, run_flowgraph, whole_number
 from .radio_options import add_radio_options, air_rate, burst_summary, radio_of
 
-MOST_ANTENNAS = 4
 # A file waits while this many messages are decoded and not yet printed.
 MOST_UNPRINTED = 20000
 
@@ -50,6 +49,8 @@ def print_message(pdu: Any) -> None:
         "snr_db": round(fields["snr_db"], 1),
         "delay": round(fields["delay"], 2) + 0.0,
     }
+    if "root" in fields:
+        line |= {"root": fields["root"], "doppler": round(fields["doppler"], 2) + 0.0}
     if "rx_time" in fields:
         line["rx_time"] = fields["rx_time"]
     print(json.dumps(line), flush=True)

@@ -1,14 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ura/channel/path_filter.h>
 #include <gnuradio/ura/core/code.h>
-#include <gnuradio/ura/core/random.h>
-#include <gnuradio/ura/simd/fourier.h>
 
 namespace gr::ura {
 
+struct channel_path {
+    //! In seconds.
+    double delay;
+    //! In Hz.
+    double doppler;
+    sample gain;
+};
+
 struct channel_options {
     //! "awgn": gain 1. "rayleigh": one complex gain a frame. "rayleigh_per_slot": one a slot.
+    //! "normalised": as "rayleigh", but each user's paths are scaled to a total power of 1.
     std::string fading = "awgn";
     //! Each slot of each user gains a uniform phase.
     bool random_phase = false;
@@ -24,12 +32,18 @@ struct channel_options {
     double sample_rate = 1e6;
     int antennas = 1;
     uint64_t seed = 0;
+    //! Each path of each user gains a Doppler shift of this many Hz, times the cosine of an angle.
+    double max_doppler = 0;
+    //! Every user's paths, in place of a profile. Fading multiplies each one's gain.
+    std::vector<channel_path> paths{};
+    //! For codes in the time domain.
+    rolloffs shaping{};
 };
 
 /*!
  * \brief Many users, each through a channel of its own, and noise.
  *
- * A slot is taken as the subcarriers of one OFDM symbol whose prefix covers every delay. A frame's
+ * A slot is taken as one period of a signal whose prefix covers every delay. A frame's
  * draws depend on the seed and its number alone.
  */
 class channel
@@ -47,18 +61,19 @@ public:
     std::span<const sample> end_frame(double noise_power);
 
 private:
-    enum class fading : uint8_t { none, per_frame, per_slot };
+    enum class fading : uint8_t { none, per_frame, per_slot, normalised };
     struct path {
-        //! In samples.
+        //! In samples, and in cycles a slot.
         double delay;
-        double amplitude;
+        double mean_doppler;
+        sample amplitude;
+        //! Of the user at hand.
+        double doppler = 0;
         std::array<sample, max_antennas> gains{};
     };
 
     double draw_amplitude();
     void draw_gains();
-    //! Leaks between subcarriers as an offset of this many cycles a slot does.
-    void shift_carrier(std::span<sample> slot, double offset);
 
     code::sptr d_code;
     channel_options d_options;
@@ -66,10 +81,7 @@ private:
     std::vector<path> d_paths;
     random_source d_random{ 0 };
     std::vector<sample> d_frame;
-    std::vector<sample> d_slot;
-    std::vector<sample> d_echo;
-    simd::fourier d_to_time;
-    simd::fourier d_to_frequency;
+    path_filter d_filter;
 };
 
 } // namespace gr::ura

@@ -34,6 +34,10 @@ struct binary_chirp {
 //! The chirp whose samples are the products of theirs.
 binary_chirp operator*(binary_chirp a, const binary_chirp& b);
 
+inline constexpr std::array<sample, 4> quarter_turns{
+    { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } }
+};
+
 //! For each index bit, a factor on the samples that have it set.
 using bit_phases = std::array<sample, max_index_bits>;
 

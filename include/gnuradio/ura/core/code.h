@@ -25,8 +25,22 @@ struct decoder_options {
     //! "list" is our decoder, "paper" the published one.
     std::string method = "list";
     int antennas = 1;
-    //! The number of users. Only the "paper" method takes it, as the papers assume it known.
-    std::optional<int> users{};
+    //! The most messages to give. The published decoders take it for the number of users.
+    std::optional<int> max_users{};
+    //! For preambles: the largest Doppler shift, in cycles a slot.
+    double max_doppler = 1;
+    //! For codes of one slot: the chance that pure noise yields any message.
+    double false_alarm = 1e-3;
+
+    bool operator==(const decoder_options&) const = default;
+};
+
+struct preamble_fields {
+    int root;
+    //! In cycles a slot.
+    float doppler;
+    //! Another delay and Doppler shift within the search window give the same samples.
+    bool ambiguous;
 };
 
 //! One decoded message.
@@ -38,7 +52,11 @@ struct detection {
     float delay = 0;
     //! The user's power per sample over the noise power, averaged over antennas.
     float snr_db = 0;
+    std::optional<preamble_fields> preamble{};
 };
+
+//! Keeps one of each message, and at most the strongest `most`, in the order of their bits.
+void settle(std::vector<detection>& detections, std::optional<int> most);
 
 struct frame_result {
     //! Distinct messages, in the order of their bits.

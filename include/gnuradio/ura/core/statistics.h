@@ -16,6 +16,9 @@ float quantile(std::span<float> values, double rank);
  */
 double gamma_threshold(int shape, double log_odds);
 
+//! The level that a weighted sum of such sums exceeds with this chance (Lugannani and Rice).
+double weighted_gamma_threshold(std::span<const double> weights, int shape, double chance);
+
 //! The index of the largest value, refined by a parabola through it and its neighbours.
 double peak_position(std::span<const float> values);
 

@@ -12,6 +12,9 @@ namespace gr::ura::simd {
 
 using aligned_samples = std::vector<sample, aligned_allocator<sample>>;
 
+//! The first length from `length` on at which a transform is fast.
+size_t fast_length(size_t length);
+
 //! An unnormalised DFT of any length, by FFTW, with its own input and output.
 class fourier
 {
@@ -32,10 +35,22 @@ public:
     std::span<sample> run(std::span<const sample> from);
 
 private:
+    void prepare_convolution(direction sign);
+
     aligned_samples d_input;
     aligned_samples d_output;
     std::unique_ptr<fftwf_plan_s, void (*)(fftwf_plan_s*)> d_plan;
+
+    // A length with a large prime factor, such as 31 x 37, goes three times as fast as Bluestein's
+    // convolution with a chirp as it does in FFTW's general code.
+    aligned_samples d_chirp;
+    aligned_samples d_filter;
+    std::unique_ptr<fourier> d_there;
+    std::unique_ptr<fourier> d_back;
 };
+
+//! out = a * b, over the length of `a`. `out` may be `a` or `b`.
+void multiply(std::span<const sample> a, const sample* b, sample* out);
 
 //! out[n] = in[n] * first * exp(2 pi i turns n). `out` may be `in`.
 void rotate(std::span<const sample> in, sample first, double turns, sample* out);

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The default preamble detector: 5 users, Veh-A, 815 Hz, one core"""
+
+import math
+from typing import Any
+
+import numpy as np
+from gnuradio import ura
+
+from .measure import best_times, show, traffic
+
+FRAMES = 200
+VEH_A = {
+    "fading": "normalised",
+    "profile": "veh-a",
+    "sample_rate": 930e3,
+    "max_doppler": 815,
+    "delay_rolloff": 0.6,
+    "doppler_rolloff": 0.6,
+}
+SHIFTS = [(delay, doppler) for delay in range(4) for doppler in (-1, 0, 1)]
+
+
+def detector(code: ura.zc_preambles, snr_db: float, frames: int = FRAMES) -> Any:
+    # The same Doppler shift in bins at every length.
+    channel = VEH_A | {"max_doppler": 815 * 1147 / code.frame_length}
+    _, samples = traffic(code, 5, code.ebn0_db(snr_db), frames, **channel)
+    return lambda: [code.detect(y) for y in samples]
+
+
+def matrix_product(code: ura.zc_preambles) -> Any:
+    words = np.array([code.encode(root) for root in code.roots])
+    turn = np.exp(2j * np.pi * np.arange(code.frame_length) / code.frame_length).astype("c8")
+    matrix = np.concatenate(
+        [np.roll(words * turn**doppler, delay, 1) for delay, doppler in SHIFTS]
+    ).conj()
+    return lambda: np.argsort((abs(matrix @ words[0]) ** 2).reshape(len(SHIFTS), -1).sum(axis=0))
+
+
+def run() -> None:
+    code, longer = ura.zc_preambles(), ura.zc_preambles(107, 109)
+    ratio = longer.frame_length / code.frame_length
+    weak, strong, product, long = best_times(
+        detector(code, -9),
+        detector(code, 0),
+        matrix_product(code),
+        detector(longer, -9 - 10 * math.log10(ratio), 20),
+    )
+    show("a frame at -9 dB", 1e3 * weak / FRAMES, "ms", most=0.615)
+    show("a frame at 0 dB", 1e3 * strong / FRAMES, "ms", most=0.615)
+    show("speed at -9 dB over OST as a BLAS product", product / (weak / FRAMES), "times", least=10)
+    expected = ratio * math.log(longer.frame_length) / math.log(code.frame_length)
+    show(
+        "time at ten times the length, over L log L",
+        long / 20 / (weak / FRAMES) / expected,
+        "times",
+        most=1.5,
+    )

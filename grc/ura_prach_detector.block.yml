@@ -1,0 +1,65 @@
+id: ura_prach_detector
+label: PRACH Detector
+category: '[URA]/Zak-OTFS'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample rate (Hz)
+  dtype: real
+  default: 30.72e6
+- id: frequency_offset
+  label: Frequency offset (Hz)
+  dtype: real
+  default: '0'
+- id: logical_root
+  label: Logical root
+  dtype: raw
+  default: None
+- id: n_cs
+  label: N_CS
+  dtype: int
+  default: '13'
+  hide: ${ 'all' if logical_root is None else 'none' }
+- id: subframe_start
+  label: Subframe start (s)
+  dtype: raw
+  default: None
+  hide: part
+- id: false_alarm
+  label: False alarms a millisecond
+  dtype: real
+  default: 1e-6
+  hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+  multiplicity: ${antennas}
+
+outputs:
+- domain: message
+  id: pdus
+  optional: true
+
+asserts:
+- ${ 1 <= antennas <= 4 }
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.prach_detector(${sample_rate}, ${frequency_offset}, None if ${logical_root} is None else ura.prach_cell(${logical_root},
+    ${n_cs}), ${subframe_start}, ${false_alarm}, ${antennas})
+
+documentation: |-
+  Finds LTE and NR preambles of format 0 anywhere in the stream. Each leaves as a PDU with no
+  bytes, and with root, start and snr_db.
+
+  With no logical root it searches all 838 roots, slower than real time. With the cell's root
+  and N_CS it also gives index and timing_advance.
+
+file_format: 1

@@ -1,0 +1,28 @@
+id: ura_preamble_encoder
+label: Preamble Encoder
+category: '[URA]/Zak-OTFS'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: complex
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.encoder(${code})
+
+documentation: |-
+  Each message, a root in 16 bits, becomes its Zadoff-Chu sequence in the time domain. A
+  number that is no root is logged, counted and sent as silence.
+
+file_format: 1

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ura/core/code.h>
+#include <gnuradio/ura/zak/zak_modem.h>
+
+#include <map>
+
+namespace gr::ura {
+
+/*!
+ * \brief Zadoff-Chu preambles of length M N, as a code: a frame is one slot in the time domain, and
+ * a message is its root, in 16 bits.
+ */
+class zc_preambles : public code
+{
+public:
+    static std::shared_ptr<zc_preambles> make(zak_grid grid = {});
+
+    int message_bits() const override { return 16; }
+    int slot_length() const override { return d_grid.size(); }
+    int slot_count() const override { return 1; }
+    int words_per_message() const override { return 1; }
+    bool is_time_domain() const override { return true; }
+
+    const zak_grid& grid() const { return d_grid; }
+    //! Those that share no factor with the length.
+    const std::vector<int>& roots() const { return d_roots; }
+
+    //! Refuses a number that is not among roots().
+    bit_vector message_of(int64_t root) const;
+    void require_message(std::span<const uint8_t> bits) const override;
+    bit_vector random_message(random_source& random) const override;
+
+private:
+    explicit zc_preambles(zak_grid grid);
+
+    slot_words do_encode(std::span<const uint8_t> bits) const override;
+    std::unique_ptr<decoder> do_make_decoder(const decoder_options& options) const override;
+
+    zak_grid d_grid;
+    std::vector<int> d_roots;
+};
+
+/*!
+ * \brief Correlates with every root by one FFT.
+ *
+ * Root u's phase at n is u t(n) for the triangular number t(n). Adding each sample into bin t(n)
+ * leaves a plain DFT over u.
+ */
+class root_correlator
+{
+public:
+    explicit root_correlator(int length);
+
+    //! For each u, the correlation with x_u[n - delay] exp(2 pi i doppler (n - delay) / length).
+    std::span<const sample> run(std::span<const sample> y, int delay, int doppler);
+
+private:
+    std::vector<int> d_bins;
+    //! By Doppler shift, as far as they were asked for.
+    std::map<int, std::vector<sample>> d_tones;
+    std::vector<sample> d_shifted;
+    simd::fourier d_transform;
+};
+
+} // namespace gr::ura

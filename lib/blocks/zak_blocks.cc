@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/ura/blocks/zak_blocks.h>
+
+namespace gr::ura {
+
+zak_block::zak_block(const zak_modem& modem, zak_step step)
+    : chunk_block("zak_block",
+                  step == zak_step::demodulate ? modem.burst_length()
+                                               : modem.options().grid.size()),
+      d_step(step),
+      d_modem(modem.options()),
+      d_transform(modem.options().grid)
+{
+}
+
+void zak_block::process(std::span<sample> chunk, const std::vector<tag_t>& tags)
+{
+    for (const tag_t& tag : tags) {
+        tag_next(tag.key, tag.value);
+    }
+    switch (d_step) {
+    case zak_step::modulate:
+        return d_modem.modulate(chunk, emit(d_modem.burst_length()));
+    case zak_step::demodulate:
+        return d_modem.demodulate(chunk, emit(d_modem.options().grid.size()));
+    case zak_step::to_grid:
+        return d_transform.to_grid(chunk, emit(chunk.size()));
+    case zak_step::to_time:
+        return d_transform.to_time(chunk, emit(chunk.size()));
+    }
+}
+
+prach_detector::prach_detector(const prach::search_options& options)
+    : sync_block("prach_detector",
+                 io_signature::make(
+                     std::max(options.antennas, 1), std::max(options.antennas, 1), sizeof(sample)),
+                 io_signature::make(0, 0, 0)),
+      d_search(options)
+{
+    message_port_register_out(key("pdus"));
+}
+
+void prach_detector::publish(const std::vector<prach::sighting>& found)
+{
+    for (const prach::sighting& each : found) {
+        const pmt::pmt_t fields = make_dictionary(
+            { { "root", pmt::from_long(each.root) },
+              { "start", pmt::from_double(each.start) },
+              { "snr_db", pmt::from_double(each.snr_db) },
+              { "index", each.index ? pmt::from_long(*each.index) : pmt::PMT_NIL },
+              { "timing_advance",
+                each.timing_advance ? pmt::from_double(*each.timing_advance) : pmt::PMT_NIL } });
+        message_port_pub(key("pdus"), pmt::cons(fields, pmt::make_u8vector(0, 0)));
+    }
+}
+
+int prach_detector::work(int available,
+                         gr_vector_const_void_star& inputs,
+                         gr_vector_void_star& /*outputs*/)
+{
+    // A bite of a few windows lets the scheduler stop the block between them.
+    const size_t end = std::min<size_t>(available, 1 << 15);
+    std::vector<std::span<const sample>> fresh;
+    bool ended = false;
+    for (unsigned antenna = 0; antenna < inputs.size(); antenna++) {
+        fresh.emplace_back(static_cast<const sample*>(inputs[antenna]) + d_held, end - d_held);
+        const buffer_reader_sptr input = detail()->input(antenna);
+        const thread::scoped_lock lock(*input->mutex());
+        ended = ended || (input->done() && size_t(input->items_available()) == end);
+    }
+    publish(d_search.push(fresh));
+    if (ended) {
+        publish(d_search.finish());
+        return WORK_DONE;
+    }
+    if (end == d_held) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    d_held = 1;
+    return int(end - d_held);
+}
+
+} // namespace gr::ura

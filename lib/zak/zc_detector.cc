@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "zak/zc_detector.h"
+#include <gnuradio/ura/core/conditioning.h>
+#include <gnuradio/ura/core/require.h>
+
+#include <numeric>
+
+namespace gr::ura {
+
+namespace {
+
+// By effort.
+constexpr std::array<int, 3> most_passes{ 3, 8, 24 };
+// A pass ends after this many roots in a row fail on what the others left.
+constexpr int patience = 3;
+// Candidates that a pass may weigh, and samples that each user needs.
+constexpr size_t most_candidates = 512;
+constexpr size_t samples_per_user = 8;
+// Peeling lifts the others' margins by less than this before the next ranking finds them anyway.
+constexpr float least_margin = 0.4F;
+// A margin that no ghost keeps once its source is subtracted.
+constexpr float beyond_doubt = 4;
+constexpr float stale_share = 0.25F;
+constexpr float unchanged_share = 0.55F;
+constexpr size_t few_users = 10;
+constexpr float shadow_share = 0.02F;
+constexpr int most_sweeps = 12;
+constexpr float settled = 0.97F;
+constexpr int algorithm2_shifts = 4;
+
+} // namespace
+
+zc_detector::zc_detector(std::shared_ptr<const zc_preambles> code, const decoder_options& options)
+    : d_code(std::move(code)),
+      d_options(options),
+      d_method(choose<method>("method",
+                              options.method,
+                              { { "list", method::list },
+                                { "ost", method::ost },
+                                { "algorithm1", method::algorithm1 },
+                                { "algorithm2", method::algorithm2 } })),
+      d_window(*d_code, options, d_method == method::list),
+      d_residual(d_code->slot_length(), options.antennas, d_window),
+      d_correlator(d_code->slot_length()),
+      d_frame(size_t(options.antennas) * d_code->slot_length()),
+      d_margins(d_code->slot_length())
+{
+    require(d_method != method::algorithm2 || options.max_users,
+            "algorithm2 must be told the number of users, as max_users");
+    if (d_method == method::algorithm1 || d_method == method::algorithm2) {
+        d_lines.emplace(*d_code, d_method == method::algorithm1 ? 1 : algorithm2_shifts);
+    }
+}
+
+void zc_detector::rank()
+{
+    std::ranges::fill(d_margins, 0);
+    for (int antenna = 0; antenna < d_options.antennas; antenna++) {
+        const auto y = d_residual.samples(antenna);
+        for (const auto [delay, doppler, weight] : d_window.shifts()) {
+            std::ranges::transform(
+                d_margins, d_correlator.run(y, delay, doppler), d_margins.begin(),
+                [weight](float sum, sample each) { return sum + weight * std::norm(each); });
+        }
+    }
+    // The published detectors compare bare energies.
+    const bool told = d_method != method::list && d_options.max_users;
+    const float unit = d_residual.noise_power() * float(d_margins.size());
+    d_ranked.clear();
+    for (const int root : d_code->roots()) {
+        d_margins[root] /= unit * (told ? 1 : d_window.threshold(root));
+        if (d_margins[root] > (told ? 0 : least_margin)) {
+            d_ranked.push_back(root);
+        }
+    }
+    std::ranges::sort(d_ranked, std::greater(), [&](int root) { return d_margins[root]; });
+}
+
+bool zc_detector::is_shadow(int root, float energy) const
+{
+    // Two strong users that share a factor with each other are fitted slowly, and what is left of
+    // them shows under the other roots of their class.
+    int relatives = 0;
+    int factor = int(d_margins.size());
+    for (const zc_user& user : std::span(d_users).first(d_count)) {
+        const int shared = std::gcd(user.root - root, factor);
+        if (user.root != root && shared > 1 && energy < shadow_share * user.energy) {
+            relatives++;
+            factor = shared;
+        }
+    }
+    return relatives >= 2;
+}
+
+bool zc_detector::add_users()
+{
+    const size_t before = d_count;
+    const float noise = d_residual.noise_power();
+    int failures = 0;
+    for (const int root : std::span(d_ranked).first(std::min(d_ranked.size(), most_candidates))) {
+        // Once most of the power is gone, what remains is the fits' own error until they settle.
+        const bool stale = d_margins[root] < 1 && d_residual.noise_power() < stale_share * noise;
+        if (failures == patience || stale || d_count * samples_per_user >= d_margins.size()) {
+            break;
+        }
+        if (std::ranges::count(std::span(d_users).first(d_count), root, &zc_user::root) > 0) {
+            continue;
+        }
+        const float margin = d_residual.weigh(root);
+        // A root that passed when ranked and fails now was a peeled user's shadow.
+        failures = margin > 1 ? 0 : failures + int(d_margins[root] <= 1);
+        if (margin > 1 && !is_shadow(root, d_residual.energy()) && !d_residual.is_ghost()) {
+            d_users.resize(std::max(d_users.size(), d_count + 1));
+
+            d_residual.subtract(d_users[d_count++]);
+        }
+    }
+    return d_count > before;
+}
+
+void zc_detector::refit()
+{
+    for (size_t i = 0; i < d_count;) {
+        zc_user& user = d_users[i];
+        d_residual.restore(user);
+        const float margin = d_residual.weigh(user.root);
+        if (margin > 1 && !is_shadow(user.root, d_residual.energy()) &&
+            (margin > beyond_doubt || !d_residual.is_ghost())) {
+            d_residual.subtract(user);
+            i++;
+        } else {
+            std::swap(user, d_users[--d_count]);
+        }
+    }
+}
+
+bool zc_detector::peel(effort level)
+{
+    for (int pass = 0; pass < most_passes.at(size_t(level)); pass++) {
+        rank();
+        const float ranked_noise = d_residual.noise_power();
+        if (!add_users()) {
+            return d_count * samples_per_user >= d_margins.size();
+        }
+        // Weak users hide little, so the ranking was as good as another would be.
+        if (d_residual.noise_power() > unchanged_share * ranked_noise && d_count < few_users) {
+            refit();
+            return false;
+        }
+        // Roots with a common factor overlap, so their fits settle slowly.
+        for (int sweep = 0; sweep < most_sweeps; sweep++) {
+            const float before = d_residual.noise_power();
+            refit();
+            if (d_residual.noise_power() > settled * before) {
+                break;
+            }
+        }
+    }
+    return true;
+}
+
+void zc_detector::pick_published()
+{
+    if (d_method == method::algorithm1) {
+        d_ranked = d_lines->crossings(d_frame, 1);
+    } else {
+        rank();
+        if (d_lines) {
+            const std::vector<int> allowed =
+                d_lines->crossings(d_frame, d_options.max_users.value_or(1));
+            std::erase_if(d_ranked,
+                          [&](int root) { return !std::ranges::binary_search(allowed, root); });
+        }
+        std::erase_if(d_ranked,
+                      [&](int root) { return !d_options.max_users && d_margins[root] <= 1; });
+    }
+    d_count = std::min<size_t>(d_ranked.size(), d_options.max_users.value_or(most_candidates));
+    d_users.resize(std::max(d_users.size(), d_count));
+    // They are subtracted only so that their SNRs can be told.
+    for (size_t i = 0; i < d_count; i++) {
+        d_residual.weigh(d_ranked[i]);
+        d_residual.subtract(d_users[i]);
+    }
+}
+
+detection zc_detector::describe(zc_user& user)
+{
+    detection found{ d_code->message_of(user.root), 0 };
+    const float energy = simd::energy(user.model.data(), user.model.size() / 2);
+    found.snr_db = float(to_db(energy / float(d_frame.size()) / d_residual.noise_power() + 1e-10));
+    d_residual.restore(user);
+    d_residual.weigh(user.root);
+    d_residual.describe(found);
+    d_residual.resubtract(user);
+    return found;
+}
+
+frame_result zc_detector::decode(std::span<const sample> frame, effort level)
+{
+    require(frame.size() == d_frame.size(), "a frame must have ", d_frame.size(), " samples, not ",
+            frame.size());
+    const double scale = condition(frame, d_frame.size(), std::nullopt, d_frame);
+    d_residual.load(d_frame);
+    d_count = 0;
+    frame_result result;
+    if (d_method == method::list) {
+        result.capped = peel(level);
+    } else if (std::ranges::any_of(d_frame, [](sample each) { return each != sample(); })) {
+        pick_published();
+    }
+    result.noise_power = d_residual.noise_power() * scale * scale;
+    result.slot_load = { uint16_t(d_count) };
+    for (zc_user& user : std::span(d_users).first(d_count)) {
+        result.detections.push_back(describe(user));
+        result.detections.back().gain *= float(scale);
+    }
+    settle(result.detections, d_options.max_users);
+    return result;
+}
+
+} // namespace gr::ura

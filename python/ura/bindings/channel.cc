@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/ura/channel/channel.h>
+
+namespace gr::ura::python {
+
+namespace {
+
+using path_tuples = std::vector<std::tuple<double, double, sample>>;
+
+std::vector<channel_path> to_paths(const path_tuples& tuples)
+{
+    std::vector<channel_path> paths;
+    for (const auto& [delay, doppler, gain] : tuples) {
+        paths.push_back({ delay, doppler, gain });
+    }
+    return paths;
+}
+
+dense<sample> transmit(const channel& self, const py::object& bits, double ebn0_db, uint64_t frame)
+{
+    const code::sptr& code = self.waveform();
+    const bit_rows rows = bits_of(bits, code->message_bits());
+    const int antennas = self.options().antennas;
+    auto y = rows_array<sample>(antennas > 1, antennas, code->frame_length());
+    without_gil([&, out = y.mutable_data()] {
+        // A workspace for each call lets threads share the object.
+        channel own(code, self.options());
+        own.begin_frame(frame);
+        for (size_t row = 0; row < rows.size(); row++) {
+            own.add_user(code->encode_words(rows[row]));
+        }
+        std::ranges::copy(own.end_frame(code->noise_power(ebn0_db)), out);
+    });
+    return y;
+}
+
+py::array_t<sample>
+apply_paths(const py::object& samples, const path_tuples& paths, double sample_rate)
+{
+    const auto x = samples_of(samples, "samples");
+    require(x.ndim() == 1 && x.size() > 0 && x.size() <= 1 << 24,
+            "samples must be one row of 1 to 2**24, not ", shape_of(x));
+    require_range("sample_rate", sample_rate, 1, 1e10);
+    return to_array(without_gil([&] {
+        std::vector<sample> y(x.size());
+        path_filter filter(y.size(), true);
+        filter.load(view(x));
+        for (const channel_path& each : to_paths(paths)) {
+            filter.add_path(each.gain, each.delay * sample_rate,
+                            each.doppler / sample_rate * double(y.size()), y);
+        }
+        return y;
+    }));
+}
+
+} // namespace
+
+void bind_channel(py::module_& module)
+{
+    py::class_<channel>(module, "channel",
+                        R"(Many users, each through a channel of its own, and noise.
+
+fading: "awgn" (gain 1), "rayleigh" (a gain a frame), "rayleigh_per_slot", or "normalised"
+    (as "rayleigh", with each user's paths scaled to a total power of 1).
+random_phase: each slot of each user gains a uniform phase.
+max_delay: delays are uniform from 0 to this, in samples of a slot.
+max_carrier_offset: offsets are uniform within this, in Hz.
+power_spread_db: powers are uniform in dB over this range, with a mean of 1.
+profile: "flat", "epa" or "veh-a". The paths of the last two always fade.
+sample_rate: of a slot's samples, in Hz.
+max_doppler: each path is shifted by this many Hz, times the cosine of a uniform angle.
+paths: (delay in s, Doppler in Hz, complex gain) for each, in place of a profile.
+delay_rolloff, doppler_rolloff: for preambles, the Zak-OTFS shaping at both ends.)")
+        .def(py::init([](code::sptr code, const std::string& fading, bool random_phase,
+                         double max_delay, double max_carrier_offset, double power_spread_db,
+                         const std::string& profile, double sample_rate, int antennas,
+                         uint64_t seed, double max_doppler, const path_tuples& paths,
+                         double delay_rolloff, double doppler_rolloff) {
+                 return channel(std::move(code), { fading,
+                                                   random_phase,
+                                                   max_delay,
+                                                   max_carrier_offset,
+                                                   power_spread_db,
+                                                   profile,
+                                                   sample_rate,
+                                                   antennas,
+                                                   seed,
+                                                   max_doppler,
+                                                   to_paths(paths),
+                                                   { delay_rolloff, doppler_rolloff } });
+             }),
+             code_arg(), "fading"_a = "awgn", "random_phase"_a = false, "max_delay"_a = 0.0,
+             "max_carrier_offset"_a = 0.0, "power_spread_db"_a = 0.0, "profile"_a = "flat",
+             "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0, "max_doppler"_a = 0.0,
+             "paths"_a = py::tuple(), "delay_rolloff"_a = 0.0, "doppler_rolloff"_a = 0.0)
+        .def("transmit", transmit, "bits"_a, "ebn0_db"_a, "frame"_a = 0,
+             "What is received when each row of bits is sent. The draws depend on seed and frame "
+             "alone.");
+
+    module.def("apply_paths", apply_paths, "samples"_a, "paths"_a, "sample_rate"_a = 1.0,
+               "A burst after paths of (delay in s, Doppler in Hz, gain). What is delayed past its "
+               "end wraps.");
+}
+
+} // namespace gr::ura::python

@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Qt views. Import this only where there is a display: `from gnuradio.ura import qt`."""
+
+from .delay_doppler_view import delay_doppler_view
+from .link_view import link_view
+
+__all__ = ["delay_doppler_view", "link_view"]

@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A live picture of preambles in the delay-Doppler domain."""
+
+import math
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import NDArray
+from PyQt5 import QtCore, QtGui
+
+from .._native import zak_modem, zc_preambles
+from ..python_block import kept_alive
+from .canvas import canvas
+
+RANGE_DB = 30
+# Shifts shown beyond the search window.
+MARGIN = 3
+
+
+def draw_picture(
+    painter: QtGui.QPainter, area: QtCore.QRectF, title: str, powers: NDArray[Any]
+) -> None:
+    """Draws powers[delay, Doppler] with delay across and Doppler upwards, from white to blue."""
+    with np.errstate(all="ignore"):
+        level = np.nan_to_num(1 + 10 * np.log10(powers / powers.max()) / RANGE_DB).clip(0, 1)
+    colours = 255 - level.T[::-1, :, None] ** 2 * np.array([247, 207, 148])
+    data = colours.astype(np.uint8).tobytes()
+    image = QtGui.QImage(
+        data, len(powers), powers.shape[1], 3 * len(powers), QtGui.QImage.Format_RGB888
+    )
+    box = area.adjusted(16, 34, -16, -28)
+    painter.drawImage(box, image)
+    painter.setPen(QtGui.QColor("black"))
+    painter.drawRect(box)
+    painter.drawText(QtCore.QPointF(box.left(), area.top() + 22), title)
+    painter.drawText(QtCore.QPointF(box.left(), area.bottom() - 8), "delay across, Doppler upwards")
+
+
+class delay_doppler_view(kept_alive, gr.sync_block):
+    """Shows the latest period on the Zak grid, and the paths of the roots found in it."""
+
+    def __init__(
+        self, code: zc_preambles, max_delay: float = 2.4, max_doppler: float = 1.0
+    ) -> None:
+        self._period = np.zeros(code.frame_length, np.complex64)
+        self._window = (max_delay, max_doppler)
+        code.detect(self._period, *self._window)  # Refuses a bad window now, not while painting.
+        gr.sync_block.__init__(self, "delay_doppler_view", [np.complex64], None)
+        self._code, self._modem = code, zak_modem(**code.parameters)
+        self._partial = self._period[:0]
+        self.widget = canvas(self._draw)
+
+    def work(self, inputs: Any, _: Any) -> int:
+        samples = np.concatenate([self._partial, inputs[0]])
+        whole = len(samples) - len(samples) % len(self._period)
+        if whole:
+            self._period = samples[whole - len(self._period) : whole]
+        self._partial = samples[whole:]
+        return len(inputs[0])
+
+    def _draw(self, painter: QtGui.QPainter, area: QtCore.QRectF) -> None:
+        period, half = self._period, area.width() / 2
+        roots = [each.root or 0 for each in self._code.detect(period, *self._window)]
+        last_delay, last_doppler = (math.ceil(each) + MARGIN for each in self._window)
+        with np.errstate(all="ignore"):
+            grid = abs(self._modem.to_grid(period)) ** 2
+            paths = [
+                [
+                    np.sum(abs(self._code.correlate(period, delay, doppler)[roots]) ** 2)
+                    for doppler in range(-last_doppler, last_doppler + 1)
+                ]
+                for delay in range(-MARGIN, last_delay + 1)
+            ]
+        draw_picture(painter, area.adjusted(0, 0, -half, 0), "Received grid", grid)
+        title = f"Paths of {len(roots)} roots; delays {-MARGIN} to {last_delay}"
+        draw_picture(painter, area.adjusted(half, 0, 0, 0), title, np.array(paths))
