@@ -25,7 +25,7 @@ constexpr std::array<search_depth, 5> depths{ { { { 1, 1, 1 }, 128 },
 // By effort.
 constexpr std::array<int, 3> depths_used{ 2, 3, 5 };
 // By effort: slots this many standard deviations above the noise are searched deeper.
-constexpr std::array<float, 3> worthwhile_excess{ 1, -1, -INFINITY };
+constexpr std::array<float, 3> worthwhile_excess{ 1, 0.75F, -INFINITY };
 // With fewer slots their energies do not tell the noise.
 constexpr size_t fewest_slots_for_noise = 16;
 

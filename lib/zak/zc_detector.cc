@@ -20,10 +20,14 @@ constexpr size_t samples_per_user = 8;
 constexpr float least_margin = 0.4F;
 // A margin that no ghost keeps once its source is subtracted.
 constexpr float beyond_doubt = 4;
+// A ranking is stale once this share of the power is left, and still good above this one.
 constexpr float stale_share = 0.25F;
 constexpr float unchanged_share = 0.55F;
 constexpr size_t few_users = 10;
+// A shadow holds less than these shares of the stronger and the weaker of its pair.
 constexpr float shadow_share = 0.02F;
+constexpr float relative_share = 0.25F;
+// Fits are repeated until a sweep leaves this share of the power.
 constexpr int most_sweeps = 12;
 constexpr float settled = 0.97F;
 constexpr int algorithm2_shifts = 4;
@@ -78,18 +82,20 @@ void zc_detector::rank()
 
 bool zc_detector::is_shadow(int root, float energy) const
 {
-    // Two strong users that share a factor with each other are fitted slowly, and what is left of
-    // them shows under the other roots of their class.
-    int relatives = 0;
-    int factor = int(d_margins.size());
-    for (const zc_user& user : std::span(d_users).first(d_count)) {
-        const int shared = std::gcd(user.root - root, factor);
-        if (user.root != root && shared > 1 && energy < shadow_share * user.energy) {
-            relatives++;
-            factor = shared;
-        }
-    }
-    return relatives >= 2;
+    // Two users whose roots differ by a factor of the length overlap, so their fits settle slowly.
+    // What is left of a strong pair shows under the other roots of their class.
+    const auto users = std::span(d_users).first(d_count);
+    return std::ranges::any_of(users, [&](const zc_user& strong) {
+        const int factor = std::gcd(strong.root - root, int(d_margins.size()));
+        return factor > 1 && energy < shadow_share * strong.energy &&
+               std::ranges::any_of(
+                   users,
+                   [&](const zc_user& other) {
+                       return &other != &strong && other.root != root &&
+                              energy < relative_share * other.energy &&
+                              std::gcd(other.root - root, factor) > 1;
+                   });
+    });
 }
 
 bool zc_detector::add_users()

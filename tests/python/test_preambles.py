@@ -81,7 +81,7 @@ def test_a_strong_user_makes_no_ghosts_and_hides_nobody(shaped):
         ZC, **VEH_A | ({} if shaped else {"delay_rolloff": 0, "doppler_rolloff": 0})
     )
     for frame in range(40):
-        strong = ZC.roots[frame * 13]
+        strong = ZC.roots[frame * 13 + 3]
         # Two of the weak share a factor with it, which makes their cross-correlation peaky.
         weak = {root for root in (strong + 62, strong + 37, 1000, 1101) if root in ZC.roots}
         y = 10**1.5 * medium.transmit(ZC.message_of(strong), 200, frame)
