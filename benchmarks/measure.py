@@ -20,6 +20,11 @@ def best_times(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
     return best
 
 
+def peak_megabytes() -> float:
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+
+
 def show(
     label: str, value: float, unit: str = "", least: float | None = None, most: float | None = None
 ) -> None:

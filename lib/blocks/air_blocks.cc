@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/block_detail.h>
+
 #include <gnuradio/ura/blocks/air_blocks.h>
 #include <gnuradio/ura/core/require.h>
 
@@ -103,7 +103,7 @@ void air_receiver::anchor(const radio_time& time)
     d_synchroniser.restart(std::llround(time.samples(d_sample_rate)));
 }
 
-void air_receiver::publish(const air_frame& frame, size_t outputs)
+void air_receiver::publish(const air_frame& frame)
 {
     const pmt::pmt_t number = pmt::from_uint64(frame.number);
     const pmt::pmt_t rx_time =
@@ -116,9 +116,7 @@ void air_receiver::publish(const air_frame& frame, size_t outputs)
               { "period", pmt::from_double(frame.period / d_sample_rate) },
               { "carrier_offset", pmt::from_double(frame.carrier_offset * d_sample_rate) },
               { "snr_db", frame.snr_db ? pmt::from_double(*frame.snr_db) : pmt::PMT_NIL } }));
-    if (outputs == 0) {
-        return;
-    }
+
     tag_next(key("frame"), number);
     if (d_anchor) {
         tag_next(key("rx_time"), rx_time);
@@ -151,7 +149,7 @@ size_t air_receiver::take(const input_window<sample>& input)
     d_synchroniser.push(std::span(samples).first(d_antennas));
     d_since_anchor += count;
     while (const auto frame = d_synchroniser.next()) {
-        publish(*frame, detail()->noutputs());
+        publish(*frame);
     }
     const std::lock_guard lock(d_counts_mutex);
     d_counts = d_synchroniser.counts();

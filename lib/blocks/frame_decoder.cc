@@ -63,34 +63,8 @@ void frame_decoder::end_frame()
 
 void frame_decoder::publish(const frame_result& result)
 {
-    const pmt::pmt_t frame = pmt::from_uint64(d_labels.front().frame);
-    const pmt::pmt_t rx_time = d_labels.front().rx_time;
+    publish_result(*this, result, d_labels.front().frame, d_labels.front().rx_time);
     d_labels.pop_front();
-    const pmt::pmt_t payloads = pmt::make_vector(result.detections.size(), pmt::PMT_NIL);
-    for (size_t i = 0; const detection& found : result.detections) {
-        const pmt::pmt_t payload = to_payload(found.bits);
-        pmt::vector_set(payloads, i++, payload);
-        const auto& preamble = found.preamble;
-        const pmt::pmt_t fields = make_dictionary(
-            { { "frame", frame },
-              { "snr_db", pmt::from_double(found.snr_db) },
-              { "gain", pmt::from_complex(found.gain) },
-              { "delay", pmt::from_double(found.delay) },
-              { "root", preamble ? pmt::from_long(preamble->root) : pmt::PMT_NIL },
-              { "doppler", preamble ? pmt::from_double(preamble->doppler) : pmt::PMT_NIL },
-              { "ambiguous", preamble ? pmt::from_bool(preamble->ambiguous) : pmt::PMT_NIL },
-              { "rx_time", rx_time } });
-        message_port_pub(key("pdus"), pmt::cons(fields, payload));
-    }
-    message_port_pub(key("frames"),
-                     make_dictionary({ { "frame", frame },
-                                       { "messages", payloads },
-                                       { "overloaded", pmt::from_bool(result.overloaded) },
-                                       { "capped", pmt::from_bool(result.capped) },
-                                       { "noise_power", pmt::from_double(result.noise_power) },
-                                       { "slot_load", pmt::init_u16vector(result.slot_load.size(),
-                                                                          result.slot_load) },
-                                       { "rx_time", rx_time } }));
     const std::lock_guard lock(d_counts_mutex);
     d_counts.frames++;
     d_counts.messages += result.detections.size();

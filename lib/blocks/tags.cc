@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/blocks/tags.h>
 #include <gnuradio/ura/coding/bits.h>
-#include <gnuradio/ura/core/code.h>
 
 #include <bit>
 
@@ -85,6 +84,39 @@ pmt::pmt_t to_payload(std::span<const uint8_t> bits)
 {
     const std::vector<uint8_t> bytes = pack_bits(bits);
     return pmt::init_u8vector(bytes.size(), bytes);
+}
+
+void publish_result(basic_block& block,
+                    const frame_result& result,
+                    uint64_t number,
+                    const pmt::pmt_t& rx_time)
+{
+    const pmt::pmt_t frame = pmt::from_uint64(number);
+    const pmt::pmt_t payloads = pmt::make_vector(result.detections.size(), pmt::PMT_NIL);
+    for (size_t i = 0; const detection& found : result.detections) {
+        const pmt::pmt_t payload = to_payload(found.bits);
+        pmt::vector_set(payloads, i++, payload);
+        const auto& preamble = found.preamble;
+        const pmt::pmt_t fields = make_dictionary(
+            { { "frame", frame },
+              { "snr_db", pmt::from_double(found.snr_db) },
+              { "gain", pmt::from_complex(found.gain) },
+              { "delay", pmt::from_double(found.delay) },
+              { "root", preamble ? pmt::from_long(preamble->root) : pmt::PMT_NIL },
+              { "doppler", preamble ? pmt::from_double(preamble->doppler) : pmt::PMT_NIL },
+              { "ambiguous", preamble ? pmt::from_bool(preamble->ambiguous) : pmt::PMT_NIL },
+              { "rx_time", rx_time } });
+        block.message_port_pub(key("pdus"), pmt::cons(fields, payload));
+    }
+    const pmt::pmt_t report = make_dictionary(
+        { { "frame", frame },
+          { "messages", payloads },
+          { "overloaded", pmt::from_bool(result.overloaded) },
+          { "capped", pmt::from_bool(result.capped) },
+          { "noise_power", pmt::from_double(result.noise_power) },
+          { "slot_load", pmt::init_u16vector(result.slot_load.size(), result.slot_load) },
+          { "rx_time", rx_time } });
+    block.message_port_pub(key("frames"), report);
 }
 
 void frame_cursor::advance(const std::vector<tag_t>& tags)

@@ -23,21 +23,16 @@ howard_search::howard_search(int m, bool real, int children, float prominence)
     require_range("children", children, 1, max_children);
 }
 
-void howard_search::transform_work()
+void shift_spectrum(const float* z, size_t length, size_t shift, float* work, float* magnitudes)
 {
-    simd::walsh_hadamard(d_work.data(), d_length);
-    simd::walsh_hadamard(d_work.data() + d_length, d_length);
-}
-
-void howard_search::shift_spectrum(const float* z, size_t shift, float* magnitudes)
-{
-    for (size_t a = 0; a < 2 * d_length; a++) {
-        d_work[a] = z[a ^ shift];
+    for (size_t a = 0; a < 2 * length; a++) {
+        work[a] = z[a ^ shift];
     }
-    simd::multiply_conjugate(z, d_work.data(), d_work.data(), d_length);
-    transform_work();
-    for (size_t a = 0; a < d_length; a++) {
-        magnitudes[a] = std::sqrt(std::norm(sample(d_work[a], d_work[d_length + a])));
+    simd::multiply_conjugate(z, work, work, length);
+    simd::walsh_hadamard(work, length);
+    simd::walsh_hadamard(work + length, length);
+    for (size_t a = 0; a < length; a++) {
+        magnitudes[a] = std::sqrt(std::norm(sample(work[a], work[length + a])));
     }
 }
 
@@ -45,9 +40,9 @@ std::optional<howard_search::result> howard_search::find(const float* z, int64_t
 {
     for (int bit = 0; bit < d_m; bit++) {
         float* spectra = &d_spectra[2 * d_length * bit];
-        shift_spectrum(z, size_t(1) << bit, spectra);
+        shift_spectrum(z, d_length, size_t(1) << bit, d_work.data(), spectra);
         if (bit + 1 < d_m) {
-            shift_spectrum(z, size_t(3) << bit, spectra + d_length);
+            shift_spectrum(z, d_length, size_t(3) << bit, d_work.data(), spectra + d_length);
         }
     }
     return explore(z, {}, d_m - 1, leaves);
@@ -93,7 +88,8 @@ std::optional<howard_search::result> howard_search::test(const float* z, binary_
 {
     synthesize(chirp, d_m, d_work.data());
     simd::multiply_conjugate(d_work.data(), z, d_work.data(), d_length);
-    transform_work();
+    simd::walsh_hadamard(d_work.data(), d_length);
+    simd::walsh_hadamard(&d_work[d_length], d_length);
     size_t b = 0;
     float peak = 0;
     for (size_t i = 0; i < d_length; i++) {

@@ -266,3 +266,62 @@ class prach_detector(gr.basic_block):
         false_alarm: float = 1e-6,
         antennas: int = 1,
     ) -> None: ...
+
+class codebook(code):
+    @property
+    def size(self) -> int: ...
+    def decode(  # type: ignore[override]
+        self,
+        y: ArrayLike,
+        max_users: int | None = None,
+        method: str = "list",
+        effort: _Effort = "normal",
+        false_alarm: float = 1e-3,
+        list_size: int | None = None,
+    ) -> detections: ...
+    def quantize(
+        self,
+        z: ArrayLike,
+        method: str = "list",
+        effort: _Effort = "high",
+        list_size: int | None = None,
+    ) -> _Bits: ...
+
+class chirp_codebook(codebook):
+    def __init__(
+        self, dimension: int = 72, covers: ArrayLike = 1, delsarte_goethals: int | None = None
+    ) -> None: ...
+    @property
+    def cover_matrices(self) -> list[list[list[int]]]: ...
+    @property
+    def coherence(self) -> float | None: ...
+
+def generalized_hadamard(x: ArrayLike) -> _Samples: ...
+
+class slot_decoder(gr.basic_block):
+    def __init__(self, code: codebook, effort: _Effort = "normal", **options: Any) -> None: ...
+    def dropped(self) -> int: ...
+
+class grassmannian_quantizer(gr.basic_block):
+    def __init__(self, code: codebook, effort: _Effort = "high", **options: Any) -> None: ...
+    def dropped(self) -> int: ...
+
+class prm_codebook(codebook):
+    def __init__(self, m: int = 7, ranks: Sequence[int] | None = None) -> None: ...
+
+class prm_code(code):
+    def __init__(
+        self,
+        message_bits: int = 100,
+        m: int = 7,
+        p: int = 8,
+        r: int = 5,
+        ranks: Sequence[int] | None = None,
+        prefix_bits: int = 11,
+        symbol_bits: int = 7,
+        outer: str = "reed-solomon",
+        t: int = 12,
+        crc_bits: int = 16,
+    ) -> None: ...
+    @property
+    def slot_patterns(self) -> NDArray[np.uint32]: ...

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from . import _native
-from ._native import chirrup_code, code, zc_preambles
+from ._native import chirrup_code, code, prm_code, zc_preambles
 
 # Recordings name these, so a name never changes its meaning.
 _PRESETS: dict[str, Callable[[], code]] = {
@@ -13,9 +13,15 @@ _PRESETS: dict[str, Callable[[], code]] = {
     "short": lambda: chirrup_code(8, 6, 0, crc_bits=17),
     "crowd": lambda: chirrup_code(8, 8, 1, parity_bits=[0, 22], crc_bits=16),
     "long": lambda: chirrup_code(8, 6, 2, parity_bits=[0, 16, 16, 20], crc_bits=16),
-    "zc": zc_preambles,
+    "zc": lambda: zc_preambles(31, 37),
+    "prm": lambda: prm_code(100, 7, 8, 5, [7], 11, 7, "reed-solomon"),
+    "prm-tree": lambda: prm_code(100, 7, 8, 5, [7], 11, 7, "t-tree", t=12),
+    # The paper's tables, each with one bit less of prefix, since its own do not fit.
+    "prm-paper-rs": lambda: prm_code(100, 7, 8, 5, [2], 8, 6, "reed-solomon"),
+    "prm-paper-tree1": lambda: prm_code(100, 7, 8, 5, [3], 8, 10, "t-tree", t=1),
+    "prm-paper-tree3": lambda: prm_code(100, 7, 8, 6, [2], 6, 8, "t-tree", t=3),
 }
-_SCHEMES = ("chirrup_code", "zc_preambles")
+_SCHEMES = ("chirrup_code", "zc_preambles", "prm_code", "chirp_codebook", "prm_codebook")
 
 
 def preset_names() -> list[str]:

@@ -17,6 +17,7 @@ class detections(list[detection]):
         capped: the decoder stopped at one of its limits on work or memory.
         noise_power: the power per sample that no message explains.
         slot_load: the number of words found in each slot.
+        residual: for a codebook, what is left of the slot at the first antenna.
     """
 
     def __init__(
@@ -26,9 +27,11 @@ class detections(list[detection]):
         capped: bool,
         noise_power: float,
         slot_load: NDArray[np.uint16],
+        residual: NDArray[np.complex64],
     ) -> None:
         super().__init__(found)
         self.overloaded = overloaded
         self.capped = capped
         self.noise_power = noise_power
         self.slot_load = slot_load
+        self.residual = residual

@@ -80,7 +80,14 @@ def count(name, output):
     return int(re.search(rf"'{name}': (\d+)", output)[1])
 
 
-SCORED = {"chirrup_loopback": 0.99, "chirrup_sliders": 0.8, "zak_loopback": 0.8}
+SCORED = {
+    "chirrup_loopback": 0.99,
+    "chirrup_sliders": 0.8,
+    "zak_loopback": 0.8,
+    "noncoherent_link": 0.95,
+    "three_users": 0.95,
+    "prm_loopback": 0.95,
+}
 
 
 @pytest.mark.parametrize("name", SCORED)
@@ -100,6 +107,10 @@ def test_radio_example_prints_messages(compiled, name):
 def test_prach_example_reads_a_file(compiled, tmp_path):
     ura.prach_preamble(140).tofile(tmp_path / "r.cf32")
     assert "(root . 140)" in compiled("prach_from_file", "--path", tmp_path / "r.cf32")
+
+
+def test_quantisation_example_keeps_most_of_the_power(compiled):
+    assert 0.45 < float(compiled("channel_quantisation").split()[-1]) < 0.6
 
 
 def test_no_example_is_left_out():

@@ -14,6 +14,7 @@ void bind_channel(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_air(py::module_& module);
 void bind_zak(py::module_& module);
+void bind_codebooks(py::module_& module);
 
 //! The argument that names a code object; None is refused.
 inline py::arg code_arg() { return py::arg("code").none(false); }

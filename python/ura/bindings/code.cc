@@ -162,6 +162,7 @@ decoder_options options_of(const py::kwargs& keywords)
     read("max_users", options.max_users);
     read("max_doppler", options.max_doppler);
     read("false_alarm", options.false_alarm);
+    read("list_size", options.list_size);
     if (!rest.empty()) {
         throw py::type_error("no decoder has the option " +
                              std::string(py::repr(rest.begin()->first)));
@@ -173,7 +174,8 @@ py::object to_python(frame_result&& result)
 {
     return py::module_::import("gnuradio.ura.results")
         .attr("detections")(std::move(result.detections), result.overloaded, result.capped,
-                            result.noise_power, to_array(result.slot_load));
+                            result.noise_power, to_array(result.slot_load),
+                            to_array(result.residual));
 }
 
 py::object
@@ -294,4 +296,5 @@ PYBIND11_MODULE(_native, module)
     bind_blocks(module);
     bind_air(module);
     bind_zak(module);
+    bind_codebooks(module);
 }

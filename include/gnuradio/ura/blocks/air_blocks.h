@@ -68,7 +68,7 @@ public:
 private:
     size_t take(const input_window<sample>& input) override;
     void anchor(const radio_time& time);
-    void publish(const air_frame& frame, size_t outputs);
+    void publish(const air_frame& frame);
 
     size_t d_antennas;
     double d_sample_rate;

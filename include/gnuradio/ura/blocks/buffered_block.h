@@ -120,7 +120,9 @@ private:
 
     size_t release(gr_vector_void_star& outputs, size_t start, size_t room)
     {
-        const size_t count = std::min(room, d_pending[0].size() - d_released);
+        // With no output connected, all that was emitted is thrown away.
+        const size_t count =
+            std::min(outputs.empty() ? SIZE_MAX : room, d_pending[0].size() - d_released);
         for (; !d_tags.empty() && d_tags.front().position < d_released + count;
              d_tags.pop_front()) {
             const auto& [position, key, value] = d_tags.front();
@@ -138,7 +140,7 @@ private:
             std::ranges::for_each(d_pending, &std::vector<Out>::clear);
             d_released = 0;
         }
-        return count;
+        return outputs.empty() ? 0 : count;
     }
 
     std::vector<std::vector<Out>> d_pending;
@@ -152,8 +154,11 @@ template <class In, class Out>
 class chunk_block : public buffered_block<In, Out>
 {
 protected:
-    chunk_block(const std::string& name, size_t chunk_length, int outputs = 1)
-        : buffered_block<In, Out>(name, 1, outputs),
+    chunk_block(const std::string& name,
+                size_t chunk_length,
+                int outputs = 1,
+                bool outputs_are_optional = false)
+        : buffered_block<In, Out>(name, 1, outputs, outputs_are_optional),
           d_chunk(chunk_length)
     {
     }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/logger.h>
+#include <gnuradio/basic_block.h>
 #include <gnuradio/tags.h>
-#include <gnuradio/ura/core/types.h>
+#include <gnuradio/ura/core/code.h>
 
 #include <atomic>
 #include <optional>
@@ -45,6 +45,12 @@ struct radio_time {
 
 //! Bits as the u8vector of a PDU.
 pmt::pmt_t to_payload(std::span<const uint8_t> bits);
+
+//! Publishes each message on the block's `pdus`, and then the frame's report on its `frames`.
+void publish_result(basic_block& block,
+                    const frame_result& result,
+                    uint64_t number,
+                    const pmt::pmt_t& rx_time);
 
 /*!
  * \brief Follows the frames of a stream in which users come one after the other.

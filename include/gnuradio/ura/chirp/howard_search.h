@@ -8,6 +8,9 @@
 
 namespace gr::ura {
 
+//! |WHT(conj(z[a]) z[a ^ shift])| of a split vector. `work` holds another.
+void shift_spectrum(const float* z, size_t length, size_t shift, float* work, float* magnitudes);
+
 /*!
  * \brief Howard, Calderbank and Searle's chirp reconstruction, with CHIRRUP's tree search.
  *
@@ -35,9 +38,6 @@ public:
 private:
     std::optional<result> explore(const float* z, binary_chirp chirp, int bit, int64_t& leaves);
     std::optional<result> test(const float* z, binary_chirp chirp);
-    //! |WHT(conj(z[a]) z[a ^ shift])|
-    void shift_spectrum(const float* z, size_t shift, float* magnitudes);
-    void transform_work();
 
     int d_m;
     size_t d_length;

@@ -32,6 +32,9 @@ struct decoder_options {
     //! For codes of one slot: the chance that pure noise yields any message.
     double false_alarm = 1e-3;
 
+    //! The width of a search that has one, in place of the effort's.
+    std::optional<int> list_size{};
+
     bool operator==(const decoder_options&) const = default;
 };
 
@@ -69,6 +72,8 @@ struct frame_result {
     double noise_power = 0;
     //! The number of words found in each slot.
     std::vector<uint16_t> slot_load;
+    //! For codebooks: what is left of the slot at the first antenna.
+    std::vector<sample> residual;
 };
 
 //! Decodes frames of one code. It owns its workspace, so each thread needs its own.

@@ -1,0 +1,46 @@
+id: ura_chirpra_detector
+label: ChirpRA Detector
+category: '[URA]/One slot'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: method
+  label: Search
+  dtype: enum
+  default: '''chirpra'''
+  options: ['''chirpra''', '''list''', '''exhaustive''']
+  option_labels: ['ChirpRA, as published', Folding beam, Exhaustive]
+- id: false_alarm
+  label: False alarms a slot
+  dtype: real
+  default: '1'
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: frames
+  optional: true
+
+asserts:
+- ${ 0 < false_alarm <= 1 }
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.slot_decoder(${code}, method=${method}, false_alarm=${false_alarm}, max_users=1)
+
+documentation: |-
+  Finds one chirp in each slot, under any complex gain. With false alarms of 1 it always gives
+  its best word. A slot that is zero or not finite is logged, counted and skipped.
+
+file_format: 1

@@ -1,0 +1,54 @@
+id: ura_prm_detector
+label: PRM Detector
+category: '[URA]/One slot'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: method
+  label: Search
+  dtype: enum
+  default: '''list'''
+  options: ['''list''', '''paper''', '''exhaustive''']
+  option_labels: [Ours, 'Projective, as published', Exhaustive]
+- id: list_size
+  label: Candidates (L)
+  dtype: int
+  default: '4'
+  hide: part
+- id: false_alarm
+  label: False alarms a slot
+  dtype: real
+  default: '1'
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: frames
+  optional: true
+
+asserts:
+- ${ 0 < false_alarm <= 1 }
+- ${ 1 <= list_size <= 1024 }
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.slot_decoder(${code}, method=${method}, list_size=${list_size}, false_alarm=${false_alarm},
+    max_users=1)
+
+documentation: |-
+  Finds one word of a PRM Codebook in each slot. For many users take the OMP Peeler, and for a
+  PRM Code the Frame Decoder. A slot that is zero or not finite is logged, counted and
+  skipped.
+
+file_format: 1

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ura/blocks/buffered_block.h>
+#include <gnuradio/ura/blocks/tags.h>
+#include <gnuradio/ura/chirp/codebook.h>
+
+namespace gr::ura {
+
+//! The OMP peeler on each slot. It has frame_decoder's ports, and the residual as an optional
+//! output.
+class slot_decoder : public chunk_block<sample, sample>
+{
+public:
+    slot_decoder(const codebook& book, const decoder_options& options, effort level);
+
+    //! Slots that were zero or not finite. Each left zeros as its residual.
+    uint64_t dropped() const { return d_dropped.count(); }
+
+private:
+    void process(std::span<sample> slot, const std::vector<tag_t>& tags) override;
+
+    std::unique_ptr<decoder> d_decoder;
+    effort d_level;
+    uint64_t d_frame = UINT64_MAX;
+    drop_counter d_dropped;
+};
+
+//! Each vector becomes the bits of its nearest word, tagged with the vector's number as `frame`.
+class grassmannian_quantizer : public chunk_block<sample, uint8_t>
+{
+public:
+    grassmannian_quantizer(const std::shared_ptr<const codebook>& book,
+                           const decoder_options& options,
+                           effort level);
+
+    //! Vectors that were zero or not finite. Nothing left for them.
+    uint64_t dropped() const { return d_dropped.count(); }
+
+private:
+    void process(std::span<sample> vector, const std::vector<tag_t>& tags) override;
+
+    quantizer d_quantizer;
+    uint64_t d_frame = UINT64_MAX;
+    drop_counter d_dropped;
+};
+
+} // namespace gr::ura

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ura/core/code.h>
+
+namespace gr::ura {
+
+//! A word's number in its codebook. The largest has 2^98 words.
+__extension__ using word_id = unsigned __int128;
+
+//! Finds the word that best matches a slot. It owns its workspace.
+class word_search
+{
+public:
+    virtual ~word_search() = default;
+
+    //! Forgets earlier slots, and sets how hard the calls that follow try.
+    virtual void restart(effort /*level*/) {}
+
+    //! `z` is [antenna][2][length].
+    virtual word_id best(const float* z) = 0;
+
+    //! Writes a split vector of unit mean power.
+    virtual void synthesize(word_id id, float* word) = 0;
+};
+
+/*!
+ * \brief A code of one slot, in which a message is the number of a word.
+ *
+ * Where the size is no power of two, only the first 2^message_bits words are sent.
+ */
+class codebook : public code
+{
+public:
+    int message_bits() const final;
+    int slot_count() const final { return 1; }
+    int words_per_message() const final { return 1; }
+
+    virtual word_id size() const = 0;
+    //! Writes a split vector of unit mean power.
+    virtual void synthesize(word_id id, float* word) const = 0;
+    virtual std::unique_ptr<word_search> make_search(const decoder_options& options) const = 0;
+
+    //! The low message_bits of a word's number.
+    bit_vector message_of(word_id id) const;
+
+private:
+    slot_words do_encode(std::span<const uint8_t> bits) const final;
+    std::unique_ptr<decoder> do_make_decoder(const decoder_options& options) const final;
+};
+
+//! Refuses a vector that is zero or not finite, since it has no direction.
+void require_direction(std::span<const sample> vector);
+
+//! Maps vectors to their nearest words.
+class quantizer
+{
+public:
+    quantizer(std::shared_ptr<const codebook> book, const decoder_options& options, effort level);
+
+    bit_vector quantize(std::span<const sample> vector);
+
+private:
+    std::shared_ptr<const codebook> d_book;
+    std::unique_ptr<word_search> d_search;
+    effort d_level;
+    std::vector<sample> d_scaled;
+    std::vector<float> d_split;
+};
+
+} // namespace gr::ura

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/blocks/slot_blocks.h>
+
+namespace gr::ura {
+
+slot_decoder::slot_decoder(const codebook& book, const decoder_options& options, effort level)
+    : chunk_block("slot_decoder", book.slot_length(), 1, true),
+      d_decoder(book.make_decoder(options)),
+      d_level(level)
+{
+    message_port_register_out(key("pdus"));
+    message_port_register_out(key("frames"));
+}
+
+void slot_decoder::process(std::span<sample> slot, const std::vector<tag_t>& tags)
+{
+    d_frame = to_count(find_tag(tags, "frame")).value_or(d_frame + 1);
+    frame_result result;
+    try {
+        require_direction(slot);
+        result = d_decoder->decode(slot, d_level);
+    } catch (const std::invalid_argument& error) {
+        d_dropped.add(*d_logger, std::string("skipped a slot: ") + error.what());
+    }
+    publish_result(*this, result, d_frame, find_tag(tags, "rx_time"));
+    tag_next(key("frame"), pmt::from_uint64(d_frame));
+    std::ranges::copy(result.residual, emit(slot.size()).begin());
+}
+
+grassmannian_quantizer::grassmannian_quantizer(const std::shared_ptr<const codebook>& book,
+                                               const decoder_options& options,
+                                               effort level)
+    : chunk_block("grassmannian_quantizer", book->slot_length()),
+      d_quantizer(book, options, level)
+{
+}
+
+void grassmannian_quantizer::process(std::span<sample> vector, const std::vector<tag_t>& tags)
+{
+    d_frame = to_count(find_tag(tags, "frame")).value_or(d_frame + 1);
+    try {
+        const bit_vector bits = d_quantizer.quantize(vector);
+        tag_next(key("frame"), pmt::from_uint64(d_frame));
+        std::ranges::copy(bits, emit(bits.size()).begin());
+    } catch (const std::invalid_argument& error) {
+        d_dropped.add(*d_logger, std::string("skipped a vector: ") + error.what());
+    }
+}
+
+} // namespace gr::ura

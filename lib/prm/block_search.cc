@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "prm/block_search.h"
+#include <gnuradio/ura/simd/generalized_hadamard.h>
+#include <gnuradio/ura/simd/walsh_hadamard.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::ura {
+
+namespace {
+constexpr size_t shortlist_size = 24;
+} // namespace
+
+block_table::block_table(const prm_codebook& book, std::span<const uint64_t> blocks)
+    : d_book(book),
+      d_chirps(2 * blocks.size() << book.m())
+{
+    const size_t n = book.slot_length();
+    simd::aligned_floats dense(2 * n);
+    for (const uint64_t block : blocks) {
+        float* chirp = &d_chirps[2 * n * d_entries.size()];
+        const prm_codebook::support& where =
+            *d_entries.emplace_back(entry{ block, &book.support_of(block) }).support;
+        const int outside = book.m() - where.rank;
+        synthesize(book.chirp_of(block), where.rank, dense.data());
+        for (size_t i = 0; i < 2 * n; i++) {
+            chirp[i] = dense[i >> outside] * std::sqrt(float(1 << outside));
+        }
+    }
+}
+
+block_search::block_search(const block_table& table, int antennas)
+    : d_table(table),
+      d_length(table.book().slot_length()),
+      d_antennas(antennas),
+      d_words(2 * d_length * shortlist_size),
+      d_arranged(2 * d_length * antennas),
+      d_flat(2 * d_length),
+      d_powers(d_length)
+{
+}
+
+void block_search::choose(std::span<const uint32_t> entries, std::span<const uint8_t> allowed)
+{
+    d_chosen = entries;
+    d_allowed = allowed;
+}
+
+const float* block_search::arranged(const float* z, const prm_codebook::support& where)
+{
+    if (size_t(1) << where.rank == d_length) {
+        return z;
+    }
+    if (std::exchange(d_arranged_for, &where) != &where) {
+        for (size_t part = 0; part < d_arranged.size(); part += d_length) {
+            for (size_t n = 0; n < d_length; n++) {
+                d_arranged[part + n] = z[part + where.samples[n]];
+            }
+        }
+    }
+    return d_arranged.data();
+}
+
+void block_search::rank(const float* z)
+{
+    d_shortlist.clear();
+    d_arranged_for = nullptr;
+    d_cutoff = -1;
+    const auto shorten = [&] {
+        if (d_shortlist.size() > shortlist_size) {
+            std::ranges::nth_element(d_shortlist, d_shortlist.begin() + shortlist_size,
+                                     std::greater(), &candidate::energy);
+            d_cutoff = d_shortlist[shortlist_size].energy;
+            d_shortlist.resize(shortlist_size);
+        }
+    };
+    for (size_t i = 0; i < d_chosen.size(); i++) {
+        const auto [block, where] = d_table.at(d_chosen[i]);
+        const float* y = arranged(z, *where);
+        const size_t points = size_t(1) << where->rank;
+        float peak = 0;
+        for (size_t antenna = 0; antenna < d_antennas; antenna++) {
+            simd::multiply_conjugate(d_table.chirp(d_chosen[i]), y + 2 * d_length * antenna,
+                                     d_flat.data(), d_length);
+            simd::walsh_hadamard(d_flat.data(), points, d_length / points);
+            simd::walsh_hadamard(&d_flat[d_length], points, d_length / points);
+            peak = simd::powers_of(d_flat.data(), d_length, antenna > 0, d_powers.data());
+        }
+        // Of a block's words, those near its best are worth a look.
+        const float least = std::max(d_cutoff, d_allowed.empty() ? 0.7F * peak : -1);
+        for (size_t b = 0; peak > d_cutoff && b < d_length; b++) {
+            if (d_powers[b] >= least && (d_allowed.empty() || d_allowed[i * d_length + b] != 0)) {
+                d_shortlist.push_back({ d_powers[b], word_id(block) * d_length + b });
+            }
+        }
+        if (d_shortlist.size() > 2 * shortlist_size) {
+            shorten();
+        }
+    }
+    shorten();
+    for (size_t i = 0; i < d_shortlist.size(); i++) {
+        synthesize(d_shortlist[i].id, &d_words[2 * d_length * i]);
+    }
+}
+
+word_id block_search::best(const float* z)
+{
+    for (size_t i = 0; i < d_shortlist.size(); i++) {
+        d_shortlist[i].energy = 0;
+        for (size_t antenna = 0; antenna < d_antennas; antenna++) {
+            d_shortlist[i].energy += std::norm(
+                simd::correlate(&d_words[2 * d_length * i], z + 2 * d_length * antenna, d_length));
+        }
+    }
+    const auto strongest = [&] { return std::ranges::max(d_shortlist, {}, &candidate::energy); };
+    // A short list that left nothing off still omits each block's weaker words.
+    if (d_shortlist.empty() || d_cutoff < 0 || strongest().energy <= d_cutoff) {
+        rank(z);
+    }
+    return d_shortlist.empty() ? 0 : strongest().id;
+}
+
+} // namespace gr::ura
