@@ -73,6 +73,13 @@ compile() {
     quietly ninja -C "$directory" -j "$(nproc)"
 }
 
+make_package() {
+    install_packages "${build_packages[@]}" file >&2
+    compile "$build/package" -DCMAKE_INSTALL_PREFIX=/usr -DPython_EXECUTABLE=/usr/bin/python3 >&2
+    quietly ninja -C "$build/package" package >&2
+    ls "$build"/package/*.deb
+}
+
 # set_up [companion | develop]
 set_up() (
     exec >&2 </dev/null

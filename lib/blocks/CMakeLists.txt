@@ -4,6 +4,10 @@ add_library(gnuradio-ura SHARED ${sources})
 target_include_directories(gnuradio-ura PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gnuradio-ura PRIVATE ura-dsp PUBLIC PkgConfig::gnuradio PkgConfig::spdlog)
 # GNU Radio's headers cost far more to compile than a block does, so blocks share them.
-set_target_properties(gnuradio-ura PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8
-                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-install(TARGETS gnuradio-ura)
+set_target_properties(gnuradio-ura PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+# A wheel cannot hold the links of a versioned library.
+if(NOT SKBUILD)
+    set_target_properties(gnuradio-ura PROPERTIES VERSION ${PROJECT_VERSION}
+                          SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()
+install(TARGETS gnuradio-ura LIBRARY DESTINATION ${URA_LIBRARY_DIR})

@@ -50,33 +50,56 @@ class binary_search : public family_search
 public:
     binary_search(const chirp_family& family, int antennas)
         : family_search(family, antennas),
-          d_search(family.digit_count(), false, antennas)
+          d_search(family.digit_count(), false, antennas),
+          d_reversed(2 * d_length * antennas),
+          d_mirror(1)
     {
+        for (size_t bit = d_length / 2; bit > 0; bit /= 2) {
+            for (size_t n = 0, count = d_mirror.size(); n < count; n++) {
+                d_mirror.push_back(uint16_t(d_mirror[n] | bit));
+            }
+        }
     }
 
     void restart(effort level) override
     {
         d_width = std::array<search_width, 3>{ { { 2, 2, 1 }, { 8, 8, 4 }, { 32, 48, 8 } } }.at(
             size_t(level));
+        d_retry = level == effort::high;
     }
 
     word_id best(const float* z) override
     {
         general_chirp found;
         chirp_guess strongest{ {}, {}, -1 };
-        for (int cover = 0; cover < d_family.used_covers(); cover++) {
-            if (const chirp_guess guess = d_search.best(dechirp(z, { cover }), d_width);
+        bool is_reversed = false;
+        const auto consider = [&](const float* y, int cover, bool reversed) {
+            if (const chirp_guess guess = d_search.best(y, d_width);
                 guess.energy > strongest.energy) {
                 strongest = guess;
                 found.cover = cover;
+                is_reversed = reversed;
+            }
+        };
+        for (int cover = 0; cover < d_family.used_covers(); cover++) {
+            const float* uncovered = dechirp(z, { cover });
+            consider(uncovered, cover, false);
+            // A search uses only the shifts of the top bits, so the reverse order is a fresh try.
+            for (size_t i = 0; d_retry && i < d_reversed.size(); i++) {
+                d_reversed[i] = uncovered[(i & ~(d_length - 1)) | d_mirror[i & (d_length - 1)]];
+            }
+            if (d_retry) {
+                consider(d_reversed.data(), cover, true);
             }
         }
-        const int top = d_family.digit_count() - 1;
-        for (int i = 0; i <= top; i++) {
-            found.symbols[d_family.linear(i)] = strongest.chirp.turns[top - i] >> 1;
-            for (int j = i; j <= top; j++) {
+        const auto bit_of = [&](int digit) {
+            return is_reversed ? digit : d_family.digit_count() - 1 - digit;
+        };
+        for (int i = 0; i < d_family.digit_count(); i++) {
+            found.symbols[d_family.linear(i)] = strongest.chirp.turns[bit_of(i)] >> 1;
+            for (int j = i; j < d_family.digit_count(); j++) {
                 found.symbols[d_family.entry(i, j)] =
-                    uint8_t(strongest.chirp.entry(top - i, top - j));
+                    uint8_t(strongest.chirp.entry(bit_of(i), bit_of(j)));
             }
         }
         return d_family.id_of(found);
@@ -85,6 +108,10 @@ public:
 private:
     fold_search d_search;
     search_width d_width{};
+    bool d_retry = false;
+    simd::aligned_floats d_reversed;
+    //! Each index with its bits in reverse.
+    std::vector<uint16_t> d_mirror;
 };
 
 class exhaustive_search : public family_search

@@ -15,7 +15,9 @@ namespace {
 // By effort.
 constexpr std::array<int, 3> most_passes{ 2, 6, 24 };
 // A false word rarely falls under a prefix that is in use, so each slot can afford a few.
-constexpr double false_words_a_slot = 3;
+constexpr double false_words_a_slot = 0.7;
+// Words a slot that no message explains, beyond which the frame counts as overloaded.
+constexpr double overload_words = 4;
 // Failed attempts of the outer decoder at its full depth, in one pass.
 constexpr int most_deep_failures = 64;
 
@@ -203,7 +205,7 @@ frame_result prm_decoder::decode(std::span<const sample> frame, effort level)
     }
     const float noise = quantile(noises, 0.5);
     result.noise_power = noise * scale * scale;
-    result.overloaded = double(unexplained) > 2 * false_words_a_slot * double(d_slots.size());
+    result.overloaded = double(unexplained) > overload_words * double(d_slots.size());
     for (const bit_vector& coded : d_messages) {
         result.detections.push_back(describe(coded, scale, noise));
     }

@@ -5,3 +5,4 @@ add_library(ura-virtual-usrp MODULE ${sources})
 target_link_libraries(ura-virtual-usrp PRIVATE gnuradio-ura PkgConfig::uhd PkgConfig::volk)
 set_target_properties(ura-virtual-usrp PROPERTIES UNITY_BUILD ON
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/gnuradio/ura/uhd_modules)
+install_beside_library(ura-virtual-usrp ${URA_PACKAGE_DIR}/uhd_modules)

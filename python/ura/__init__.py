@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Unsourced random access for GNU Radio: many devices send at once, one receiver hears them all."""
 
+from .installation import load_extension
+
+load_extension()
+
 from ._native import (
     __version__,
     air_format,
@@ -42,6 +46,7 @@ from .presets import preset, preset_names
 from .radio import burst_monitor, usrp
 from .recordings import recording, recording_sink, recording_source
 from .results import detections
+from .sweeps import experiment, simulate, sweep_results, threshold
 
 __all__ = [
     "__version__",
@@ -59,6 +64,7 @@ __all__ = [
     "detection",
     "detections",
     "encoder",
+    "experiment",
     "frame_decoder",
     "generalized_hadamard",
     "grassmannian_quantizer",
@@ -81,8 +87,11 @@ __all__ = [
     "set_simd_target",
     "simd_target",
     "simd_targets",
+    "simulate",
     "slot_decoder",
     "slot_mapper",
+    "sweep_results",
+    "threshold",
     "transmitter",
     "usrp",
     "zak_block",

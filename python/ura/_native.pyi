@@ -15,6 +15,7 @@ _Effort: TypeAlias = Literal["fast", "normal", "high"] | str
 _Paths: TypeAlias = Sequence[tuple[float, float, complex]]
 
 __version__: str
+_pybind11_abi: str
 
 def _is_in_use(block: object) -> bool: ...
 def simd_targets() -> list[str]: ...

@@ -7,7 +7,8 @@ from typing import Any
 CURES = {
     "sigmf": "pip install sigmf",
     "distributed": "pip install distributed",
-    "matplotlib": "apt install python3-matplotlib",
+    "matplotlib.figure": "apt install python3-matplotlib",
+    "scipy.special": "apt install python3-scipy",
     "gnuradio.uhd": "install a GNU Radio that has gr-uhd",
 }
 
@@ -17,4 +18,6 @@ def need(name: str, purpose: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise ImportError(f"{purpose} need the package {name}: {CURES[name]}") from None
+        raise ImportError(
+            f"{purpose} need the package {name.removesuffix('.figure').removesuffix('.special')}: {CURES[name]}"
+        ) from None

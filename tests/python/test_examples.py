@@ -118,6 +118,7 @@ def test_no_example_is_left_out():
         *SCORED,
         *RADIOS,
         "prach_from_file",
+        "channel_quantisation",
     }
 
 

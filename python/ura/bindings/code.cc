@@ -287,6 +287,7 @@ parity_matrices: [parity bits, message bits so far] for each patch after the fir
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::ura::python;
+    module.attr("_pybind11_abi") = PYBIND11_INTERNALS_ID;
     // Our blocks derive from GNU Radio's, which must be registered first.
     py::module_::import("gnuradio.gr");
     module.attr("__version__") = URA_VERSION;

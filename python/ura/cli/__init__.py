@@ -9,14 +9,17 @@ from collections.abc import Sequence
 from gnuradio import gr
 
 from .. import __version__
-from . import demo, prach, presets, receive, transmit
+from . import demo, doctor, grc, prach, presets, receive, simulate, transmit
 
 COMMANDS = {
     "demo": demo,
     "transmit": transmit,
     "receive": receive,
     "prach": prach,
+    "simulate": simulate,
     "presets": presets,
+    "grc": grc,
+    "doctor": doctor,
 }
 INTERRUPTED = 130
 

@@ -1,0 +1,207 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running points until they are precise enough, and searching for thresholds."""
+
+import itertools
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from .results import open_results, point, sweep_results
+from .trials import experiment, tally
+from .workers import cluster_workers, local_workers
+
+SAVE_SECONDS = 1.0
+# Misses cluster, so they must also have come in this many frames.
+LEAST_MISSED_FRAMES = 10
+MOST_LOSSES = 5
+MOST_POINTS = 10000
+
+
+@dataclass
+class runner:
+    """The keywords of simulate() and threshold().
+
+    Attributes:
+        errors: a point ends once this many messages were missed
+        min_messages: and this many were sent,
+        max_frames: or after this many frames.
+        output: a .json or .csv file, saved as the sweep runs. If it exists the sweep resumes.
+        overwrite: start that file afresh instead.
+        workers: local processes (default: one a core).
+        scheduler: a Dask scheduler's address, to use its workers instead.
+        progress: show a bar on standard error.
+    """
+
+    trial: experiment
+    errors: int = 200
+    min_messages: int = 2000
+    max_frames: int = 1000
+    output: str | Path | None = None
+    overwrite: bool = False
+    workers: int | None = None
+    scheduler: str | None = None
+    progress: bool = False
+
+    def __enter__(self) -> "runner":
+        if min(self.errors, self.max_frames) < 1 or self.min_messages < 0:
+            raise ValueError("errors and max_frames must be 1 or more, and min_messages 0 or more")
+        self.results = open_results(self.trial.describe(), self.output, self.overwrite)
+        self._pool = (
+            cluster_workers(self.scheduler)
+            if self.scheduler is not None
+            else local_workers(self.workers)
+        )
+        self._save()
+        self._bar = tqdm(unit="frame", disable=not self.progress, mininterval=0.5, leave=False)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._save()
+        self._bar.close()
+        self._pool.close()
+
+    def _save(self) -> None:
+        if self.output is not None:
+            self.results.save(self.output)
+        self._saved = time.monotonic()
+
+    def is_precise(self, each: point) -> bool:
+        counts = each.counts
+        return counts.frames >= self.max_frames or (
+            counts.missed >= self.errors
+            and counts.missed_frames >= min(self.errors, LEAST_MISSED_FRAMES)
+            and counts.frames * each.users >= self.min_messages
+        )
+
+    def complete(self, points: Iterable[point], is_done: Callable[[point], bool]) -> None:
+        """Runs batches of frames in parallel, but counts them in order and tests after each.
+
+        So where a point ends does not depend on the workers, or on an interruption.
+        """
+        size = self.trial.batch_frames()
+        # For each open point, its batches that are not yet counted: (first, end, future).
+        queues: list[tuple[point, list[tuple[int, int, Future[tally]]]]] = [
+            (each, []) for each in points
+        ]
+        losses = 0
+        while queues := [(each, queue) for each, queue in queues if not is_done(each)]:
+            self._bar.set_postfix_str(f"{len(queues)} points to go", refresh=False)
+            running = [future for _, queue in queues for *_, future in queue if not future.done()]
+            while len(running) <= self._pool.count:
+                ends = [queue[-1][1] if queue else each.counts.frames for each, queue in queues]
+                ready = [i for i, end in enumerate(ends) if end < self.max_frames]
+                if not ready:
+                    break
+                index = min(ready, key=lambda i: len(queues[i][1]))
+                (each, queue), first = queues[index], ends[index]
+                end = min(self.max_frames, (first // size + 1) * size)
+                running.append(
+                    self._pool.submit(self.trial.run, each.users, each.ebn0_db, first, end)
+                )
+                queue.append((first, end, running[-1]))
+            if not any(queue and queue[0][2].done() for _, queue in queues):
+                wait(running, return_when=FIRST_COMPLETED)
+            try:
+                for each, queue in queues:
+                    while queue and queue[0][2].done() and not is_done(each):
+                        counts = queue.pop(0)[2].result()
+                        each.counts, losses = each.counts.plus(counts), 0
+                        self._bar.update(counts.frames)
+            except BrokenExecutor:
+                if (losses := losses + 1) > MOST_LOSSES:
+                    raise OSError("the workers keep dying; is memory short?") from None
+                queues = [(each, []) for each, _ in queues]
+            except CancelledError:
+                raise OSError("the Dask scheduler was lost") from None
+            if time.monotonic() - self._saved > SAVE_SECONDS:
+                self._save()
+
+
+def grid_of(
+    trial: experiment, users: ArrayLike, ebn0_db: ArrayLike | None, snr_db: ArrayLike | None
+) -> tuple[list[int], list[float]]:
+    """The distinct loads and Eb/N0 values, in order and checked."""
+    if (ebn0_db is None) == (snr_db is None):
+        raise ValueError("give either ebn0_db or snr_db")
+    offset = trial.waveform.ebn0_db(0) if ebn0_db is None else 0
+    levels = (
+        np.unique(np.asarray(snr_db if ebn0_db is None else ebn0_db, float)) + offset
+    ).tolist()
+    loads = np.unique(np.asarray(users, float))
+    if not 1 <= len(loads) * len(levels) <= MOST_POINTS or np.any(loads != np.round(loads)):
+        raise ValueError(f"a sweep has 1 to {MOST_POINTS} points, and whole numbers of users")
+    for end in (0, -1):
+        trial.check(int(loads[end]), levels[end])
+    if trial.quantize and loads.tolist() != [1]:
+        raise ValueError("a quantiser has one user")
+    return [int(each) for each in loads], levels
+
+
+def simulate(
+    trial: experiment,
+    users: ArrayLike,
+    ebn0_db: ArrayLike | None = None,
+    *,
+    snr_db: ArrayLike | None = None,
+    **how: Any,
+) -> sweep_results:
+    """Runs each load at each Eb/N0 or SNR. For the keywords see `sweeps.running.runner`."""
+    loads, levels = grid_of(trial, users, ebn0_db, snr_db)
+    with runner(trial, **how) as run:
+        run.complete(
+            itertools.starmap(run.results.at, itertools.product(loads, levels)), run.is_precise
+        )
+        return run.results
+
+
+def threshold(
+    trial: experiment,
+    target: float,
+    users: ArrayLike,
+    ebn0_db: ArrayLike | None = None,
+    *,
+    snr_db: ArrayLike | None = None,
+    **how: Any,
+) -> sweep_results:
+    """Finds by bisection, for each load, the lowest of the levels at which PUPE is at most `target`.
+
+    A point also ends as soon as its interval lies to one side of the target.
+    """
+    if not 0 < target < 1:
+        raise ValueError(f"target must lie between 0 and 1, not {target}")
+    loads, levels = grid_of(trial, users, ebn0_db, snr_db)
+    with runner(trial, **how) as run:
+
+        def is_clear(each: point) -> bool:
+            low, high = each.interval()
+            return run.is_precise(each) or not low <= target <= high
+
+        # The answer lies in levels[low : high + 1]; len(levels) stands for none.
+        spans = {load: [0, len(levels)] for load in loads}
+        while middles := {
+            load: (low + high) // 2 for load, (low, high) in spans.items() if low < high
+        }:
+            run.complete([run.results.at(load, levels[i]) for load, i in middles.items()], is_clear)
+            for load, i in middles.items():
+                met = run.results.at(load, levels[i]).pupe <= target
+                spans[load][met] = i if met else i + 1
+        found = [
+            {"users": load, "target": target, "ebn0_db": [*levels, None][low]}
+            for load, (low, _) in spans.items()
+        ]
+        others = [
+            each
+            for each in run.results.thresholds
+            if each["users"] not in spans or each["target"] != target
+        ]
+        run.results.thresholds = sorted(
+            others + found, key=lambda each: (each["target"], each["users"])
+        )
+        return run.results

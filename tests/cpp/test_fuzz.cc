@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Random codes, options and damaged signals for every decoder. `./run fuzz` runs it for longer.
+#include "helpers.h"
+#include <gnuradio/ura/air/air_modulator.h>
+#include <gnuradio/ura/air/synchroniser.h>
+#include <gnuradio/ura/chirp/chirp_codebook.h>
+#include <gnuradio/ura/chirrup/chirrup_code.h>
+#include <gnuradio/ura/prm/prm_code.h>
+#include <gnuradio/ura/zak/prach_search.h>
+#include <gnuradio/ura/zak/zc_preambles.h>
+
+#include <chrono>
+
+namespace gr::ura {
+
+namespace {
+
+class fuzzer
+{
+public:
+    explicit fuzzer(uint64_t seed) : d_random(seed) {}
+
+    int between(int low, int high) { return low + int(d_random.below(high - low + 1)); }
+
+    template <class T>
+    T one_of(std::initializer_list<T> values)
+    {
+        return values.begin()[d_random.below(values.size())];
+    }
+
+    //! A code and a method of its own. Either may be refused.
+    std::pair<code::sptr, const char*> any_code()
+    {
+        switch (between(0, 4)) {
+        case 0:
+            return { chirrup_code::make({ between(4, 7),
+                                          between(1, 4),
+                                          between(0, 2),
+                                          {},
+                                          between(0, 1) == 1,
+                                          one_of({ 0, 0, 5, 16 }) }),
+                     one_of({ "list", "list", "paper" }) };
+        case 1:
+            return { zc_preambles::make({ 2 * between(0, 10) + 1, 2 * between(0, 10) + 1 }),
+                     one_of({ "list", "list", "ost", "algorithm1", "algorithm2" }) };
+        case 2: {
+            const int dimension = one_of({ between(4, 60), 1 << between(2, 6) });
+            return { chirp_codebook::make(
+                         { dimension, standard_covers(dimension, one_of({ 1, 1, between(2, 9) })),
+                           one_of<std::optional<int>>({ {}, {}, {}, between(0, 2) }) }),
+                     one_of({ "list", "list", "chirpra", dimension < 32 ? "exhaustive" : "list",
+                              "bfs-ordered", "bfs-projected" }) };
+        }
+        case 3:
+            return { prm_codebook::make(between(2, 6), { between(1, 2), between(3, 6) }),
+                     one_of({ "list", "paper" }) };
+        default:
+            return { prm_code::make({ between(8, 40),
+                                      between(4, 5),
+                                      between(2, 5),
+                                      between(2, 4),
+                                      { between(2, 4) },
+                                      between(1, 6),
+                                      between(3, 7),
+                                      one_of({ "reed-solomon", "t-tree" }),
+                                      between(0, 4),
+                                      one_of({ 0, 8 }) }),
+                     one_of({ "list", "list", "paper" }) };
+        }
+    }
+
+    //! Scales the samples, and overwrites some stretches with junk.
+    void damage(std::vector<sample>& samples)
+    {
+        const float scale = one_of({ 1.0F, 1.0F, 1e-36F, 1e36F, 1e7F });
+        std::ranges::for_each(samples, [=](sample& each) { each *= scale; });
+        const auto junk = junk_frames(samples.size());
+        for (int left = between(0, 3); left > 0; left--) {
+            const int first = between(0, int(samples.size()) - 1);
+            const int count = std::min(one_of({ 1, 9, 300, 1 << 20 }), int(samples.size()) - first);
+            std::copy_n(&junk[d_random.below(junk.size())][first], count, &samples[first]);
+        }
+    }
+
+    void decoder_case()
+    {
+        const auto [code, method] = any_code();
+        const decoder_options options{ one_of<std::optional<double>>({ {}, {}, 1 }),
+                                       one_of({ 0.0, 0.0, 1.7 }),
+                                       method,
+                                       one_of({ 1, 1, 2, 4 }),
+                                       one_of<std::optional<int>>({ {}, between(0, 9) }),
+                                       one_of({ 0.0, 1.0 }),
+                                       one_of({ 1e-3, 1.0 }),
+                                       one_of<std::optional<int>>({ {}, between(1, 9) }) };
+        const auto decoder = code->make_decoder(options);
+        test_frame frame = send(code, one_of({ 0, 1, 3, 40 }), between(-5, 150),
+                                { .fading = one_of({ "awgn", "rayleigh" }),
+                                  .max_delay = options.max_delay,
+                                  .antennas = options.antennas,
+                                  .seed = d_random.next() });
+        damage(frame.samples);
+        for (const detection& each :
+             decoder->decode(frame.samples, effort(between(0, 2))).detections) {
+            EXPECT_EQ(std::ssize(each.bits), code->message_bits());
+            EXPECT_TRUE(std::isfinite(each.snr_db) && std::isfinite(each.delay)) << method;
+        }
+    }
+
+    void synchroniser_case()
+    {
+        const code::sptr code = any_code().first;
+        air_modulator modulator(*code, air_parts::all);
+        std::vector<sample> period(modulator.format().period + between(0, 600));
+        synchroniser receiver(*code, { one_of({ framing::beacon, framing::beacon, framing::clock }),
+                                       1, one_of({ 1e-6, 1.0 }) });
+        for (int left = 4; left > 0; left--) {
+            modulator.modulate(
+                send(code, 2, 20).samples,
+                { between(-200, 500) * 0.9, between(-40, 40) * 1e-3, between(-9, 9) * 1e-4 },
+                period);
+            damage(period);
+            for (std::span<const sample> rest = period; !rest.empty();) {
+                const size_t count = std::min<size_t>(rest.size(), between(1, 3000));
+                receiver.push(std::array{ rest.first(count) });
+                rest = rest.subspan(count);
+                while (const auto frame = receiver.next()) {
+                    EXPECT_TRUE(
+                        std::isfinite(frame->start + frame->period + frame->carrier_offset));
+                }
+                if (between(0, 9) == 0) {
+                    receiver.restart(between(0, 1 << 20));
+                }
+            }
+        }
+    }
+
+    void prach_case()
+    {
+        const prach::band band{ one_of({ 1.28e6, 1.92e6 }), one_of({ 0.0, 1e5 }) };
+        const prach::cell cell(between(0, 837), one_of({ 13, 59, 119 }));
+        prach::search search({ band, 1, cell,
+                               one_of<std::optional<double>>({ {}, between(-999, 999) * 1e-6 }),
+                               one_of({ 1e-6, 0.5 }) });
+        for (int left = 6; left > 0; left--) {
+            const auto [root, shift] = cell.sequence(between(0, 63));
+            std::vector<sample> samples = prach::preamble(root, shift, band);
+            samples.resize(between(1, 3000));
+            damage(samples);
+            search.push(std::array{ std::span<const sample>(samples) });
+        }
+        for (const prach::sighting& each : search.finish()) {
+            EXPECT_TRUE(std::isfinite(each.start + each.snr_db));
+        }
+    }
+
+private:
+    random_source d_random;
+};
+
+} // namespace
+
+TEST(fuzz, every_decoder_survives_any_samples)
+{
+    const char* seconds = std::getenv("URA_FUZZ_SECONDS");
+    const auto end = std::chrono::steady_clock::now() +
+                     std::chrono::seconds(seconds != nullptr ? std::atoi(seconds) : 0);
+    int ran = 0;
+    for (uint64_t seed = 0; (seed < 400 || std::chrono::steady_clock::now() < end) && !HasFailure();
+         seed++) {
+        SCOPED_TRACE(seed);
+        fuzzer next(seed);
+        try {
+            seed % 32 == 0  ? next.prach_case()
+            : seed % 8 == 0 ? next.synchroniser_case()
+                            : next.decoder_case();
+            ran++;
+        } catch (const std::invalid_argument&) { // Refusing parameters is right.
+        }
+    }
+    std::cout << ran << " cases ran\n";
+    EXPECT_GT(ran, 100);
+}
+
+} // namespace gr::ura
