@@ -5,7 +5,16 @@ import importlib
 import os
 import sys
 
-NAMES = ("chirrup", "walsh_hadamard", "memory", "receiver", "preambles", "codebooks", "prm")
+NAMES = (
+    "chirrup",
+    "walsh_hadamard",
+    "memory",
+    "receiver",
+    "preambles",
+    "codebooks",
+    "prm",
+    "sweeps",
+)
 
 # Baselines are compared core for core. This must come before NumPy is imported.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")

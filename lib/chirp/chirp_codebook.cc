@@ -13,7 +13,7 @@ namespace gr::ura {
 namespace {
 
 // Up to here a beam is all but exhaustive; beyond, ranking many shifts finds more in less time.
-constexpr int largest_beam_dimension = 8;
+constexpr int largest_beam_dimension = 16;
 constexpr word_id most_coherence_work = word_id(1) << 31;
 
 //! Multiples of `entries`, modulo `radix`, are covers once they are scaled by `unit`.

@@ -51,7 +51,8 @@ public:
     binary_search(const chirp_family& family, int antennas)
         : family_search(family, antennas),
           d_search(family.digit_count(), false, antennas),
-          d_reversed(2 * d_length * antennas),
+          d_rest(2 * d_length * antennas),
+          d_found(2 * d_length),
           d_mirror(1)
     {
         for (size_t bit = d_length / 2; bit > 0; bit /= 2) {
@@ -72,44 +73,65 @@ public:
     {
         general_chirp found;
         chirp_guess strongest{ {}, {}, -1 };
-        bool is_reversed = false;
-        const auto consider = [&](const float* y, int cover, bool reversed) {
-            if (const chirp_guess guess = d_search.best(y, d_width);
+        for (int cover = 0; cover < d_family.used_covers(); cover++) {
+            if (const chirp_guess guess = search(dechirp(z, { cover }));
                 guess.energy > strongest.energy) {
                 strongest = guess;
                 found.cover = cover;
-                is_reversed = reversed;
-            }
-        };
-        for (int cover = 0; cover < d_family.used_covers(); cover++) {
-            const float* uncovered = dechirp(z, { cover });
-            consider(uncovered, cover, false);
-            // A search uses only the shifts of the top bits, so the reverse order is a fresh try.
-            for (size_t i = 0; d_retry && i < d_reversed.size(); i++) {
-                d_reversed[i] = uncovered[(i & ~(d_length - 1)) | d_mirror[i & (d_length - 1)]];
-            }
-            if (d_retry) {
-                consider(d_reversed.data(), cover, true);
             }
         }
-        const auto bit_of = [&](int digit) {
-            return is_reversed ? digit : d_family.digit_count() - 1 - digit;
-        };
-        for (int i = 0; i < d_family.digit_count(); i++) {
-            found.symbols[d_family.linear(i)] = strongest.chirp.turns[bit_of(i)] >> 1;
-            for (int j = i; j < d_family.digit_count(); j++) {
+        const int top = d_family.digit_count() - 1;
+        for (int i = 0; i <= top; i++) {
+            found.symbols[d_family.linear(i)] = strongest.chirp.turns[top - i] >> 1;
+            for (int j = i; j <= top; j++) {
                 found.symbols[d_family.entry(i, j)] =
-                    uint8_t(strongest.chirp.entry(bit_of(i), bit_of(j)));
+                    uint8_t(strongest.chirp.entry(top - i, top - j));
             }
         }
         return d_family.id_of(found);
     }
 
 private:
+    chirp_guess search(const float* z)
+    {
+        const chirp_guess first = d_search.best(z, d_width);
+        if (!d_retry) {
+            return first;
+        }
+        // A runner-up can hide the best word's folds, so a part of it is taken off. A search uses
+        // only the shifts of the top bits, so the index is reversed too.
+        constexpr float part = 0.4F;
+        std::copy_n(z, d_rest.size(), d_rest.begin());
+        ura::synthesize(first.chirp, d_family.digit_count(), d_found.data());
+        for (size_t at = 0; at < d_rest.size(); at += 2 * d_length) {
+            const sample gain = simd::correlate(d_found.data(), z + at, d_length) / float(d_length);
+            simd::add_scaled(-part * gain, d_found.data(), &d_rest[at], d_length);
+        }
+        for (size_t i = 0; i < d_rest.size(); i++) {
+            if (const size_t other = (i & ~(d_length - 1)) | d_mirror[i & (d_length - 1)];
+                other > i) {
+                std::swap(d_rest[i], d_rest[other]);
+            }
+        }
+        const binary_chirp reversed = d_search.best(d_rest.data(), d_width).chirp;
+        chirp_guess second{};
+        for (int bit = 0, top = d_family.digit_count() - 1; bit <= top; bit++) {
+            second.chirp.rows[bit] = d_mirror[reversed.rows[top - bit]];
+            second.chirp.turns[bit] = reversed.turns[top - bit];
+        }
+        ura::synthesize(second.chirp, d_family.digit_count(), d_found.data());
+        for (size_t at = 0; at < d_rest.size(); at += 2 * d_length) {
+            second.energy +=
+                std::norm(simd::correlate(d_found.data(), z + at, d_length)) / float(d_length);
+        }
+        return second.energy > first.energy ? second : first;
+    }
+
     fold_search d_search;
     search_width d_width{};
     bool d_retry = false;
-    simd::aligned_floats d_reversed;
+    simd::aligned_floats d_rest;
+    simd::aligned_floats d_found;
     //! Each index with its bits in reverse.
     std::vector<uint16_t> d_mirror;
 };

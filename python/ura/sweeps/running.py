@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
+from ..optional import need
 from .results import open_results, point, sweep_results
 from .trials import experiment, tally
 from .workers import cluster_workers, local_workers
@@ -52,6 +53,8 @@ class runner:
     def __enter__(self) -> "runner":
         if min(self.errors, self.max_frames) < 1 or self.min_messages < 0:
             raise ValueError("errors and max_frames must be 1 or more, and min_messages 0 or more")
+        # Now, since an import that Ctrl-C cuts short would fail again as the results are saved.
+        need("scipy.special", "sweeps")
         self.results = open_results(self.trial.describe(), self.output, self.overwrite)
         self._pool = (
             cluster_workers(self.scheduler)

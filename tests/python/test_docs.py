@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every command and code sample of the manual runs, in order, page by page."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# `./run test` is what runs this. The others need root or minutes: tools/check_installs.sh runs them.
+ELSEWHERE = re.compile(
+    r"^(\./run (test|package)|apt install|python3 -m venv|venv/bin/pip).*", re.MULTILINE
+)
+
+
+def samples_of(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if samples_of(page)], ids=lambda page: page.name
+)
+def test_samples_run(page, tmp_path):
+    for name in ("run", "build"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    # The studies resume from their published results.
+    shutil.copytree(ROOT / "docs/results", tmp_path / "docs/results")
+    prelude = f'set -e; gr_ura() {{ "{sys.executable}" -m gnuradio.ura "$@"; }}\n'
+    python = ""
+    for language, text in samples_of(page):
+        python += text * (language == "python")
+        command = {
+            "python": [sys.executable, "-c", python],
+            "sh": ["bash", "-c", prelude + ELSEWHERE.sub("", text)],
+        }[language]
+        environment = os.environ | {"TMPDIR": str(tmp_path)}
+        if "--install" in text:
+            del environment["PYTHONPATH"]
+        result = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300
+        )
+        assert result.returncode == 0, f"{text}\n{result.stderr}"
+        assert "gr_ura receive" not in text or '"message"' in result.stdout, result.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text()):
+        assert (page.parent / target).exists(), target
+        assert (
+            not anchor
+            or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
+        )
+
+
+def test_every_example_is_listed():
+    text = (ROOT / "docs/blocks.md").read_text()
+    assert all(f"`{path.stem}`" in text for path in ROOT.glob("examples/*.grc"))

@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sweeps: the same results however they are run, honest intervals, and files that are kept."""
+
+import json
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+import pytest
+from air_helpers import fails_with
+from gnuradio import ura
+from gnuradio.ura.sweeps import point, studies
+from gnuradio.ura.sweeps.trials import tally
+from helpers import ROOT, gr_ura, score
+
+TRIAL = ura.experiment(ura.chirrup_code(7, 5), decoder={"gain": 1, "effort": "fast"}, seed=1)
+SWEEP = {"users": [20, 40], "ebn0_db": [3, 5, 9], "max_frames": 1500}
+COMMAND = [
+    "simulate",
+    "--code",
+    "chirrup_code(m=7, p=5)",
+    "--decoder",
+    "gain=1,effort=fast",
+    "--seed",
+    1,
+    "--users",
+    "20,40",
+    "--ebn0",
+    "3,5,9",
+    "--max-frames",
+    1500,
+]
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return ura.simulate(TRIAL, workers=1, **SWEEP).rows()
+
+
+def test_points_stop_on_errors_and_count_as_a_plain_loop_does(expected):
+    worst, best = expected[0], expected[2]
+    assert worst["missed"] >= 200
+    assert worst["frames"] < best["frames"] == 1500
+    missed, _ = score(TRIAL.code, 20, 3, worst["frames"], **TRIAL.decoder)
+    assert worst["pupe"] == pytest.approx(missed, rel=1e-4)
+
+
+def test_two_workers_and_a_killed_one(expected):
+    def kill_one():
+        while not (children := multiprocessing.active_children()):
+            time.sleep(0.01)
+        time.sleep(0.2)
+        os.kill(children[0].pid, signal.SIGKILL)
+
+    killer = threading.Thread(target=kill_one)
+    killer.start()
+    assert ura.simulate(TRIAL, workers=2, **SWEEP).rows() == expected
+    killer.join()
+
+
+def test_a_dask_cluster_that_loses_a_worker(expected):
+    distributed = pytest.importorskip("distributed")
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        killer = threading.Timer(1.0, os.kill, [cluster.workers[0].pid, signal.SIGKILL])
+        killer.start()
+        assert ura.simulate(TRIAL, scheduler=cluster.scheduler_address, **SWEEP).rows() == expected
+        killer.join()
+
+
+@pytest.mark.parametrize("name", ["r.csv", "r.json"])
+def test_ctrl_c_and_a_resume(expected, tmp_path, name):
+    path = tmp_path / name
+    words = [*map(str, COMMAND), "--output", str(path), "--plot", str(tmp_path / "r.png")]
+    command = [sys.executable, "-m", "gnuradio.ura", *words, "--workers", "1"]
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    while "points to go" not in process.stderr.readline():
+        assert process.poll() is None
+    os.killpg(process.pid, signal.SIGINT)
+    assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert process.returncode == 130
+    assert (
+        0
+        < sum(row["frames"] for row in ura.sweep_results.load(path).rows())
+        < sum(row["frames"] for row in expected)
+    )
+    assert gr_ura(*words).returncode == 0
+    assert ura.sweep_results.load(path).rows() == expected
+    assert (tmp_path / "r.png").stat().st_size > 10_000
+
+
+def test_the_search_finds_the_lowest_level():
+    levels = np.arange(0, 10, 0.5)
+    (found,) = ura.threshold(TRIAL, 0.05, 40, levels, max_frames=64).thresholds
+    below, at = ura.simulate(
+        TRIAL, 40, [found["ebn0_db"] - 0.5, found["ebn0_db"]], max_frames=64
+    ).rows()
+    assert at["pupe"] <= 0.05 < below["pupe"]
+    assert ura.threshold(TRIAL, 0.05, 40, [-5, -4]).thresholds[0]["ebn0_db"] is None
+
+
+@pytest.mark.parametrize("together", [1, 10, 100])
+def test_intervals_cover_even_when_misses_cluster(together):
+    rng, covered = np.random.default_rng(0), 0
+    for _ in range(400):
+        missed = together * rng.binomial(100 // together, 0.03, size=100)
+        low, high = point(100, 0, tally(100, missed.sum(), (missed**2).sum())).interval()
+        covered += low <= 0.03 <= high
+    assert covered >= 0.92 * 400
+
+
+def test_other_results_and_other_files_are_not_overwritten(tmp_path):
+    path = tmp_path / "r.json"
+    ura.simulate(TRIAL, 1, 9, max_frames=2, output=path)
+    before = path.read_bytes()
+    assert fails_with(gr_ura(*COMMAND, "--seed", 2, "--output", path), "its seed is 1, not 2")
+    assert path.read_bytes() == before
+    path.write_text(json.dumps(json.loads(before) | {"format_version": 2}))
+    with pytest.raises(ValueError, match="newer format"):
+        ura.simulate(TRIAL, 1, 9, output=path)
+    path.write_text("notes")
+    with pytest.raises(ValueError, match="not a whole file"):
+        ura.simulate(TRIAL, 1, 9, output=path)
+    assert path.read_text() == "notes"
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--ebn0", "5:1:1"], "FIRST:LAST:STEP"),
+        (["--users", "1O"], "not a number"),
+        (["--users", "2.5"], "whole numbers"),
+        (["--code", "chirp(m=3)"], "scheme must be one of"),
+        (["--channel", "fadng=rayleigh"], "does not take"),
+        (["--decoder", "efort=high"], "efort"),
+        (["--scheduler", "localhost"], "tcp://HOST:PORT"),
+        (["--output", "r.xls"], ".csv or .json"),
+    ],
+)
+def test_mistakes_are_named(words, cause):
+    result = gr_ura(*COMMAND, *words)
+    assert result.returncode in (1, 2)
+    assert cause in result.stderr.splitlines()[-1]
+
+
+def test_a_study_runs_and_draws(tmp_path):
+    assert studies.run_study("quantisation", tmp_path, max_frames=3).stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("name", studies.STUDIES)
+def test_published_results_still_open_and_are_of_todays_studies(name):
+    stored = [
+        ura.sweep_results.load(path) for path in (ROOT / "docs/results" / name).glob("*.json")
+    ]
+    assert all(each.rows() for each in stored)
+    for panel in studies.STUDIES[name]():
+        for trials in panel.curves.values():
+            for trial in trials if isinstance(trials, list) else [trials]:
+                assert trial.describe() in [each.experiment for each in stored]
