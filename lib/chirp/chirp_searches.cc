@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "chirp/chirp_searches.h"
+#include "chirp/beam_search.h"
 #include <gnuradio/ura/chirp/fold_search.h>
 #include <gnuradio/ura/simd/generalized_hadamard.h>
 
@@ -51,22 +52,16 @@ public:
     binary_search(const chirp_family& family, int antennas)
         : family_search(family, antennas),
           d_search(family.digit_count(), false, antennas),
-          d_rest(2 * d_length * antennas),
-          d_found(2 * d_length),
-          d_mirror(1)
+          d_beam(family, antennas, second_opinion_width, beam_search::style::ours)
     {
-        for (size_t bit = d_length / 2; bit > 0; bit /= 2) {
-            for (size_t n = 0, count = d_mirror.size(); n < count; n++) {
-                d_mirror.push_back(uint16_t(d_mirror[n] | bit));
-            }
-        }
     }
 
     void restart(effort level) override
     {
         d_width = std::array<search_width, 3>{ { { 2, 2, 1 }, { 8, 8, 4 }, { 32, 48, 8 } } }.at(
             size_t(level));
-        d_retry = level == effort::high;
+        d_asks_beam = level == effort::high;
+        d_beam.restart(level);
     }
 
     word_id best(const float* z) override
@@ -74,10 +69,16 @@ public:
         general_chirp found;
         chirp_guess strongest{ {}, {}, -1 };
         for (int cover = 0; cover < d_family.used_covers(); cover++) {
-            if (const chirp_guess guess = search(dechirp(z, { cover }));
+            if (const chirp_guess guess = d_search.best(dechirp(z, { cover }), d_width);
                 guess.energy > strongest.energy) {
                 strongest = guess;
                 found.cover = cover;
+            }
+        }
+        if (d_asks_beam) {
+            if (general_chirp other = d_family.chirp_of(d_beam.best(z));
+                complete(z, other) > strongest.energy) {
+                return d_family.id_of(other);
             }
         }
         const int top = d_family.digit_count() - 1;
@@ -92,48 +93,13 @@ public:
     }
 
 private:
-    chirp_guess search(const float* z)
-    {
-        const chirp_guess first = d_search.best(z, d_width);
-        if (!d_retry) {
-            return first;
-        }
-        // A runner-up can hide the best word's folds, so a part of it is taken off. A search uses
-        // only the shifts of the top bits, so the index is reversed too.
-        constexpr float part = 0.4F;
-        std::copy_n(z, d_rest.size(), d_rest.begin());
-        ura::synthesize(first.chirp, d_family.digit_count(), d_found.data());
-        for (size_t at = 0; at < d_rest.size(); at += 2 * d_length) {
-            const sample gain = simd::correlate(d_found.data(), z + at, d_length) / float(d_length);
-            simd::add_scaled(-part * gain, d_found.data(), &d_rest[at], d_length);
-        }
-        for (size_t i = 0; i < d_rest.size(); i++) {
-            if (const size_t other = (i & ~(d_length - 1)) | d_mirror[i & (d_length - 1)];
-                other > i) {
-                std::swap(d_rest[i], d_rest[other]);
-            }
-        }
-        const binary_chirp reversed = d_search.best(d_rest.data(), d_width).chirp;
-        chirp_guess second{};
-        for (int bit = 0, top = d_family.digit_count() - 1; bit <= top; bit++) {
-            second.chirp.rows[bit] = d_mirror[reversed.rows[top - bit]];
-            second.chirp.turns[bit] = reversed.turns[top - bit];
-        }
-        ura::synthesize(second.chirp, d_family.digit_count(), d_found.data());
-        for (size_t at = 0; at < d_rest.size(); at += 2 * d_length) {
-            second.energy +=
-                std::norm(simd::correlate(d_found.data(), z + at, d_length)) / float(d_length);
-        }
-        return second.energy > first.energy ? second : first;
-    }
+    // The two searches fail on different vectors, so even a narrow beam mends most misses.
+    static constexpr int second_opinion_width = 16;
 
     fold_search d_search;
+    beam_search d_beam;
     search_width d_width{};
-    bool d_retry = false;
-    simd::aligned_floats d_rest;
-    simd::aligned_floats d_found;
-    //! Each index with its bits in reverse.
-    std::vector<uint16_t> d_mirror;
+    bool d_asks_beam = false;
 };
 
 class exhaustive_search : public family_search

@@ -16,7 +16,7 @@ def block_folder() -> Path | None:
 
 
 def load_extension() -> None:
-    """Imports the extension. `gr_ura doctor` could not start without it, so the cure is given here."""
+    """Imports the extension, or gives the cure, as `gr_ura doctor` cannot start without it."""
     try:
         from . import _native  # noqa: F401
     except ImportError as error:

@@ -18,6 +18,5 @@ def need(name: str, purpose: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise ImportError(
-            f"{purpose} need the package {name.removesuffix('.figure').removesuffix('.special')}: {CURES[name]}"
-        ) from None
+        package = name.removesuffix(".figure").removesuffix(".special")
+        raise ImportError(f"{purpose} need the package {package}: {CURES[name]}") from None

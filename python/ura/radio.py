@@ -68,10 +68,9 @@ class usrp:
             missing = "No devices found" in str(error)
             cause = "no radio was found" if missing else " ".join(str(error).split())
             raise OSError(f"cannot open {self.device!r}: {cause}") from None
-        if not math.isclose(block.get_samp_rate(), self.sample_rate, rel_tol=RATE_TOLERANCE):
-            raise ValueError(
-                f"the radio cannot run at {self.sample_rate:g} S/s; the nearest is {block.get_samp_rate():g}"
-            )
+        rate = block.get_samp_rate()
+        if not math.isclose(rate, self.sample_rate, rel_tol=RATE_TOLERANCE):
+            raise ValueError(f"the radio cannot run at {self.sample_rate:g} S/s; try {rate:g}")
         return block
 
 

@@ -11,7 +11,7 @@ import pytest
 from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# `./run test` is what runs this. The others need root or minutes: tools/check_installs.sh runs them.
+# `./run test` is what runs this. tools/check_installs.sh runs the others, which need root.
 ELSEWHERE = re.compile(
     r"^(\./run (test|package)|apt install|python3 -m venv|venv/bin/pip).*", re.MULTILINE
 )

@@ -21,7 +21,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def python() -> str:
-    found = f"{sys.version.split()[0]} at {sys.executable}, GNU Radio {gr.version()}, NumPy {np.__version__}"
+    found = f"{sys.version.split()[0]} at {sys.executable}"
+    found += f", GNU Radio {gr.version()}, NumPy {np.__version__}"
     code = _native.chirrup_code()
     if len(code.decode(code.encode(code.random_messages(1))[0])) != 1:
         raise OSError(f"{found} decodes wrongly: build again from a clean folder")

@@ -21,6 +21,10 @@ from ..sweeps.studies import STUDIES, run_study
 from .common import number, whole_number
 
 MOST_VALUES = 10000
+ROW = (
+    "{users:6}{ebn0_db:8.2f}{snr_db:8.2f}{frames:8}{pupe:11.3e}  "
+    "{pupe_low:.3e} to {pupe_high:.3e} {false_per_frame:.3g}"
+)
 RUNNER_OPTIONS = ("errors", "min_messages", "max_frames", "workers", "scheduler")
 
 
@@ -91,15 +95,9 @@ def chosen_code(arguments: argparse.Namespace) -> ura.code:
 
 
 def print_table(results: sweep_results) -> None:
-    print(
-        f"{'users':>6}{'Eb/N0':>8}{'SNR':>8}{'frames':>8}{'PUPE':>11}  95% interval           false a frame"
-    )
+    print(" users   Eb/N0     SNR  frames       PUPE  95% interval           false a frame")
     for row in results.rows():
-        print(
-            "{users:6}{ebn0_db:8.2f}{snr_db:8.2f}{frames:8}{pupe:11.3e}  {pupe_low:.3e} to {pupe_high:.3e} {false_per_frame:.3g}".format(
-                **row
-            )
-        )
+        print(ROW.format(**row))
     for each in results.thresholds:
         level = (
             "at none of these levels"

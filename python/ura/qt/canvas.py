@@ -18,7 +18,8 @@ class canvas(QtWidgets.QWidget):
     def __init__(self, draw: Any) -> None:
         super().__init__()
         self._draw = draw
-        self.setMinimumSize(640, 400)
+        self.setMinimumSize(480, 300)
+        self.setSizePolicy(QtWidgets.QSizePolicy.Expanding, QtWidgets.QSizePolicy.Expanding)
         self._timer = QtCore.QTimer(self)
         self._timer.timeout.connect(self.update)
         self._timer.start(REPAINT_MS)

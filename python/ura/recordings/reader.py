@@ -2,6 +2,7 @@
 """Finding a recording's files, reading its metadata, and decoding its samples."""
 
 import contextlib
+import itertools
 import json
 import lzma
 import math
@@ -181,7 +182,7 @@ class recording:
                 if self._member
                 else stack.enter_context(self._data.open("rb"))
             )
-            for start, end in zip(edges, edges[1:], strict=False):
+            for start, end in itertools.pairwise(edges):
                 file.seek(self._headers.get(start, 0), 1)
                 for first in range(start, end, size):
                     wanted = min(size, end - first) * stride

@@ -41,7 +41,7 @@ def style_of(index: int) -> dict[str, Any]:
 
 
 def draw_rates(axes: Any, curves: Mapping[str, Rows], across: str) -> None:
-    """PUPE with its intervals. A point with no misses has no place on the scale, and is left out."""
+    """PUPE with its intervals. A point with no misses is off the scale, and is left out."""
     for index, (label, rows) in enumerate(curves.items()):
         x, y, low, high = (
             [row[name] for row in rows if row["missed"]]

@@ -173,7 +173,7 @@ def threshold(
     snr_db: ArrayLike | None = None,
     **how: Any,
 ) -> sweep_results:
-    """Finds by bisection, for each load, the lowest of the levels at which PUPE is at most `target`.
+    """Finds by bisection, for each load, the lowest level at which PUPE is at most `target`.
 
     A point also ends as soon as its interval lies to one side of the target.
     """

@@ -113,7 +113,7 @@ class experiment:
         return tally(len(sent), *(int(each.sum()) for each in sums))
 
     def _decode(self, sent: Any, frames: Any, users: int) -> list[tuple[int, int]]:
-        options = self.decoder | ({"max_users": users} if self.tell_users else {})
+        options: dict[str, Any] = self.decoder | ({"max_users": users} if self.tell_users else {})
         errors = []
         for bits, result in zip(sent, self.waveform.decode_batch(frames, **options), strict=True):
             payloads = [each.tobytes() for each in np.packbits(bits, axis=1)]
