@@ -8,12 +8,15 @@
 #include <gnuradio/ura/core/statistics.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::ura {
 
 namespace {
 // Reported SNRs stop here, where rounding is all the noise there is.
 constexpr double highest_snr = 1e10;
+// What is left this far under the users that were found is their own distortion.
+constexpr double distortion_share = 3e-3;
 } // namespace
 
 chirrup_decoder::chirrup_decoder(std::shared_ptr<const chirrup_code> code,
@@ -44,6 +47,7 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
     result.slot_load.resize(d_code->slot_count());
     std::vector<patch_result> patches;
     std::vector<float> residual_power;
+    double found_power = 0;
     for (int first_slot = 0; first_slot < d_code->slot_count(); first_slot += format.slot_count()) {
         const patch_result& patch = patches.emplace_back(d_patch_decoder->decode(
             { &d_frame[size_t(first_slot) * format.slot_length()], size_t(d_code->frame_length()) },
@@ -52,12 +56,15 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
         residual_power.insert(residual_power.end(), patch.residual_power.begin(),
                               patch.residual_power.end());
         for (const piece& each : patch.pieces) {
+            found_power += 2 * each.power;
             result.slot_load[first_slot + each.primary.slot]++;
             result.slot_load[first_slot + format.twin_of(each.primary).slot]++;
         }
     }
     const power_spread spread = spread_of(residual_power, patches[0].dimensions);
-    result.overloaded = spread.exceeds_noise;
+    result.overloaded =
+        spread.exceeds_noise &&
+        std::reduce(residual_power.begin(), residual_power.end()) > distortion_share * found_power;
     result.noise_power = spread.median * scale * scale;
 
     for (tree_code::path& path : join(patches, result.capped)) {

@@ -34,6 +34,9 @@ constexpr size_t fewest_slots_for_noise = 16;
 constexpr double peel_margin = -3;
 constexpr double report_margin = 0;
 constexpr double checked_report_margin = 9;
+// From this m a search sees few of the words. In shorter slots it does find noise's best.
+constexpr int sparse_search_from = 8;
+constexpr double margin_for_each_halving = 1.25;
 // An arrival is put back only this far below the threshold, so that it does not flicker.
 constexpr float hysteresis = 2;
 
@@ -60,7 +63,9 @@ float threshold(const patch_format& format,
     // About four delays a sample can be told apart.
     const double log_words =
         (format.bit_count() - check_bits) * std::numbers::ln2 + std::log(1 + 4 * max_delay);
-    const double log_odds = std::max(log_words + margin, 1.0);
+    const double thoroughness =
+        margin_for_each_halving * std::max(0, sparse_search_from - format.m());
+    const double log_odds = std::max(log_words + margin + thoroughness, 1.0);
     return float(slots.gain_is_known() ? log_odds
                                        : gamma_threshold(2 * slots.antennas(), log_odds));
 }
@@ -142,6 +147,7 @@ patch_result list_decoder::collect()
 {
     std::vector<const arrival*> found;
     patch_result result;
+    d_residuals.assess_antennas();
     result.dimensions = d_residuals.dimensions();
     for (uint32_t slot = 0; slot < d_members.size(); slot++) {
         result.residual_power.push_back(d_residuals.noise_energy(slot) *
@@ -167,6 +173,7 @@ patch_result list_decoder::collect()
 bool list_decoder::looks_empty(uint32_t slot, effort level)
 {
     if (!d_empty_energy) {
+        d_residuals.assess_antennas();
         for (uint32_t each = 0; each < d_energies.size(); each++) {
             d_energies[each] = d_residuals.noise_energy(each);
         }

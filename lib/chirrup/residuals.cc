@@ -2,6 +2,8 @@
 #include "chirrup/residuals.h"
 #include <gnuradio/ura/core/statistics.h>
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <utility>
 
@@ -52,6 +54,7 @@ residuals::residuals(const patch_format& format, const decoder_options& options)
       d_samples(d_slot_size * format.slot_count()),
       d_energy(format.slot_count()),
       d_floor(format.slot_count()),
+      d_fitted(format.slot_count()),
       d_polynomials(d_length),
       d_work(d_slot_size)
 {
@@ -79,7 +82,37 @@ void residuals::load(patch_samples samples)
         }
         measure(index);
         d_floor[index] = floor_share * d_energy[index] + silent_energy;
+        d_fitted[index] = 0;
     }
+    assess_antennas();
+}
+
+void residuals::assess_antennas()
+{
+    if (d_antennas == 1) {
+        return;
+    }
+    d_work.resize(std::max(d_work.size(), d_energy.size()));
+    std::ranges::copy(d_energy, d_work.begin());
+    const float quiet = quantile(std::span(d_work).first(d_energy.size()), 0.25);
+    Eigen::Matrix4cf covariance = Eigen::Matrix4cf::Zero();
+    for (uint32_t index = 0; index < d_energy.size(); index++) {
+        for (int a = 0; a < d_antennas && d_energy[index] <= quiet; a++) {
+            for (int b = 0; b < d_antennas; b++) {
+                covariance(a, b) += simd::correlate(slot(index) + 2 * d_length * a,
+                                                    slot(index) + 2 * d_length * b, d_length);
+            }
+        }
+    }
+    // False words arise along the strongest direction. Its share is near the eighth root of
+    // tr(R^8).
+    covariance /= covariance.trace().real() + silent_energy;
+    const Eigen::Matrix4cf squared = covariance * covariance;
+    const float strongest = std::pow((squared * squared).squaredNorm(), 0.125F);
+    // In white noise that overstates the share by this factor.
+    const float bias = std::pow(float(d_antennas), 0.125F);
+    d_whiteness = std::clamp(bias / (float(d_antennas) * strongest + silent_energy),
+                             1 / float(d_antennas), 1.0F);
 }
 
 void residuals::measure(uint32_t index)
@@ -87,12 +120,19 @@ void residuals::measure(uint32_t index)
     d_energy[index] = simd::energy(slot(index), d_slot_size / 2);
 }
 
-float residuals::evidence_of(std::array<float, 2> explained, std::array<float, 2> left) const
+float residuals::evidence_of(const arrival& user,
+                             std::array<float, 2> explained,
+                             std::array<float, 2> left,
+                             int unfitted) const
 {
-    // The likelihood ratio when each slot's noise power is unknown.
-    const float evidence =
-        d_dimensions * std::log(std::max(1 + explained[0] / left[0], silent_energy) *
-                                std::max(1 + explained[1] / left[1], silent_energy));
+    // The likelihood ratio when each slot's noise power is unknown. Each fitted gain takes a
+    // dimension.
+    float evidence = 0;
+    for (int i = 0; i < 2; i++) {
+        const int gains = d_gain_is_known ? 0 : d_fitted[user.sides[i].where.slot] + unfitted;
+        evidence += dimensions() * (1 - float(gains) / float(d_length)) *
+                    std::log(std::max(1 + explained[i] / left[i], silent_energy));
+    }
     if (d_gain_is_known) {
         return evidence;
     }
@@ -100,7 +140,7 @@ float residuals::evidence_of(std::array<float, 2> explained, std::array<float, 2
     const float second = std::sqrt(explained[1]);
     const float gap =
         std::max(0.0F, std::abs(first - second) - amplitude_drift * (first + second) / 2);
-    const float imbalance = gap * gap * d_dimensions / (left[0] + left[1]);
+    const float imbalance = gap * gap * dimensions() / (left[0] + left[1]);
     return imbalance < greatest_imbalance ? evidence - imbalance : 0;
 }
 
@@ -128,7 +168,7 @@ void residuals::propose(arrival& candidate, const placement& one, float delay, f
         }
         left[i] = std::max(0.0F, energy(side.where.slot) - explained[i]) + d_floor[side.where.slot];
     }
-    candidate.evidence = evidence_of(explained, left) - handicap;
+    candidate.evidence = evidence_of(candidate, explained, left, 1) - handicap;
 }
 
 void residuals::reweigh(arrival& user) const
@@ -144,7 +184,7 @@ void residuals::reweigh(arrival& user) const
                 ? 2 * simd::correlate(side.word.data(), slot(side.where.slot), d_length).real() + n
                 : user.power(i) * n;
     }
-    user.evidence = evidence_of(explained, left) - user.handicap;
+    user.evidence = evidence_of(user, explained, left, 0) - user.handicap;
 }
 
 void residuals::add(const arrival::side& side, float sign)
@@ -163,6 +203,7 @@ void residuals::add(const arrival::side& side, float sign)
         simd::multiply(side.word.data(), d_work.data(), d_work.data(), d_length);
         simd::add_scaled(sign, d_work.data(), z, d_length);
     }
+    d_fitted[side.where.slot] -= int(sign);
     measure(side.where.slot);
 }
 

@@ -49,8 +49,10 @@ public:
     bool gain_is_known() const { return d_gain_is_known; }
     //! Antennas are averaged into one where the gain is known.
     int antennas() const { return d_antennas; }
-    //! Complex degrees of freedom in a slot.
-    float dimensions() const { return d_dimensions; }
+    //! Complex degrees of freedom in a slot's noise.
+    float dimensions() const { return d_dimensions * d_whiteness; }
+    //! Lowers those where the antennas' noise is unequal or alike, as the quietest slots now show.
+    void assess_antennas();
     //! The power per sample and antenna of the noise that came in, for each unit of energy left.
     float power_per_energy() const { return d_power_per_energy; }
 
@@ -82,7 +84,10 @@ private:
 
     void add(const arrival::side& side, float sign);
     void measure(uint32_t index);
-    float evidence_of(std::array<float, 2> explained, std::array<float, 2> left) const;
+    float evidence_of(const arrival& user,
+                      std::array<float, 2> explained,
+                      std::array<float, 2> left,
+                      int unfitted) const;
 
     const patch_format& d_format;
     size_t d_length;
@@ -92,10 +97,13 @@ private:
     int d_max_terms;
     size_t d_slot_size;
     float d_dimensions;
+    float d_whiteness = 1;
     float d_power_per_energy;
     simd::aligned_floats d_samples;
     std::vector<float> d_energy;
     std::vector<float> d_floor;
+    //! The arrivals that are subtracted from each slot.
+    std::vector<int> d_fitted;
     simd::basis d_polynomials;
     simd::aligned_floats d_work;
 };

@@ -227,30 +227,35 @@ void zc_residual::subtract(zc_user& user)
     user.root = d_root;
     user.terms = 0;
     user.model.assign(d_left.size(), 0);
-    const auto cancel = [&](const float* word) {
+    const auto cancel = [&](const float* word, bool wide) {
         int terms = 0;
         for (int antenna = 0; antenna < d_antennas; antenna++) {
-            terms += d_canceller.cancel(word, strong ? d_wide_dopplers : d_near_dopplers,
+            terms += d_canceller.cancel(word, wide ? d_wide_dopplers : d_near_dopplers,
                                         term_price * noise, antenna_of(d_left, antenna),
                                         antenna_of(user.model, antenna));
         }
         return terms;
     };
+    // The tails overlap other delays' shifts, so the bulk of the power must be gone before them.
+    int bulk = 0;
+    for (int delay = 0; strong && delay <= d_window.last_delay(); delay++) {
+        bulk += cancel(delayed(delay), false);
+    }
     // A strong user's first sweep lowers the noise that the next measures its terms against.
     for (int sweep = 0; sweep < most_sweeps; sweep++) {
         int terms = 0;
         int outermost = 0;
         for (int delay = -margin; delay <= d_window.last_delay() + margin; delay++) {
-            const int taken = cancel(delayed(delay));
+            const int taken = cancel(delayed(delay), strong);
             terms += taken;
             outermost += delay < 2 - margin ? taken : 0;
         }
         for (int index = 0; strong && outermost > 1 && index < tails; index++) {
-            terms += cancel(tail(index));
+            terms += cancel(tail(index), true);
         }
         if (sweep == 0) {
-            user.terms = terms;
-            d_terms += terms;
+            user.terms = bulk + terms;
+            d_terms += user.terms;
         }
         measure();
         const float expected = std::exchange(noise, noise_power());

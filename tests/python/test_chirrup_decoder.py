@@ -65,6 +65,20 @@ def test_overload_is_reported_without_a_flood(gain):
     assert not CODE.decode(ura.channel(CODE).transmit(sent[:100], 10), gain=gain).overloaded
 
 
+@pytest.mark.parametrize(("m", "p"), [(4, 2), (5, 3), (6, 4)])
+def test_short_slots_find_little_in_noise(m, p):
+    assert score(ura.chirrup_code(m, p), 0, 0, 100)[1] <= 0.1
+
+
+@pytest.mark.parametrize("mixing", [[[1, 0], [0, 0.5]], [[1, 0], [0, 0]], [[1, 0], [1, 0]]])
+def test_unequal_dead_or_equal_antennas_give_no_flood(mixing):
+    sent = CODE.random_messages(30)
+    found = CODE.decode(mixing @ ura.channel(CODE, antennas=2).transmit(sent, 12))
+    assert as_set(sent) <= as_set(found)
+    assert len(found) <= 31
+    assert not found.overloaded
+
+
 def test_crc_leaves_nothing_false():
     assert score(ura.chirrup_code(crc_bits=16), 100, 5, 300, gain=1, effort="fast")[1] == 0
 

@@ -89,6 +89,11 @@ def test_a_strong_user_makes_no_ghosts_and_hides_nobody(shaped):
         assert set(roots_of(ZC.detect(y))) == {strong, *weak}
 
 
+def test_every_clean_preamble_gives_its_root_alone():
+    for root in ZC.roots:
+        assert roots_of(ZC.detect(ZC.encode(root))) == [root]
+
+
 def test_a_user_outside_the_window_makes_no_ghosts():
     assert set(roots_of(ZC.detect(10 * shifted(500, 12, 0) + noise(L)))) <= {500}
 

@@ -82,6 +82,16 @@ def test_we_and_the_sigmf_package_read_what_we_write(tmp_path, name, datatype, e
         assert (ours.code(), ours.sample_rate) == (CODE, 1e6)
 
 
+@pytest.mark.parametrize("name", ["r.sigmf-meta", "r.sigmf"])
+def test_a_recording_goes_on_after_a_restart(tmp_path, name):
+    graph, source = gr.top_block(), blocks.vector_source_c(noise(999))
+    graph.connect(source, ura.recording_sink(tmp_path / name))
+    for _ in range(2):
+        source.rewind()
+        finish(graph)
+    assert np.array_equal(next(ura.recording(tmp_path / name).blocks())[0], np.tile(noise(999), 2))
+
+
 def test_compressed_archives_and_custom_codes(tmp_path):
     code = ura.chirrup_code(5, 3, 1)
     packed = tmp_path / "r.sigmf.gz"

@@ -124,6 +124,8 @@ def test_other_results_and_other_files_are_not_overwritten(tmp_path):
     before = path.read_bytes()
     assert fails_with(gr_ura(*COMMAND, "--seed", 2, "--output", path), "its seed is 1, not 2")
     assert path.read_bytes() == before
+    (tmp_path / "mine.png").touch()
+    assert fails_with(gr_ura(*COMMAND, "--output", path, "--plot", tmp_path / "mine.png"), "exists")
     path.write_text(json.dumps(json.loads(before) | {"format_version": 2}))
     with pytest.raises(ValueError, match="newer format"):
         ura.simulate(TRIAL, 1, 9, output=path)

@@ -47,9 +47,12 @@ struct bit_rows {
     }
 };
 
-inline bit_rows bits_of(const py::object& values, int width)
+inline bit_rows bits_of(const py::object& values, int width, bool may_be_none = false)
 {
     const auto array = numbers_of<double>(values, "bits", "biuf");
+    if (array.ndim() == 1 && array.size() == 0 && may_be_none) {
+        return { {}, size_t(width), true };
+    }
     require(array.ndim() == 1 || array.ndim() == 2, "bits must have the shape (", width,
             ",) or (messages, ", width, "), not ", shape_of(array));
     require(array.shape(array.ndim() - 1) == width, "a message must have ", width, " bits, not ",

@@ -20,7 +20,7 @@ std::vector<channel_path> to_paths(const path_tuples& tuples)
 dense<sample> transmit(const channel& self, const py::object& bits, double ebn0_db, uint64_t frame)
 {
     const code::sptr& code = self.waveform();
-    const bit_rows rows = bits_of(bits, code->message_bits());
+    const bit_rows rows = bits_of(bits, code->message_bits(), true);
     const int antennas = self.options().antennas;
     auto y = rows_array<sample>(antennas > 1, antennas, code->frame_length());
     without_gil([&, out = y.mutable_data()] {

@@ -194,6 +194,12 @@ void bind_prach(py::module_& module)
              "A preamble's physical root and cyclic shift.");
 
     py::class_<prach::sighting>(module, "prach_sighting", "One PRACH preamble that was found.")
+        .def("__repr__",
+             [](const py::object& self) {
+                 return py::str(
+                            "<prach_sighting root={0.root} start={0.start:.7f} index={0.index}>")
+                     .format(self);
+             })
         .def_readonly("root", &prach::sighting::root, "The physical root.")
         .def_readonly("start", &prach::sighting::start,
                       "Of its prefix, in seconds from the first sample.")

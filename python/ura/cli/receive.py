@@ -117,6 +117,8 @@ def run(arguments: argparse.Namespace) -> int:
 def from_file(arguments: argparse.Namespace) -> None:
     file = recording(arguments.recording, arguments.format)
     code = preset(arguments.preset) if arguments.preset else file.code() or preset()
+    if (named := file.code()) not in (None, code):
+        print(f"{file.path} was sent with another code: {named!r}", file=sys.stderr)
     rate = air_rate(arguments, file.air_rate)
     file_rate = arguments.file_rate or file.sample_rate or rate
     antennas = arguments.antennas or min(file.channels, MOST_ANTENNAS)

@@ -41,6 +41,7 @@ def value_range(text: str) -> list[float]:
 
 def keywords(text: str) -> dict[str, Any]:
     """NAME=VALUE,... where a value is a Python literal or a bare word."""
+    text = re.sub(r"(?<==)(true|false)\b", lambda word: word[0].title(), text)
     quoted = re.sub(r"=\s*(?!(?:True|False|None)\b)([a-zA-Z][\w-]*)", r"='\1'", text)
     try:
         call = ast.parse(f"f({quoted})", mode="eval").body
@@ -52,8 +53,6 @@ def keywords(text: str) -> dict[str, Any]:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    # Lets a range begin with a minus sign.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     what = parser.add_mutually_exclusive_group().add_argument
     what("--preset", help="a named code")
     what("--code", help='such as "chirrup_code(m=7, p=5, r=2)" (chirrup_code())')
@@ -137,8 +136,10 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError("give --users and either --ebn0 or --snr, or give --study")
     if arguments.plot:
         plots.check_plot_path(arguments.plot)
-        resuming = arguments.output and Path(arguments.output).exists()
-        if Path(arguments.plot).exists() and not resuming and not arguments.force:
+        plot, output = Path(arguments.plot), Path(arguments.output or "")
+        # A sweep that resumes may redraw the plot that bears its name.
+        is_ours = output.is_file() and plot.with_suffix("") == output.with_suffix("")
+        if plot.exists() and not is_ours and not arguments.force:
             raise FileExistsError(f"{arguments.plot} exists; choose another name, or give --force")
     trial = experiment(
         chosen_code(arguments),

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writing a flowgraph's samples as SigMF."""
 
+import io
 import os
 import re
+import shutil
 import tarfile
 import tempfile
 from fractions import Fraction
@@ -17,7 +19,7 @@ from .._native import __version__, air_format, code
 from ..optional import need
 from ..presets import as_code, describe
 from ..python_block import kept_alive
-from .reader import RAW_FORMATS, full_scale, part_type
+from .reader import RAW_FORMATS, RAW_SUFFIXES, full_scale, part_type
 
 WRITTEN_FORMATS = tuple(RAW_FORMATS)
 MOST_CAPTURES = 10000
@@ -52,6 +54,7 @@ class recording_sink(kept_alive, gr.sync_block):
         gr.sync_block.__init__(self, "recording_sink", [np.complex64] * channels, None)
         self.error: OSError | None = None
         self._rate = sample_rate
+        self._written = 0
         self._part = part_type(RAW_FORMATS[datatype])
         self._tuning = {} if frequency is None else {"core:frequency": frequency}
         fields = {
@@ -76,6 +79,8 @@ class recording_sink(kept_alive, gr.sync_block):
         }
 
     def _open(self, path: Path, overwrite: bool) -> None:
+        if path.suffix.lower() in (*RAW_SUFFIXES, ".gz", ".xz", ".zip"):
+            raise ValueError(f"recordings are written as .sigmf-meta or .sigmf, not as {path}")
         base = Path(re.sub(r"\.sigmf(-meta|-data)?$", "", str(path)))
         self._archive = path if path.suffix == ".sigmf" else None
         pair = [Path(f"{base}.sigmf-meta"), Path(f"{base}.sigmf-data")]
@@ -101,10 +106,13 @@ class recording_sink(kept_alive, gr.sync_block):
                     index = round((seconds + Fraction(fraction)) * Fraction(self._rate))
                     if len(self._handle.get_captures()) < MOST_CAPTURES:
                         self._handle.add_capture(
-                            tag.offset, {"core:global_index": index, **self._tuning}
+                            self._written + tag.offset - self.nitems_read(0),
+                            {"core:global_index": index, **self._tuning},
                         )
 
     def work(self, inputs: Any, _: Any) -> int:
+        if self.error:
+            return -1
         parts = np.stack(inputs, axis=1).view(np.float32)
         if self._part.kind != "f":
             zero, step = full_scale(self._part)
@@ -117,7 +125,27 @@ class recording_sink(kept_alive, gr.sync_block):
         except OSError as error:
             self.error = OSError(error.errno, error.strerror, str(self._data))
             return -1
+        self._written += len(parts)
         return len(parts)
+
+    def start(self) -> bool:
+        """After a stop, as lock() and unlock() make one, the recording goes on where it ended."""
+        if self._file.closed and not self.error:
+            try:
+                if self._archive:
+                    self._unpack(self._archive)
+                self._file = self._data.open("ab", buffering=0)
+            except OSError as error:
+                self.error = error
+        return super().start()
+
+    def _unpack(self, source: Path) -> None:
+        self._data.parent.mkdir()
+        with tarfile.open(source) as archive, self._data.open("wb") as data:
+            shutil.copyfileobj(
+                archive.extractfile(f"{source.stem}/{self._data.name}") or io.BytesIO(), data
+            )
+        self._write_metadata()
 
     def stop(self) -> bool:
         if not self._file.closed:

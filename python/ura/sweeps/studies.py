@@ -68,10 +68,10 @@ def chirrup() -> list[panel]:
 
 
 def channels() -> list[panel]:
-    def trial(max_delay: float = 16, **channel: Any) -> experiment:
+    def trial(searched: float = 16, **channel: Any) -> experiment:
         real_world = {"fading": "rayleigh", "random_phase": True, "max_delay": 16}
         return experiment(
-            chirrup_code(), real_world | channel, {"max_delay": max_delay, "effort": "high"}
+            chirrup_code(), real_world | channel, {"max_delay": searched, "effort": "high"}
         )
 
     # The search reaches beyond the last user by the profile's own spread.
