@@ -3,7 +3,7 @@
 
 from gnuradio import ura
 
-from .measure import best_times, pupe, show, traffic
+from .measure import best_times, pupe, show, traffic, two_core_ceiling
 
 
 def run() -> None:
@@ -30,6 +30,8 @@ def run() -> None:
     show("speed over the paper's decoder", paper / 10 / frame, "times", least=10)
     show("speed over our scalar target", plain / 40 / frame, "times", least=3)
     show("two threads over one", one / two, "times", least=1.7)
+
+    show("two separate decoders over one: this computer's ceiling", two_core_ceiling(fast), "times")
 
     _, frames = traffic(code, 100, 3, 10)
     (high,) = best_times(lambda: code.decode_batch(frames, gain=1, effort="high"), rounds=2)

@@ -3,6 +3,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,13 @@ def best_times(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
             job()
             best[index] = min(best[index], time.perf_counter() - start)
     return best
+
+
+def two_core_ceiling(job: Callable[[], object]) -> float:
+    """The gain from running a job that releases the GIL twice at once, with nothing shared."""
+    with ThreadPoolExecutor(2) as pool:
+        alone, together = best_times(job, lambda: wait([pool.submit(job), pool.submit(job)]))
+    return 2 * alone / together
 
 
 def peak_megabytes() -> float:

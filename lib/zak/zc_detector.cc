@@ -27,9 +27,11 @@ constexpr size_t few_users = 10;
 // A shadow holds less than these shares of the stronger and the weaker of its pair.
 constexpr float shadow_share = 0.02F;
 constexpr float relative_share = 0.25F;
-// Fits are repeated until a sweep leaves this share of the power.
+// Fits are repeated until a sweep leaves this share of the power, with and without roots that
+// overlap.
 constexpr int most_sweeps = 12;
 constexpr float settled = 0.97F;
+constexpr float settled_apart = 0.6F;
 constexpr int algorithm2_shifts = 4;
 
 } // namespace
@@ -98,6 +100,18 @@ bool zc_detector::is_shadow(int root, float energy) const
     });
 }
 
+bool zc_detector::has_relatives() const
+{
+    for (size_t i = 0; i < d_count; i++) {
+        for (size_t j = 0; j < i; j++) {
+            if (std::gcd(d_users[i].root - d_users[j].root, int(d_margins.size())) > 1) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 bool zc_detector::add_users()
 {
     const size_t before = d_count;
@@ -157,7 +171,7 @@ bool zc_detector::peel(effort level)
         for (int sweep = 0; sweep < most_sweeps; sweep++) {
             const float before = d_residual.noise_power();
             refit();
-            if (d_residual.noise_power() > settled * before) {
+            if (d_residual.noise_power() > (has_relatives() ? settled : settled_apart) * before) {
                 break;
             }
         }

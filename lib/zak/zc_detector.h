@@ -27,6 +27,7 @@ private:
     void rank();
     bool peel(effort level);
     bool is_shadow(int root, float energy) const;
+    bool has_relatives() const;
     bool add_users();
     void refit();
     void pick_published();

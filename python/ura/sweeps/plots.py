@@ -26,7 +26,7 @@ def check_plot_path(path: str | Path) -> None:
 
 def new_figure(panels: int) -> tuple[Any, Any]:
     figure = need("matplotlib.figure", "plots").Figure(
-        (5.4 * min(panels, 2), 4.2 * -(-panels // 2)), layout="constrained"
+        (5.4 * min(panels, 2), 4.8 * -(-panels // 2)), layout="constrained"
     )
     return figure, figure.subplots(-(-panels // 2), min(panels, 2), squeeze=False).ravel()
 
@@ -82,7 +82,7 @@ def finish(
         )
     axes.set_title(title, fontsize=10)
     axes.grid(color="#e3e3e3")
-    axes.legend(fontsize=8, frameon=False)
+    axes.legend(fontsize=8, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.14))
 
 
 def plot(results: sweep_results, path: str | Path, across: str = "ebn0_db") -> None:

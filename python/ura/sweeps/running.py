@@ -97,7 +97,8 @@ class runner:
         while queues := [(each, queue) for each, queue in queues if not is_done(each)]:
             self._bar.set_postfix_str(f"{len(queues)} points to go", refresh=False)
             running = [future for _, queue in queues for *_, future in queue if not future.done()]
-            while len(running) <= self._pool.count:
+            # Each worker has its next batch waiting.
+            while len(running) < 2 * self._pool.count:
                 ends = [queue[-1][1] if queue else each.counts.frames for each, queue in queues]
                 ready = [i for i, end in enumerate(ends) if end < self.max_frames]
                 if not ready:
