@@ -11,6 +11,7 @@ import numpy as np
 import pmt
 from gnuradio import filter as gr_filter
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from ..python_block import kept_alive
 from .reader import recording
@@ -31,7 +32,7 @@ class recording_source(kept_alive, gr.sync_block):
         self.error: OSError | None = None
         self.hold: Callable[[], bool] = lambda: False
         self._blocks = self.recording.blocks()
-        self._rest = np.zeros((1, 0), np.complex64)
+        self._rest: NDArray[np.complex64] = np.zeros((1, 0), np.complex64)
         for channel in range(self.recording.channels):
             self.set_min_output_buffer(channel, 1 << 17)
 
