@@ -12,6 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 KEPT_FLAGS = ("-I", "-D", "-std=", "-isystem", "/usr/include")
+# One SIMD target is enough. Clang 20 rejects fmt 10's checks of format strings at compile time.
+ADDED_FLAGS = ("-DHWY_COMPILE_ONLY_STATIC", "-UHWY_COMPILE_ALL_ATTAINABLE", "-DFMT_CONSTEVAL=")
 
 
 def units(build: Path) -> list[tuple[Path, list[str]]]:
@@ -27,7 +29,7 @@ def units(build: Path) -> list[tuple[Path, list[str]]]:
     for index, ((_, *flags), sources) in enumerate(groups.items()):
         unit = build / f"tidy-{index}.cc"
         unit.write_text("".join(f'#include "{source}"\n' for source in sources))
-        found.append((unit, [*flags, "-DHWY_COMPILE_ONLY_STATIC", "-UHWY_COMPILE_ALL_ATTAINABLE"]))
+        found.append((unit, [*flags, *ADDED_FLAGS]))
     return found
 
 

@@ -8,7 +8,6 @@ namespace gr::ura {
 
 namespace {
 
-constexpr symbol_shape shape = air_format::marker;
 // The channel is fitted as taps from this many samples before the strongest path. They take in a
 // twentieth of the beacon's noise.
 constexpr int early_taps = 14;
@@ -29,14 +28,14 @@ matrix tap_responses(symbol_shape symbol)
 
 //! The least-squares fit of taps to the beacon's subcarriers. The guard bands make it need a ridge.
 struct tap_fit {
-    matrix responses = tap_responses(shape);
+    matrix responses = tap_responses(air_format::marker);
     Eigen::LLT<matrix> normal{ responses.adjoint().lazyProduct(responses) +
                                1e-3 * matrix::Identity(fitted_taps, fitted_taps) };
 };
 
 } // namespace
 
-equaliser::equaliser(symbol_shape slot) : d_markers(shape), d_weights(slot.subcarriers)
+equaliser::equaliser(symbol_shape slot) : d_markers(air_format::marker), d_weights(slot.subcarriers)
 {
     const matrix responses = tap_responses(slot);
     d_responses.assign(responses.data(), responses.data() + responses.size());
@@ -45,19 +44,19 @@ equaliser::equaliser(symbol_shape slot) : d_markers(shape), d_weights(slot.subca
 std::span<const sample> equaliser::weights(const received_view& from, const air_timing& timing)
 {
     static const tap_fit fit;
-    Eigen::VectorXcd seen = Eigen::VectorXcd::Zero(shape.subcarriers);
+    Eigen::VectorXcd seen = Eigen::VectorXcd::Zero(air_format::marker.subcarriers);
     for (const auto& [which, start] : { std::pair(marker::up, air_format::up_start),
                                         { marker::down, air_format::down_start } }) {
         const auto entries = d_markers.demodulate(from, timing.position(start), early_taps);
-        for (int k = 0; k < shape.subcarriers; k++) {
+        for (int k = 0; k < air_format::marker.subcarriers; k++) {
             seen[k] += std::complex<double>(entries[k] * std::conj(marker_entries(which)[k]));
         }
     }
     seen.stableNormalize();
     const Eigen::VectorXcd taps = fit.normal.solve(fit.responses.adjoint() * seen);
     // The two symbols were added, which halved the noise beside the signal.
-    const double noise =
-        (2 * (seen - fit.responses * taps).squaredNorm() + deepest_null) / shape.subcarriers;
+    const double noise = (2 * (seen - fit.responses * taps).squaredNorm() + deepest_null) /
+                         air_format::marker.subcarriers;
 
     double power = 0;
     for (size_t n = 0; n < d_weights.size(); n++) {

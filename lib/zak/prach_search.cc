@@ -11,16 +11,15 @@ namespace gr::ura::prach {
 
 namespace {
 
-constexpr int body = baseband::body;
 constexpr int prefix = baseband::prefix;
 constexpr int subframe = 1280;
 //! Baseband samples in one step of the sequence.
-constexpr double chip = double(body) / sequence_length;
+constexpr double chip = double(baseband::body) / sequence_length;
 
 // Windows half a body apart hold 80% of any preamble or more, so a first look asks for less.
-constexpr int scan_step = body / 2;
+constexpr int scan_step = baseband::body / 2;
 constexpr float scan_share = 0.6F;
-constexpr int lookahead = body + correlator::burst + prefix;
+constexpr int lookahead = baseband::body + correlator::burst + prefix;
 // Preambles and failed candidates for each window, which bounds its time.
 constexpr int most_rounds = 64;
 constexpr int most_failures = 3;
@@ -164,9 +163,9 @@ bool search::stages::is_leftover(const candidate& what, double energy) const
 {
     return std::ranges::any_of(d_recent, [&](const memory& other) {
         const bool overlaps = other.what.peak.root == what.peak.root &&
-                              std::abs(other.what.start - what.start) < body;
-        const bool close =
-            std::abs(std::remainder(other.what.peak.phase - what.peak.phase, body)) < same_path;
+                              std::abs(other.what.start - what.start) < baseband::body;
+        const bool close = std::abs(std::remainder(other.what.peak.phase - what.peak.phase,
+                                                   baseband::body)) < same_path;
         return overlaps && (close || (what.index && what.index == other.what.index) ||
                             energy < leftover_share * other.energy);
     });
@@ -210,7 +209,7 @@ void search::stages::advance(std::vector<sighting>& found)
     while (d_next + prefix + lookahead <= double(samples.end())) {
         examine(found);
         d_next += d_options.subframe_start ? subframe : scan_step;
-        const auto oldest = int64_t(d_next) - int64_t(2) * body;
+        const auto oldest = int64_t(d_next) - int64_t(2) * baseband::body;
         samples.discard_before(oldest);
         std::erase_if(d_recent, [&](const memory& each) { return each.what.start < oldest; });
     }

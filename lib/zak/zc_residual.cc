@@ -27,7 +27,7 @@ constexpr float floor_share = 1e-5F;
 constexpr float ghost_share = 0.15F;
 constexpr float ghost_excess = 3;
 
-constexpr int most_sweeps = 4;
+constexpr int most_fit_sweeps = 4;
 
 simd::basis tones(int length, int first, int last)
 {
@@ -242,7 +242,7 @@ void zc_residual::subtract(zc_user& user)
         bulk += cancel(delayed(delay), false);
     }
     // A strong user's first sweep lowers the noise that the next measures its terms against.
-    for (int sweep = 0; sweep < most_sweeps; sweep++) {
+    for (int sweep = 0; sweep < most_fit_sweeps; sweep++) {
         int terms = 0;
         int outermost = 0;
         for (int delay = -margin; delay <= d_window.last_delay() + margin; delay++) {
