@@ -34,7 +34,7 @@ void air_transmitter::on_timing(const pmt::pmt_t& message)
         return;
     }
     // A message that finds no frame waiting would be stale by the time that one came.
-    if (d_waiting) {
+    if (d_waiting && (d_options.max_bursts == 0 || d_frames < d_options.max_bursts)) {
         // The message left as its own period ended.
         const double ahead =
             (1 + std::ceil(d_options.lead / period)) * period - d_options.advance / rate;

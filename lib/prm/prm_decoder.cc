@@ -203,9 +203,12 @@ frame_result prm_decoder::decode(std::span<const sample> frame, effort level)
         result.slot_load.push_back(uint16_t(slot.known.size()));
         unexplained += slot.picks.size() - slot.known.size();
     }
-    const float noise = quantile(noises, 0.5);
+    const auto [noise, uneven] =
+        spread_of(noises, float(d_code->slot_length() * d_options.antennas));
     result.noise_power = noise * scale * scale;
-    result.overloaded = double(unexplained) > overload_words * double(d_slots.size());
+    // Far into overload no single word stands out, but the slots' loads still differ.
+    result.overloaded = double(unexplained) > overload_words * double(d_slots.size()) ||
+                        (uneven && d_messages.empty());
     for (const bit_vector& coded : d_messages) {
         result.detections.push_back(describe(coded, scale, noise));
     }

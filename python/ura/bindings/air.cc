@@ -25,15 +25,16 @@ void bind_air(py::module_& module)
 parts: "all", an access point's "beacon", or a terminal's "slots".
 timed: each frame waits for an air_receiver's message on "timing", and leaves with a tx_time.
 lead: the least time from that message to the burst, in seconds.
-advance: timed bursts leave this many samples early.)")
+advance: timed bursts leave this many samples early.
+max_bursts: timed bursts cease after this many, unless it is 0; the stream stays open.)")
         .def(py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
-                         double lead, double advance) {
+                         double lead, double advance, uint64_t max_bursts) {
                  return gnuradio::make_block_sptr<air_transmitter>(
                      code, air_transmitter::options{ parse_air_parts(parts), timed, sample_rate,
-                                                     lead, advance });
+                                                     lead, advance, max_bursts });
              }),
              code_arg(), "parts"_a = "all", "timed"_a = false, "sample_rate"_a = 1e6,
-             "lead"_a = 0.1, "advance"_a = 0.0)
+             "lead"_a = 0.1, "advance"_a = 0.0, "max_bursts"_a = 0)
         .def("frames", &air_transmitter::frames, "Frames sent so far.")
         .def("dropped", &air_transmitter::dropped, "Bad messages on timing.");
 

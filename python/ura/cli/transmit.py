@@ -41,9 +41,9 @@ def run(arguments: argparse.Namespace) -> int:
     timed = arguments.setup != "population"
     parts = "slots" if timed else "all"
     air = ura.air_transmitter(
-        code, parts, timed, air_rate(arguments), arguments.lead, arguments.advance
+        code, parts, timed, air_rate(arguments), arguments.lead, arguments.advance, arguments.frames
     )
-    source = ura.message_source(code, frames=arguments.frames, payloads=messages)
+    source = ura.message_source(code, frames=0 if timed else arguments.frames, payloads=messages)
     graph = gr.top_block("transmit")
     graph.connect(source, ura.encoder(code), ura.slot_mapper(code, True), air)
     note = (

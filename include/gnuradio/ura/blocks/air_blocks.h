@@ -23,6 +23,9 @@ public:
         double lead = 0.1;
         //! Timed bursts leave this many samples early, to make up for the radio's own delay.
         double advance = 0;
+        //! Timed bursts cease after this many, unless it is 0. The stream stays open, so that the
+        //! radio can still report on the last of them.
+        uint64_t max_bursts = 0;
     };
 
     air_transmitter(const code& code, const options& options);
