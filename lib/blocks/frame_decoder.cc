@@ -35,6 +35,20 @@ bool frame_decoder::stop()
     return true;
 }
 
+bool frame_decoder::may_begin_frame()
+{
+    // After a pause of the computer, frames come in a rush that a fast decoder can still clear.
+    constexpr std::chrono::milliseconds grace(250);
+    if (!d_pool.full()) {
+        return true;
+    }
+    const auto now = std::chrono::steady_clock::now();
+    if (now - std::exchange(d_last_full, now) > grace) {
+        d_first_full = now;
+    }
+    return d_live && now - d_first_full > grace;
+}
+
 void frame_decoder::begin_frame(size_t position)
 {
     std::vector<tag_t> tags;
@@ -77,7 +91,7 @@ int frame_decoder::work(int available,
                         gr_vector_void_star& /*outputs*/)
 {
     size_t position = d_held;
-    while (position < size_t(available) && (d_filled > 0 || d_live || !d_pool.full())) {
+    while (position < size_t(available) && (d_filled > 0 || may_begin_frame())) {
         if (d_filled == 0) {
             begin_frame(position);
         }

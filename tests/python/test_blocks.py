@@ -147,10 +147,10 @@ def test_a_live_decoder_hurries_and_then_drops():
     decoder = ura.frame_decoder(code, "high", live=True)
     graph = gr.top_block()
     source = blocks.vector_source_c(frames_of(code, 1, 100)[0], repeat=True)
-    graph.connect(source, blocks.head(8, 200 * code.frame_length), decoder)
+    graph.connect(source, blocks.head(8, 1000 * code.frame_length), decoder)
     reports = Collector(graph, decoder, "frames")
     finish(graph)
     counts = decoder.counts()
     assert counts["hurried"] > 0
     assert counts["dropped"] > 0
-    assert counts["dropped"] + len(reports) == 200
+    assert counts["dropped"] + len(reports) == 1000

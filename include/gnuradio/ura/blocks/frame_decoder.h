@@ -43,6 +43,7 @@ private:
         pmt::pmt_t rx_time;
     };
 
+    bool may_begin_frame();
     void begin_frame(size_t position);
     void end_frame();
     void publish(const frame_result& result);
@@ -56,6 +57,9 @@ private:
     std::deque<label> d_labels;
     label d_current{ UINT64_MAX, pmt::PMT_NIL };
     bool d_dropping = false;
+    //! The first and the latest time that the pool was full, in the present spell of being behind.
+    std::chrono::steady_clock::time_point d_first_full;
+    std::chrono::steady_clock::time_point d_last_full;
     size_t d_filled = 0;
     //! Items that were read, but left in the buffer so that work() is called again.
     size_t d_held = 0;
