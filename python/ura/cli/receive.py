@@ -56,7 +56,7 @@ def print_message(pdu: Any) -> None:
     print(json.dumps(line), flush=True)
 
 
-class session:
+class printing_receiver:
     """A receiver and its printer, to which a source is then connected."""
 
     def __init__(
@@ -124,7 +124,7 @@ def from_file(arguments: argparse.Namespace) -> None:
     antennas = arguments.antennas or min(file.channels, MOST_ANTENNAS)
     if antennas > file.channels:
         raise ValueError(f"{file.path} has {file.channels} channels, not {antennas}")
-    link, source = session(arguments, code, rate, antennas), recording_source(file)
+    link, source = printing_receiver(arguments, code, rate, antennas), recording_source(file)
     source.hold = lambda: link.unprinted() > MOST_UNPRINTED
     for channel in range(file.channels):
         if channel >= antennas:
@@ -147,7 +147,7 @@ def from_file(arguments: argparse.Namespace) -> None:
 def from_radio(arguments: argparse.Namespace) -> None:
     name, antennas = arguments.preset or "default", arguments.antennas or 1
     code, radio = preset(name), radio_of(arguments)
-    link = session(arguments, code, radio.sample_rate, antennas)
+    link = printing_receiver(arguments, code, radio.sample_rate, antennas)
     source = radio.source(arguments.rx_gain, antennas)
     sinks = [link.receiver]
     if arguments.record:
