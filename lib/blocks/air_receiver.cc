@@ -1,71 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-
-#include <gnuradio/ura/blocks/air_blocks.h>
+#include <gnuradio/ura/blocks/air_receiver.h>
 #include <gnuradio/ura/core/require.h>
 
 namespace gr::ura {
-
-air_transmitter::air_transmitter(const code& code, const options& options)
-    : chunk_block("air_transmitter", code.frame_length()),
-      d_options(options),
-      d_modulator(code, options.parts)
-{
-    require_range("sample_rate", options.sample_rate, 1e3, 1e9);
-    require_range("lead", options.lead, 0, 10);
-    require_range("advance", options.advance, -1e4, 1e4);
-    message_port_register_in(key("timing"));
-    set_msg_handler(key("timing"), [this](const pmt::pmt_t& message) { on_timing(message); });
-}
-
-void air_transmitter::on_timing(const pmt::pmt_t& message)
-{
-    const auto number = [&](const char* name) {
-        const pmt::pmt_t value = find_entry(message, name);
-        return pmt::is_real(value) ? pmt::to_double(value) : NAN;
-    };
-    const double rate = d_options.sample_rate;
-    const auto heard = radio_time::from(find_entry(message, "rx_time"));
-    const double period = number("period");
-    const double carrier_offset = number("carrier_offset") / rate;
-    const double clock_offset = period * rate / d_modulator.format().period - 1;
-    if (!heard || !(std::abs(carrier_offset) < 0.5) || !(std::abs(clock_offset) < 0.01)) {
-        d_dropped.add(*d_logger, "dropped a timing message: it must come from an air_receiver with "
-                                 "the same code and rate, on a source that gives time");
-        return;
-    }
-    // A message that finds no frame waiting would be stale by the time that one came.
-    if (d_waiting && (d_options.max_bursts == 0 || d_frames < d_options.max_bursts)) {
-        // The message left as its own period ended.
-        const double ahead =
-            (1 + std::ceil(d_options.lead / period)) * period - d_options.advance / rate;
-        const radio_time start = heard->plus(ahead);
-        // Radios start on whole samples; the rest is put into the symbols.
-        const long double samples = start.samples(rate);
-        const auto fraction = double(samples - std::round(samples));
-        d_grant = { start.plus(-fraction / rate), { fraction, carrier_offset, clock_offset } };
-    }
-}
-
-bool air_transmitter::is_ready()
-{
-    d_waiting = d_options.timed && !d_grant;
-    return !d_waiting;
-}
-
-void air_transmitter::process(std::span<sample> frame, const std::vector<tag_t>& /*tags*/)
-{
-    long length = d_modulator.format().period;
-    air_timing timing;
-    if (const auto granted = std::exchange(d_grant, std::nullopt)) {
-        // The last half gap is left out, so that a burst has ended before the next is due.
-        timing = granted->timing;
-        length = std::lround(timing.position(int(length) - air_format::gap / 2));
-        tag_next(key("tx_time"), granted->time.to_pmt());
-    }
-    tag_next(key("burst_length"), pmt::from_long(length));
-    d_modulator.modulate(frame, timing, emit(length));
-    d_frames++;
-}
 
 air_receiver::air_receiver(const code& code,
                            const synchroniser::options& options,

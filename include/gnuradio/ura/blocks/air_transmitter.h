@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ura/air/air_modulator.h>
+#include <gnuradio/ura/blocks/buffered_block.h>
+#include <gnuradio/ura/blocks/tags.h>
+
+namespace gr::ura {
+
+//! Frames go in; periods of OFDM samples come out, each with a `burst_length` tag.
+class air_transmitter : public chunk_block<sample, sample>
+{
+public:
+    struct options {
+        air_parts parts = air_parts::all;
+        //! Each frame waits for a message on `timing`, and leaves as a burst with a `tx_time`.
+        bool timed = false;
+        double sample_rate = 1e6;
+        //! The least time from that message to the burst, in seconds.
+        double lead = 0.1;
+        //! Timed bursts leave this many samples early, to make up for the radio's own delay.
+        double advance = 0;
+        //! Timed bursts cease after this many, unless it is 0. The stream stays open, so that the
+        //! radio can still report on the last of them.
+        uint64_t max_bursts = 0;
+    };
+
+    air_transmitter(const code& code, const options& options);
+
+    uint64_t frames() const { return d_frames; }
+    //! Messages on `timing` that were not from an air_receiver.
+    uint64_t dropped() const { return d_dropped.count(); }
+
+private:
+    struct grant {
+        radio_time time;
+        air_timing timing;
+    };
+
+    void on_timing(const pmt::pmt_t& message);
+    bool is_ready() override;
+    void process(std::span<sample> frame, const std::vector<tag_t>& tags) override;
+
+    options d_options;
+    air_modulator d_modulator;
+    bool d_waiting = false;
+    std::optional<grant> d_grant;
+    std::atomic<uint64_t> d_frames = 0;
+    drop_counter d_dropped;
+};
+
+} // namespace gr::ura
