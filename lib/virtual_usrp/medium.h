@@ -40,10 +40,4 @@ private:
     page* d_pages = nullptr;
 };
 
-//! Samples on either side of a position that interpolate() reads.
-inline constexpr int interpolator_reach = 12;
-
-//! out[n] = the band-limited signal at in[start + n * step], for a step very near 1.
-void interpolate(std::span<const sample> in, double start, double step, std::span<sample> out);
-
 } // namespace gr::ura::virtual_usrp

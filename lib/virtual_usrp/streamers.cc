@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "streamers.h"
+
+#include <gnuradio/ura/channel/interpolator.h>
 #include <gnuradio/ura/simd/fourier.h>
 
 #include <algorithm>

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/channel/interpolator.h>
+
+#include <volk/volk.h>
+
+#include <array>
+#include <vector>
+
+namespace gr::ura {
+
+namespace {
+
+constexpr int phases = 1024;
+// VOLK 2.5 loads the taps as aligned even in its unaligned kernel.
+struct alignas(64) filter : std::array<float, size_t(2) * interpolator_reach> {
+};
+
+//! A sinc under a Kaiser window, for each fraction of a sample.
+std::vector<filter> make_filters()
+{
+    constexpr double beta = 7;
+    std::vector<filter> filters(phases);
+    for (int phase = 0; phase < phases; phase++) {
+        for (int tap = 0; tap < 2 * interpolator_reach; tap++) {
+            const double x = tap + 1 - interpolator_reach - double(phase) / phases;
+            const double window =
+                std::cyl_bessel_i(0, beta * std::sqrt(1 - std::pow(x / interpolator_reach, 2))) /
+                std::cyl_bessel_i(0, beta);
+            const double angle = std::numbers::pi * x;
+            filters[phase][tap] = float(x == 0       ? 1
+                                        : phase == 0 ? 0
+                                                     : window * std::sin(angle) / angle);
+        }
+    }
+    return filters;
+}
+
+} // namespace
+
+void interpolate(std::span<const sample> in, double start, double step, std::span<sample> out)
+{
+    static const std::vector<filter> filters = make_filters();
+    for (size_t n = 0; n < out.size(); n++) {
+        const int64_t fine = std::llrint((start + double(n) * step) * phases);
+        volk_32fc_32f_dot_prod_32fc_u(&out[n], &in[fine / phases + 1 - interpolator_reach],
+                                      filters[fine % phases].data(), 2 * interpolator_reach);
+    }
+}
+
+} // namespace gr::ura
