@@ -1,40 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The whole transmitter and the whole receiver, each as one block."""
+"""The whole receiver as one block."""
 
 from typing import Any
 
 from gnuradio import gr
 
-from . import _native as ura
-from .presets import as_code, delay_tolerance
+from .. import _native as ura
+from ..presets import as_code, delay_tolerance
 
 COMPLEX = gr.sizeof_gr_complex
-
-
-class transmitter(gr.hier_block2):
-    """Payload PDUs go in on "pdus"; samples for a radio come out.
-
-    Up to `users` PDUs share a frame. Other keywords are those of air_transmitter, whose
-    "timing" port this block has too.
-    """
-
-    def __init__(self, code: ura.code | str = "default", users: int = 1, **air: Any) -> None:
-        code = as_code(code)
-        self.source = ura.payload_input(code, users)
-        self.air = ura.air_transmitter(code, **air)
-        gr.hier_block2.__init__(
-            self, "transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, COMPLEX)
-        )
-        self.connect(self.source, ura.encoder(code), ura.slot_mapper(code, True), self.air, self)
-        for block, port in [(self.source, "pdus"), (self.air, "timing")]:
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, block, port)
-        self.message_port_register_hier_out("sent")
-        self.msg_connect(self.source, "sent", self, "sent")
-
-    def counts(self) -> dict[str, int]:
-        """Frames sent, and PDUs dropped."""
-        return {"frames": self.air.frames(), "dropped": self.source.dropped()}
 
 
 class receiver(gr.hier_block2):
