@@ -45,8 +45,8 @@ parameters:
   dtype: enum
   default: '''flat'''
   hide: part
-  options: ['''flat''', '''epa''', '''veh-a''']
-  option_labels: [Flat, EPA, Veh-A]
+  options: ['''flat''', '''epa''', '''veh-a''', '''etu''']
+  option_labels: [Flat, EPA, Veh-A, ETU]
 - id: paths
   label: Paths
   dtype: raw

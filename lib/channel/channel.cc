@@ -8,52 +8,13 @@ namespace gr::ura {
 
 namespace {
 
-struct tap {
-    double delay_ns;
-    double power_db;
-};
-
-//! From 3GPP TS 36.104 annex B.2, and ITU-R M.1225.
-std::vector<tap> taps_of(const std::string& profile)
-{
-    return choose<std::vector<tap>>("profile", profile,
-                                    { { "flat", { { 0, 0 } } },
-                                      { "epa",
-                                        { { 0, 0 },
-                                          { 30, -1 },
-                                          { 70, -2 },
-                                          { 90, -3 },
-                                          { 110, -8 },
-                                          { 190, -17.2 },
-                                          { 410, -20.8 } } },
-                                      { "veh-a",
-                                        { { 0, 0 },
-                                          { 310, -1 },
-                                          { 710, -9 },
-                                          { 1090, -10 },
-                                          { 1730, -15 },
-                                          { 2510, -20 } } } });
-}
-
 std::vector<channel_path> paths_of(const channel_options& options)
 {
     constexpr int most_paths = 64;
-    const std::vector<tap> taps = taps_of(options.profile);
-    require(taps.size() == 1 || options.paths.empty(), "give either a profile or paths");
+    const std::vector<channel_path> profile = profile_paths(options.profile);
+    require(profile.size() == 1 || options.paths.empty(), "give either a profile or paths");
     require_range("the number of paths", options.paths.size(), 0, most_paths);
-    if (!options.paths.empty()) {
-        return options.paths;
-    }
-    double power = 0;
-    for (const tap& each : taps) {
-        power += from_db(each.power_db);
-    }
-    std::vector<channel_path> paths;
-    for (const tap& each : taps) {
-        paths.push_back(
-            { each.delay_ns * 1e-9, 0, float(std::sqrt(from_db(each.power_db) / power)) });
-    }
-    return paths;
+    return options.paths.empty() ? profile : options.paths;
 }
 
 } // namespace

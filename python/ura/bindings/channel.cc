@@ -67,7 +67,7 @@ random_phase: each slot of each user gains a uniform phase.
 max_delay: delays are uniform from 0 to this, in samples of a slot.
 max_carrier_offset: offsets are uniform within this, in Hz.
 power_spread_db: powers are uniform in dB over this range, with a mean of 1.
-profile: "flat", "epa" or "veh-a". The paths of the last two always fade.
+profile: "flat", "epa", "veh-a" or "etu". The paths of all but "flat" always fade.
 sample_rate: of a slot's samples, in Hz.
 max_doppler: each path is shifted by this many Hz, times the cosine of a uniform angle.
 paths: (delay in s, Doppler in Hz, complex gain) for each, in place of a profile.

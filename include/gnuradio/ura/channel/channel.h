@@ -2,17 +2,10 @@
 #pragma once
 
 #include <gnuradio/ura/channel/path_filter.h>
+#include <gnuradio/ura/channel/profiles.h>
 #include <gnuradio/ura/core/code.h>
 
 namespace gr::ura {
-
-struct channel_path {
-    //! In seconds.
-    double delay;
-    //! In Hz.
-    double doppler;
-    sample gain;
-};
 
 struct channel_options {
     //! "awgn": gain 1. "rayleigh": one complex gain a frame. "rayleigh_per_slot": one a slot.
@@ -26,7 +19,7 @@ struct channel_options {
     double max_carrier_offset = 0;
     //! Users' powers are uniform in dB over this range, with a mean of 1.
     double power_spread_db = 0;
-    //! "flat", "epa" or "veh-a". The paths of the last two always fade.
+    //! A name that profile_paths() takes. The paths of all but "flat" always fade.
     std::string profile = "flat";
     //! Of a slot's samples, in Hz.
     double sample_rate = 1e6;
