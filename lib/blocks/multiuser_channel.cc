@@ -3,20 +3,23 @@
 
 namespace gr::ura {
 
-multiuser_channel::multiuser_channel(const channel& model, double ebn0_db)
-    : chunk_block("multiuser_channel", model.waveform()->frame_length(), model.options().antennas),
+template <class Model>
+multiuser_block<Model>::multiuser_block(const Model& model, double ebn0_db)
+    : chunk_block(std::is_same_v<Model, channel> ? "multiuser_channel" : "multiuser_air_channel", model.waveform()->frame_length(), model.options().antennas),
       d_channel(model.waveform(), model.options())
 {
     set_ebn0_db(ebn0_db);
 }
 
-void multiuser_channel::set_ebn0_db(double ebn0_db)
+template <class Model>
+void multiuser_block<Model>::set_ebn0_db(double ebn0_db)
 {
     d_channel.waveform()->noise_power(ebn0_db); // Refuses a bad value now, in the caller's thread.
     d_ebn0_db = ebn0_db;
 }
 
-void multiuser_channel::process(std::span<sample> frame, const std::vector<tag_t>& tags)
+template <class Model>
+void multiuser_block<Model>::process(std::span<sample> frame, const std::vector<tag_t>& tags)
 {
     const code& code = *d_channel.waveform();
     d_cursor.advance(tags);
@@ -30,11 +33,15 @@ void multiuser_channel::process(std::span<sample> frame, const std::vector<tag_t
     if (d_cursor.is_last()) {
         const auto received = d_channel.end_frame(code.noise_power(d_ebn0_db));
         tag_next(key("frame"), pmt::from_uint64(d_cursor.frame()));
+        const size_t length = received.size() / d_channel.options().antennas;
         for (int antenna = 0; antenna < d_channel.options().antennas; antenna++) {
-            std::ranges::copy(received.subspan(antenna * frame.size(), frame.size()),
-                              emit(frame.size(), antenna).begin());
+            std::ranges::copy(received.subspan(antenna * length, length),
+                              emit(length, antenna).begin());
         }
     }
 }
+
+template class multiuser_block<channel>;
+template class multiuser_block<air_channel>;
 
 } // namespace gr::ura

@@ -19,6 +19,13 @@ std::vector<channel_path> paths_of(const channel_options& options)
 
 } // namespace
 
+double draw_power(double spread_db, random_source& random)
+{
+    const double range = spread_db * std::numbers::ln10 / 10;
+    const double mean = range > 0 ? std::expm1(range) / range : 1;
+    return std::exp(range * random.uniform()) / mean;
+}
+
 channel::channel(code::sptr code, const channel_options& options)
     : d_code(std::move(code)),
       d_options(options),
@@ -58,13 +65,6 @@ void channel::begin_frame(uint64_t number)
     std::ranges::fill(d_frame, 0);
 }
 
-double channel::draw_amplitude()
-{
-    const double range = d_options.power_spread_db * std::numbers::ln10 / 10;
-    const double mean = range > 0 ? std::expm1(range) / range : 1;
-    return std::sqrt(std::exp(range * d_random.uniform()) / mean);
-}
-
 void channel::draw_gains()
 {
     for (path& each : d_paths) {
@@ -89,7 +89,7 @@ void channel::add_user(const slot_words& words)
 {
     const size_t n = d_code->slot_length();
     const double cycles_per_hertz = double(n) / d_options.sample_rate;
-    const auto amplitude = float(draw_amplitude());
+    const auto amplitude = float(std::sqrt(draw_power(d_options.power_spread_db, d_random)));
     const double delay = d_options.max_delay * d_random.uniform();
     const double offset = d_options.max_carrier_offset * (2 * d_random.uniform() - 1);
     for (path& each : d_paths) {

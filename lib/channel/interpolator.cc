@@ -19,8 +19,8 @@ struct alignas(64) filter : std::array<float, size_t(2) * interpolator_reach> {
 std::vector<filter> make_filters()
 {
     constexpr double beta = 7;
-    std::vector<filter> filters(phases);
-    for (int phase = 0; phase < phases; phase++) {
+    std::vector<filter> filters(phases + 1);
+    for (int phase = 0; phase <= phases; phase++) {
         for (int tap = 0; tap < 2 * interpolator_reach; tap++) {
             const double x = tap + 1 - interpolator_reach - double(phase) / phases;
             const double window =
@@ -28,18 +28,29 @@ std::vector<filter> make_filters()
                 std::cyl_bessel_i(0, beta);
             const double angle = std::numbers::pi * x;
             filters[phase][tap] = float(x == 0       ? 1
-                                        : phase == 0 ? 0
+                                        : phase % phases == 0 ? 0
                                                      : window * std::sin(angle) / angle);
         }
     }
     return filters;
 }
 
+const std::vector<filter>& filter_bank()
+{
+    static const std::vector<filter> filters = make_filters();
+    return filters;
+}
+
 } // namespace
+
+std::span<const float> interpolator_taps(double fraction)
+{
+    return filter_bank().at(std::lround(fraction * phases));
+}
 
 void interpolate(std::span<const sample> in, double start, double step, std::span<sample> out)
 {
-    static const std::vector<filter> filters = make_filters();
+    const std::vector<filter>& filters = filter_bank();
     for (size_t n = 0; n < out.size(); n++) {
         const int64_t fine = std::llrint((start + double(n) * step) * phases);
         volk_32fc_32f_dot_prod_32fc_u(&out[n], &in[fine / phases + 1 - interpolator_reach],

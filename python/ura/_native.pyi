@@ -191,6 +191,59 @@ class air_receiver(gr.basic_block):
     ) -> None: ...
     def counts(self) -> dict[str, int]: ...
 
+def synchronise(
+    code: code,
+    samples: ArrayLike,
+    framing: str = "beacon",
+    false_alarm: float = 1e-6,
+    equalise: bool = True,
+) -> _Samples: ...
+
+class air_channel:
+    def __init__(
+        self,
+        code: code,
+        fading: str = "rayleigh",
+        profile: str = "flat",
+        max_delay_us: float = 0.0,
+        max_carrier_offset: float = 0.0,
+        max_clock_offset_ppm: float = 0.0,
+        linewidth: float = 0.0,
+        image_db: float | None = None,
+        power_spread_db: float = 0.0,
+        beacon_db: float = 0.0,
+        sample_rate: float = 1e6,
+        antennas: int = 1,
+        seed: int = 0,
+        **front_end: Any,
+    ) -> None: ...
+    def transmit(self, bits: ArrayLike, ebn0_db: float, frame: int = 0) -> _Samples: ...
+
+class multiuser_air_channel(gr.basic_block):
+    def __init__(self, channel: air_channel, ebn0_db: float) -> None: ...
+    def ebn0_db(self) -> float: ...
+    def set_ebn0_db(self, ebn0_db: float) -> None: ...
+
+class terminal_model(gr.basic_block):
+    def __init__(
+        self,
+        sample_rate: float = 1e6,
+        delay_us: float = 0.0,
+        profile: str = "flat",
+        fading: str = "awgn",
+        gain_db: float = 0.0,
+        carrier_offset: float = 0.0,
+        clock_offset_ppm: float = 0.0,
+        linewidth: float = 0.0,
+        image_db: float | None = None,
+        seed: int = 0,
+    ) -> None: ...
+
+class front_end_model(gr.basic_block):
+    def __init__(
+        self, sample_rate: float = 1e6, reference: float = 0.25, seed: int = 0, **faults: Any
+    ) -> None: ...
+
 def apply_paths(samples: ArrayLike, paths: _Paths, sample_rate: float = 1.0) -> _Samples: ...
 
 class zak_modem:

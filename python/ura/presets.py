@@ -16,6 +16,7 @@ _PRESETS: dict[str, Callable[[], code]] = {
     "zc": lambda: zc_preambles(31, 37),
     "prm": lambda: prm_code(100, 7, 8, 5, [7], 11, 7, "reed-solomon"),
     "prm-tree": lambda: prm_code(100, 7, 8, 5, [7], 11, 7, "t-tree", t=12),
+    "prm-patterned": lambda: prm_code(100, 7, 8, 5, [3], 11, 7, "reed-solomon"),
     # The paper's tables, each with one bit less of prefix, since its own do not fit.
     "prm-paper-rs": lambda: prm_code(100, 7, 8, 5, [2], 8, 6, "reed-solomon"),
     "prm-paper-tree1": lambda: prm_code(100, 7, 8, 5, [3], 8, 10, "t-tree", t=1),

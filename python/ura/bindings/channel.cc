@@ -19,20 +19,7 @@ std::vector<channel_path> to_paths(const path_tuples& tuples)
 
 dense<sample> transmit(const channel& self, const py::object& bits, double ebn0_db, uint64_t frame)
 {
-    const code::sptr& code = self.waveform();
-    const bit_rows rows = bits_of(bits, code->message_bits(), true);
-    const int antennas = self.options().antennas;
-    auto y = rows_array<sample>(antennas > 1, antennas, code->frame_length());
-    without_gil([&, out = y.mutable_data()] {
-        // A workspace for each call lets threads share the object.
-        channel own(code, self.options());
-        own.begin_frame(frame);
-        for (size_t row = 0; row < rows.size(); row++) {
-            own.add_user(code->encode_words(rows[row]));
-        }
-        std::ranges::copy(own.end_frame(code->noise_power(ebn0_db)), out);
-    });
-    return y;
+    return transmit_through(self, self.waveform()->frame_length(), bits, ebn0_db, frame);
 }
 
 py::array_t<sample>

@@ -145,17 +145,7 @@ void bind_value_semantics(py::class_<code, code::sptr>& base)
 decoder_options options_of(const py::kwargs& keywords)
 {
     decoder_options options;
-    py::dict rest = keywords.attr("copy")();
-    const auto read = [&]<class Field>(const char* name, Field& field) {
-        if (rest.contains(name)) {
-            const py::object value = rest.attr("pop")(name);
-            try {
-                field = value.cast<Field>();
-            } catch (const py::cast_error&) {
-                refuse(name, " cannot be ", std::string(py::repr(value)));
-            }
-        }
-    };
+    keyword_reader read(keywords);
     read("gain", options.gain);
     read("max_delay", options.max_delay);
     read("method", options.method);
@@ -163,10 +153,7 @@ decoder_options options_of(const py::kwargs& keywords)
     read("max_doppler", options.max_doppler);
     read("false_alarm", options.false_alarm);
     read("list_size", options.list_size);
-    if (!rest.empty()) {
-        throw py::type_error("no decoder has the option " +
-                             std::string(py::repr(rest.begin()->first)));
-    }
+    read.refuse_the_rest("no decoder has the option ");
     return options;
 }
 
@@ -296,6 +283,7 @@ PYBIND11_MODULE(_native, module)
     bind_channel(module);
     bind_blocks(module);
     bind_air(module);
+    bind_air_channel(module);
     bind_zak(module);
     bind_codebooks(module);
 }

@@ -69,6 +69,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--target", type=number, metavar="PUPE", help="find the lowest level that meets it")
     add("--channel", type=keywords, metavar="NAME=VALUE,...", help="keywords of ura.channel")
+    add(
+        "--air",
+        action="store_true",
+        help="go through the air interface; --channel then has keywords of ura.air_channel",
+    )
     add("--decoder", type=keywords, metavar="NAME=VALUE,...", help="keywords of code.decode")
     add("--tell-users", action="store_true", help="tell the decoder their number, as the papers do")
     add("--seed", type=whole_number(0), help="(0)")
@@ -124,6 +129,7 @@ def run(arguments: argparse.Namespace) -> int:
             "snr",
             "target",
             "channel",
+            "air",
             "decoder",
             "tell_users",
             "seed",
@@ -147,6 +153,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.decoder or {},
         arguments.seed or 0,
         arguments.tell_users,
+        air=arguments.air,
     )
     how |= {
         "users": arguments.users,

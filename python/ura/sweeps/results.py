@@ -157,8 +157,9 @@ def open_results(
     if path is None or overwrite or not Path(path).exists():
         return sweep_results(description)
     results = sweep_results.load(path)
-    for name, value in description.items():
-        if (stored := results.experiment.get(name)) != value:
+    # Only an experiment over the air says so.
+    for name, value in (description | {"air": description.get("air", False)}).items():
+        if (stored := results.experiment.get(name, False if name == "air" else None)) != value:
             raise ValueError(
                 f"{path} holds another experiment: its {name} is {stored}, not {value}"
             )

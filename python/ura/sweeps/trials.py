@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _native as ura
-from ..presets import as_code, describe, from_description
+from ..presets import as_code, delay_tolerance, describe, from_description
 
 # A batch has about this many samples: enough to hide the cost of handing it to a worker.
 BATCH_SAMPLES = 1 << 18
@@ -40,6 +40,8 @@ class experiment:
         decoder: keywords of code.decode_batch.
         tell_users: give the decoder the number of users as max_users, as the papers do.
         quantize: no link; a miss is a random vector whose word is not exhaustive search's.
+        air: send on the air's samples, and include the synchroniser. `channel` then has the
+            keywords of ura.air_channel, and max_delay defaults as in ura.receiver.
     """
 
     code: ura.code | str
@@ -48,6 +50,7 @@ class experiment:
     seed: int = 0
     tell_users: bool = False
     quantize: bool = False
+    air: bool = False
 
     @property
     def waveform(self) -> ura.code:
@@ -56,6 +59,8 @@ class experiment:
     def describe(self) -> dict[str, Any]:
         """As JSON data. A complex number becomes its text."""
         data = vars(self) | {"code": describe(self.waveform)}
+        if not self.air:
+            del data["air"]
         return dict(
             json.loads(
                 json.dumps(
@@ -74,11 +79,14 @@ class experiment:
         if not 0 <= self.seed < 2**63:
             raise ValueError(f"seed must be from 0 to 2**63 - 1, not {self.seed}")
         self.waveform.noise_power(ebn0_db)
+        if self.air and self.quantize:
+            raise ValueError("a quantiser sends nothing, so it cannot go over the air")
         try:
-            ura.channel(self.waveform, seed=self.seed, **self.channel)
+            self._medium()
         except TypeError:
+            kind = "air_channel" if self.air else "channel"
             raise ValueError(
-                f"the channel does not take {self.channel}; see help(ura.channel)"
+                f"the channel does not take {self.channel}; see help(ura.{kind})"
             ) from None
         try:
             self.run(users, ebn0_db, 0, 0)
@@ -96,15 +104,14 @@ class experiment:
     def run(self, users: int, ebn0_db: float, first: int, end: int) -> tally:
         """Runs the frames from `first` up to `end`."""
         code = self.waveform
-        medium = ura.channel(code, seed=self.seed, **self.channel)
+        medium = self._medium()
         sent = [
             code.random_messages(0 if self.quantize else users, self.seed, i)
             for i in range(first, end)
         ]
         shape = (len(sent), self.channel.get("antennas", 1), code.frame_length)
-        frames = np.reshape(
-            [medium.transmit(bits, ebn0_db, i) for i, bits in enumerate(sent, first)], shape
-        )
+        received = [medium.transmit(bits, ebn0_db, i) for i, bits in enumerate(sent, first)]
+        frames = np.reshape([*map(self._synchronise, received)] if self.air else received, shape)
         errors = (
             self._quantize(frames[:, 0]) if self.quantize else self._decode(sent, frames, users)
         )
@@ -112,8 +119,20 @@ class experiment:
         sums = (missed, missed**2, missed > 0, false, false > 0)
         return tally(len(sent), *(int(each.sum()) for each in sums))
 
+    def _medium(self) -> ura.channel | ura.air_channel:
+        kind = ura.air_channel if self.air else ura.channel
+        return kind(self.waveform, seed=self.seed, **self.channel)
+
+    def _synchronise(self, period: Any) -> Any:
+        """The period's frame, or silence if its beacon is missed. Each period stands alone."""
+        code = self.waveform
+        frames = ura.synchronise(code, period)
+        return frames[0] if len(frames) else np.zeros((*period.shape[:-1], code.frame_length), "c8")
+
     def _decode(self, sent: Any, frames: Any, users: int) -> list[tuple[int, int]]:
         options: dict[str, Any] = self.decoder | ({"max_users": users} if self.tell_users else {})
+        if self.air:
+            options.setdefault("max_delay", delay_tolerance(self.waveform))
         errors = []
         for bits, result in zip(sent, self.waveform.decode_batch(frames, **options), strict=True):
             payloads = [each.tobytes() for each in np.packbits(bits, axis=1)]

@@ -3,15 +3,17 @@
 
 #include <gnuradio/ura/blocks/buffered_block.h>
 #include <gnuradio/ura/blocks/tags.h>
+#include <gnuradio/ura/channel/air_channel.h>
 #include <gnuradio/ura/channel/channel.h>
 
 namespace gr::ura {
 
 //! Each user's frame goes in; their sum through a channel comes out, on one output an antenna.
-class multiuser_channel : public chunk_block<sample, sample>
+template <class Model>
+class multiuser_block : public chunk_block<sample, sample>
 {
 public:
-    multiuser_channel(const channel& model, double ebn0_db);
+    multiuser_block(const Model& model, double ebn0_db);
 
     double ebn0_db() const { return d_ebn0_db; }
     void set_ebn0_db(double ebn0_db);
@@ -19,10 +21,18 @@ public:
 private:
     void process(std::span<sample> frame, const std::vector<tag_t>& tags) override;
 
-    channel d_channel;
+    Model d_channel;
     std::atomic<double> d_ebn0_db;
     frame_cursor d_cursor;
     slot_words d_words;
 };
+
+//! Its output is frames of slots.
+using multiuser_channel = multiuser_block<channel>;
+//! Its output is periods of the air interface.
+using multiuser_air_channel = multiuser_block<air_channel>;
+
+extern template class multiuser_block<channel>;
+extern template class multiuser_block<air_channel>;
 
 } // namespace gr::ura

@@ -33,6 +33,9 @@ struct channel_options {
     rolloffs shaping{};
 };
 
+//! A power that is uniform in dB over this range, with a mean of 1.
+double draw_power(double spread_db, random_source& random);
+
 /*!
  * \brief Many users, each through a channel of its own, and noise.
  *
@@ -65,7 +68,6 @@ private:
         std::array<sample, max_antennas> gains{};
     };
 
-    double draw_amplitude();
     void draw_gains();
 
     code::sptr d_code;

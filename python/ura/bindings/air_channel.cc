@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+#include <gnuradio/ura/blocks/multiuser_channel.h>
+#include <gnuradio/ura/blocks/radio_models.h>
+
+namespace gr::ura::python {
+
+namespace {
+
+front_end_faults front_end_of(const py::kwargs& keywords, const std::string& owner)
+{
+    front_end_faults faults;
+    std::vector<std::pair<double, double>> tones;
+    keyword_reader read(keywords);
+    read("carrier_offset", faults.carrier_offset);
+    read("rx_linewidth", faults.linewidth);
+    read("tones", tones);
+    read("gain_step_db", faults.gain_step_db);
+    read("gain_step_interval", faults.gain_step_interval);
+    read("rx_image_db", faults.image_db);
+    read("dc_db", faults.dc_db);
+    read("full_scale_db", faults.full_scale_db);
+    read("adc_bits", faults.adc_bits);
+    read.refuse_the_rest(owner + " has no option ");
+    for (const auto& [frequency, level_db] : tones) {
+        faults.tones.push_back({ frequency, level_db });
+    }
+    return faults;
+}
+
+void bind_air_channel_class(py::module_& module)
+{
+    py::class_<air_channel>(
+        module, "air_channel",
+        R"(Separate terminals, a beacon, noise and a receiver's front end, on the air's samples.
+
+Each terminal draws its own delay, paths, offsets and power, anew for each frame.
+
+fading: "awgn" (gain 1), "rayleigh", or "normalised" (paths scaled to a total power of 1).
+profile: "flat", "epa", "veh-a" or "etu". The paths of all but "flat" always fade.
+max_delay_us: delays are uniform from 0 to this, in microseconds.
+max_carrier_offset, max_clock_offset_ppm: offsets are uniform within these; the first is in Hz.
+linewidth: of each terminal's phase noise, in Hz.
+image_db: each terminal's IQ image, in dB over its signal.
+power_spread_db: powers are uniform in dB over this range, with a mean of 1.
+beacon_db: the beacon's power over a mean terminal's. The beacon does not fade.
+
+Other keywords are the receiver's faults, as front_end_model takes them. Their levels are in dB
+over a mean terminal's power while it sends.)")
+        .def(py::init([](code::sptr code, const std::string& fading, const std::string& profile,
+                         double max_delay_us, double max_carrier_offset,
+                         double max_clock_offset_ppm, double linewidth,
+                         std::optional<double> image_db, double power_spread_db, double beacon_db,
+                         double sample_rate, int antennas, uint64_t seed,
+                         const py::kwargs& keywords) {
+                 return air_channel(std::move(code),
+                                    { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
+                                      max_clock_offset_ppm * 1e-6, linewidth, image_db,
+                                      power_spread_db, beacon_db, sample_rate, antennas, seed,
+                                      front_end_of(keywords, "air_channel") });
+             }),
+             code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
+             "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
+             "image_db"_a = py::none(), "power_spread_db"_a = 0.0, "beacon_db"_a = 0.0,
+             "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0)
+        .def(
+            "transmit",
+            [](const air_channel& self, const py::object& bits, double ebn0_db, uint64_t frame) {
+                return transmit_through(self, self.period(), bits, ebn0_db, frame);
+            },
+            "bits"_a, "ebn0_db"_a, "frame"_a = 0,
+            "One period, when a terminal sends each row of bits. The draws depend on seed and "
+            "frame alone, and the periods of successive frames join into one stream.");
+}
+
+void bind_air_channel_blocks(py::module_& module)
+{
+    block_class<multiuser_air_channel>(
+        module, "multiuser_air_channel",
+        "Each user's frame goes in; a radio's samples come out, through an `air_channel`.")
+        .def(construct<multiuser_air_channel, const air_channel&, double>(),
+             "channel"_a.none(false), "ebn0_db"_a)
+        .def("ebn0_db", &multiuser_air_channel::ebn0_db)
+        .def("set_ebn0_db", &multiuser_air_channel::set_ebn0_db, "ebn0_db"_a);
+
+    block_class<terminal_model>(
+        module, "terminal_model",
+        R"(One terminal's samples go in; what reaches the receiver comes out.
+
+profile, fading: as for air_channel. The paths' gains are drawn once, from the seed.
+carrier_offset, linewidth: in Hz.
+image_db: the IQ image, in dB over the signal.)")
+        .def(py::init([](double sample_rate, double delay_us, const std::string& profile,
+                         const std::string& fading, double gain_db, double carrier_offset,
+                         double clock_offset_ppm, double linewidth, std::optional<double> image_db,
+                         uint64_t seed) {
+                 return gnuradio::make_block_sptr<terminal_model>(
+                     terminal_faults{ delay_us * 1e-6, profile, fading, gain_db, carrier_offset,
+                                      clock_offset_ppm * 1e-6, linewidth, image_db },
+                     sample_rate, random_source(seed, 0));
+             }),
+             "sample_rate"_a = 1e6, "delay_us"_a = 0.0, "profile"_a = "flat", "fading"_a = "awgn",
+             "gain_db"_a = 0.0, "carrier_offset"_a = 0.0, "clock_offset_ppm"_a = 0.0,
+             "linewidth"_a = 0.0, "image_db"_a = py::none(), "seed"_a = 0);
+
+    block_class<front_end_model>(
+        module, "front_end_model",
+        R"(An antenna's samples go in; what a cheap receiver makes of them comes out.
+
+Levels are in dB over the amplitude `reference`, whose default is that of a transmitted beacon.
+
+carrier_offset: what the receiver's oscillator adds to every carrier, in Hz.
+rx_linewidth: of that oscillator's phase noise, in Hz.
+tones: (frequency in Hz, level in dB) for each interfering carrier.
+gain_step_db, gain_step_interval: the gain falls by this much and returns, after this many seconds
+    (0.031) each time.
+rx_image_db: the IQ image, in dB over the signal.
+dc_db: the DC offset.
+full_scale_db, adc_bits: I and Q are clipped at this level, and rounded to this many bits.)")
+        .def(py::init([](double sample_rate, double reference, uint64_t seed,
+                         const py::kwargs& keywords) {
+                 require_range("reference", reference, 1e-30, 1e30);
+                 return gnuradio::make_block_sptr<front_end_model>(front_end(
+                     front_end_of(keywords, "front_end_model"), sample_rate, reference, seed));
+             }),
+             "sample_rate"_a = 1e6, "reference"_a = air_modulator::level, "seed"_a = 0);
+}
+
+} // namespace
+
+void bind_air_channel(py::module_& module)
+{
+    bind_air_channel_class(module);
+    bind_air_channel_blocks(module);
+}
+
+} // namespace gr::ura::python
