@@ -40,6 +40,12 @@ slot_mapper::slot_mapper(code::sptr code, bool sum_users)
     }
 }
 
+void slot_mapper::resume()
+{
+    chunk_block::resume();
+    std::ranges::fill(d_frame, 0);
+}
+
 bool slot_mapper::read_slots(const pmt::pmt_t& tag)
 {
     d_words.slots = pmt::is_u32vector(tag) ? pmt::u32vector_elements(tag) : std::vector<uint32_t>();

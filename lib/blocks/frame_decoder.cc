@@ -29,10 +29,26 @@ frame_decoder::counters frame_decoder::counts() const
     return counts;
 }
 
-bool frame_decoder::stop()
+bool frame_decoder::start()
 {
+    // Each start, that of unlock() too, comes with empty buffers.
     d_held = 0;
-    return true;
+    d_filled = 0;
+    d_realigning = std::exchange(d_was_started, true);
+    return sync_block::start();
+}
+
+size_t frame_decoder::realign(size_t position, size_t available)
+{
+    std::vector<tag_t> tags;
+    get_tags_in_window(tags, 0, position, available);
+    const auto offset = first_offset(tags, "frame");
+    if (!offset) {
+        return position;
+    }
+    d_realigning = false;
+    d_filled = 0;
+    return *offset - nitems_read(0);
 }
 
 bool frame_decoder::may_begin_frame()
@@ -90,7 +106,7 @@ int frame_decoder::work(int available,
                         gr_vector_const_void_star& inputs,
                         gr_vector_void_star& /*outputs*/)
 {
-    size_t position = d_held;
+    size_t position = d_realigning ? realign(d_held, available) : d_held;
     while (position < size_t(available) && (d_filled > 0 || may_begin_frame())) {
         if (d_filled == 0) {
             begin_frame(position);

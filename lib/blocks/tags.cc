@@ -17,6 +17,17 @@ pmt::pmt_t find_tag(const std::vector<tag_t>& tags, const char* name)
     return value;
 }
 
+std::optional<uint64_t> first_offset(const std::vector<tag_t>& tags, const char* name)
+{
+    std::optional<uint64_t> first;
+    for (const tag_t& tag : tags) {
+        if (pmt::eq(tag.key, key(name))) {
+            first = std::min(first.value_or(tag.offset), tag.offset);
+        }
+    }
+    return first;
+}
+
 pmt::pmt_t find_entry(const pmt::pmt_t& dictionary, const char* name)
 {
     for (pmt::pmt_t rest = dictionary; pmt::is_pair(rest); rest = pmt::cdr(rest)) {

@@ -42,6 +42,12 @@ prach_detector::prach_detector(const prach::search_options& options)
     message_port_register_out(key("pdus"));
 }
 
+bool prach_detector::start()
+{
+    d_held = 0;
+    return sync_block::start();
+}
+
 void prach_detector::publish(const std::vector<prach::sighting>& found)
 {
     for (const prach::sighting& each : found) {

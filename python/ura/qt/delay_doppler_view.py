@@ -51,6 +51,11 @@ class delay_doppler_view(kept_alive, gr.sync_block):
         self._partial = self._period[:0]
         self.widget = canvas(self._draw)
 
+    def start(self) -> bool:
+        """GNU Radio empties its buffers in unlock(), and with them the rest of a period."""
+        self._partial = self._period[:0]
+        return True
+
     def work(self, inputs: Any, _: Any) -> int:
         samples = np.concatenate([self._partial, inputs[0]])
         whole = len(samples) - len(samples) % len(self._period)

@@ -33,12 +33,25 @@ class recording_source(kept_alive, gr.sync_block):
         self.hold: Callable[[], bool] = lambda: False
         self._blocks = self.recording.blocks()
         self._rest: NDArray[np.complex64] = np.zeros((1, 0), np.complex64)
+        # GNU Radio's own count of items starts again from 0 in unlock().
+        self._position = 0
+        # The radio's number of a sample less its position here, if the recording gives it.
+        self._index_offset: int | None = None
+        self._time_is_due = False
         for channel in range(self.recording.channels):
             self.set_min_output_buffer(channel, 1 << 17)
 
+    def start(self) -> bool:
+        """unlock() throws away the samples in GNU Radio's buffers, which is a gap like others."""
+        self._time_is_due = True
+        return True
+
     def _tag_time(self) -> None:
-        index = self.recording.indices.get(self.nitems_written(0))
-        if index is not None and self.recording.sample_rate:
+        if (first := self.recording.indices.get(self._position)) is not None:
+            self._index_offset, self._time_is_due = first - self._position, True
+        if self._time_is_due and self._index_offset is not None and self.recording.sample_rate:
+            self._time_is_due = False
+            index = self._position + self._index_offset
             seconds, fraction = divmod(index / Fraction(self.recording.sample_rate), 1)
             value = pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(float(fraction)))
             self.add_item_tag(0, self.nitems_written(0), pmt.intern("rx_time"), value)
@@ -55,11 +68,12 @@ class recording_source(kept_alive, gr.sync_block):
             except OSError as error:
                 self.error = error
                 return -1
-            self._tag_time()
+        self._tag_time()
         count: int = min(len(outputs[0]), self._rest.shape[1])
         for output, samples in zip(outputs, self._rest, strict=True):
             output[:count] = samples[:count]
         self._rest = self._rest[:, count:]
+        self._position += count
         return count
 
 

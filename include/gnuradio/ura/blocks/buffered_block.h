@@ -3,11 +3,13 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
+#include <gnuradio/ura/blocks/tags.h>
 
 #include <algorithm>
 #include <deque>
 #include <span>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace gr::ura {
@@ -35,6 +37,17 @@ template <class In, class Out>
 class buffered_block : public gr::block
 {
 public:
+    bool start() override
+    {
+        if (std::exchange(d_was_started, true)) {
+            std::ranges::for_each(d_pending, &std::vector<Out>::clear);
+            d_tags.clear();
+            d_released = 0;
+            resume();
+        }
+        return gr::block::start();
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         std::ranges::fill(required, has_output() ? 0 : 1);
@@ -78,6 +91,14 @@ protected:
 
     //! Uses some of the input, and returns how much. A source is given none.
     virtual size_t take(const input_window<In>& input) = 0;
+
+    /*!
+     * \brief The flowgraph starts again, as it does in unlock().
+     *
+     * GNU Radio has emptied its buffers, so what is left of a chunk on either side has lost its
+     * other part. Output that was waiting is already gone.
+     */
+    virtual void resume() {}
 
     //! The first input's tags within `count` items, with offsets from the window's start.
     std::vector<tag_t> tags_in(const input_window<In>& input, size_t count)
@@ -147,6 +168,7 @@ private:
     std::deque<pending_tag> d_tags;
     size_t d_released = 0;
     bool d_finished = false;
+    bool d_was_started = false;
 };
 
 //! A buffered block whose one input comes in chunks of a fixed length, such as messages or frames.
@@ -169,9 +191,26 @@ protected:
     //! `tags` are those on the chunk's first item.
     virtual void process(std::span<In> chunk, const std::vector<tag_t>& tags) = 0;
 
+    void resume() override
+    {
+        d_filled = 0;
+        d_realigning = true;
+    }
+
 private:
     size_t take(const input_window<In>& input) final
     {
+        if (d_realigning) {
+            // A source that knows nothing of chunks may have gone on from the middle of one.
+            const size_t reach = std::min(input.size, d_chunk.size() - d_filled);
+            if (const auto offset = first_offset(this->tags_in(input, reach), "frame")) {
+                d_realigning = false;
+                d_filled = 0;
+                if (*offset > 0) {
+                    return *offset;
+                }
+            }
+        }
         if (d_filled == 0) {
             d_first_tags = this->tags_in(input, 1);
         }
@@ -193,6 +232,7 @@ private:
     std::vector<In> d_chunk;
     std::vector<tag_t> d_first_tags;
     size_t d_filled = 0;
+    bool d_realigning = false;
 };
 
 } // namespace gr::ura

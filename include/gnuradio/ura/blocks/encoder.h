@@ -38,6 +38,7 @@ public:
 
 private:
     void process(std::span<sample> words, const std::vector<tag_t>& tags) override;
+    void resume() override;
     bool read_slots(const pmt::pmt_t& tag);
 
     code::sptr d_code;

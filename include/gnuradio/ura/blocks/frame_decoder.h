@@ -33,7 +33,7 @@ public:
     void set_effort(effort level) { d_effort = level; }
     counters counts() const;
 
-    bool stop() override;
+    bool start() override;
     int
     work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
 
@@ -43,6 +43,7 @@ private:
         pmt::pmt_t rx_time;
     };
 
+    size_t realign(size_t position, size_t available);
     bool may_begin_frame();
     void begin_frame(size_t position);
     void end_frame();
@@ -63,6 +64,9 @@ private:
     size_t d_filled = 0;
     //! Items that were read, but left in the buffer so that work() is called again.
     size_t d_held = 0;
+    bool d_was_started = false;
+    //! After a restart the stream may go on from the middle of a frame, until a tag shows better.
+    bool d_realigning = false;
     mutable std::mutex d_counts_mutex;
     counters d_counts;
     drop_counter d_hurried;

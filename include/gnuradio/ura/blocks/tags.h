@@ -17,6 +17,9 @@ inline pmt::pmt_t key(const char* name) { return pmt::intern(name); }
 //! The value of the last tag with this key, or nil.
 pmt::pmt_t find_tag(const std::vector<tag_t>& tags, const char* name);
 
+//! The offset of the earliest tag with this key.
+std::optional<uint64_t> first_offset(const std::vector<tag_t>& tags, const char* name);
+
 //! The value under `name` if `dictionary` is one and has it, or nil.
 pmt::pmt_t find_entry(const pmt::pmt_t& dictionary, const char* name);
 

@@ -32,6 +32,7 @@ class prach_detector : public gr::sync_block
 public:
     explicit prach_detector(const prach::search_options& options);
 
+    bool start() override;
     int
     work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
 
