@@ -22,6 +22,7 @@ python tools/tidy.py build
 
 echo "== C++ tests"
 build/tests/cpp/ura-tests --gtest_brief=1
+build/tests/cpp/ura-block-tests --gtest_brief=1
 
 echo "== C++ tests under ASan and UBSan"
 compile build/sanitize -DURA_SANITIZE=ON

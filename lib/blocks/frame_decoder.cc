@@ -26,6 +26,7 @@ frame_decoder::counters frame_decoder::counts() const
     counters counts = d_counts;
     counts.hurried = d_hurried.count();
     counts.dropped = d_dropped.count();
+    counts.failed = d_failed.count();
     return counts;
 }
 
@@ -102,6 +103,19 @@ void frame_decoder::publish(const frame_result& result)
     d_counts.capped += uint64_t(result.capped);
 }
 
+bool frame_decoder::publish_next(std::chrono::microseconds patience)
+{
+    std::optional<frame_result> result;
+    if (!d_failed.guard(*d_logger, [&] { result = d_pool.take(patience); })) {
+        d_labels.pop_front();
+        return true;
+    }
+    if (result) {
+        publish(*result);
+    }
+    return result.has_value();
+}
+
 int frame_decoder::work(int available,
                         gr_vector_const_void_star& inputs,
                         gr_vector_void_star& /*outputs*/)
@@ -125,8 +139,8 @@ int frame_decoder::work(int available,
 
     // Waiting is short, since the scheduler cannot interrupt it when input or a stop arrives.
     auto patience = std::chrono::microseconds(position > d_held ? 0 : 1000);
-    while (const auto result = d_pool.take(std::exchange(patience, {}))) {
-        publish(*result);
+    while (publish_next(patience)) {
+        patience = {};
     }
 
     // Only what is published in work() is sure to arrive, and work() is called only while input is

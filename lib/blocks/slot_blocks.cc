@@ -18,7 +18,7 @@ void slot_decoder::process(std::span<sample> slot, const std::vector<tag_t>& tag
     frame_result result;
     try {
         require_direction(slot);
-        result = d_decoder->decode(slot, d_level);
+        d_failed.guard(*d_logger, [&] { result = d_decoder->decode(slot, d_level); });
     } catch (const std::invalid_argument& error) {
         d_dropped.add(*d_logger, std::string("skipped a slot: ") + error.what());
     }
@@ -39,9 +39,12 @@ void grassmannian_quantizer::process(std::span<sample> vector, const std::vector
 {
     d_frame = to_count(find_tag(tags, "frame")).value_or(d_frame + 1);
     try {
-        const bit_vector bits = d_quantizer.quantize(vector);
-        tag_next(key("frame"), pmt::from_uint64(d_frame));
-        std::ranges::copy(bits, emit(bits.size()).begin());
+        require_direction(vector);
+        bit_vector bits;
+        if (d_failed.guard(*d_logger, [&] { bits = d_quantizer.quantize(vector); })) {
+            tag_next(key("frame"), pmt::from_uint64(d_frame));
+            std::ranges::copy(bits, emit(bits.size()).begin());
+        }
     } catch (const std::invalid_argument& error) {
         d_dropped.add(*d_logger, std::string("skipped a vector: ") + error.what());
     }

@@ -149,4 +149,11 @@ void drop_counter::add(gr::logger& log, const std::string& cause)
     }
 }
 
+void failure_counter::add(gr::logger& log, const std::string& cause)
+{
+    if (++d_count == 1) {
+        log.d_logger->error("the decoder failed: {} (further failures are only counted)", cause);
+    }
+}
+
 } // namespace gr::ura

@@ -76,9 +76,9 @@ int prach_detector::work(int available,
         const thread::scoped_lock lock(*input->mutex());
         ended = ended || (input->done() && size_t(input->items_available()) == end);
     }
-    publish(d_search.push(fresh));
+    d_failed.guard(*d_logger, [&] { publish(d_search.push(fresh)); });
     if (ended) {
-        publish(d_search.finish());
+        d_failed.guard(*d_logger, [&] { publish(d_search.finish()); });
         return WORK_DONE;
     }
     if (end == d_held) {

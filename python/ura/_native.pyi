@@ -321,6 +321,7 @@ class prach_detector(gr.basic_block):
         false_alarm: float = 1e-6,
         antennas: int = 1,
     ) -> None: ...
+    def dropped(self) -> int: ...
 
 class codebook(code):
     @property

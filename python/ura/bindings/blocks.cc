@@ -89,7 +89,8 @@ Other keywords are those of code.decode().)")
             const auto now = self.counts();
             return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
                             "overloaded"_a = now.overloaded, "capped"_a = now.capped,
-                            "hurried"_a = now.hurried, "dropped"_a = now.dropped);
+                            "hurried"_a = now.hurried, "dropped"_a = now.dropped,
+ "failed"_a = now.failed);
         });
 
     block_class<scoreboard>(module, "scoreboard",

@@ -240,7 +240,8 @@ false_alarm: the chance that a millisecond of noise yields a preamble.)");
                                             false_alarm });
              }),
              "sample_rate"_a = 30.72e6, "frequency_offset"_a = 0.0, "cell"_a = py::none(),
-             "subframe_start"_a = py::none(), "false_alarm"_a = 1e-6, "antennas"_a = 1);
+             "subframe_start"_a = py::none(), "false_alarm"_a = 1e-6, "antennas"_a = 1)
+        .def("dropped", &prach_detector::dropped, "Stretches on which the search failed.");
 }
 
 } // namespace

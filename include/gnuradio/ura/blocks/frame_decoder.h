@@ -24,6 +24,8 @@ public:
         //! Frames decoded at a lower effort, and frames not decoded, to keep up with a live source.
         uint64_t hurried = 0;
         uint64_t dropped = 0;
+        //! Frames on which the decoder threw an exception. Nothing left for them.
+        uint64_t failed = 0;
     };
 
     //! \param live the source cannot wait, so when behind, lower the effort and then drop frames.
@@ -47,6 +49,7 @@ private:
     bool may_begin_frame();
     void begin_frame(size_t position);
     void end_frame();
+    bool publish_next(std::chrono::microseconds patience);
     void publish(const frame_result& result);
 
     size_t d_length;
@@ -71,6 +74,7 @@ private:
     counters d_counts;
     drop_counter d_hurried;
     drop_counter d_dropped;
+    failure_counter d_failed;
 };
 
 } // namespace gr::ura

@@ -14,8 +14,9 @@ class slot_decoder : public chunk_block<sample, sample>
 public:
     slot_decoder(const codebook& book, const decoder_options& options, effort level);
 
-    //! Slots that were zero or not finite. Each left zeros as its residual.
-    uint64_t dropped() const { return d_dropped.count(); }
+    //! Slots that were zero or not finite, or on which the decoder failed. Each left zeros as its
+    //! residual.
+    uint64_t dropped() const { return d_dropped.count() + d_failed.count(); }
 
 private:
     void process(std::span<sample> slot, const std::vector<tag_t>& tags) override;
@@ -24,6 +25,7 @@ private:
     effort d_level;
     uint64_t d_frame = UINT64_MAX;
     drop_counter d_dropped;
+    failure_counter d_failed;
 };
 
 //! Each vector becomes the bits of its nearest word, tagged with the vector's number as `frame`.
@@ -34,8 +36,8 @@ public:
                            const decoder_options& options,
                            effort level);
 
-    //! Vectors that were zero or not finite. Nothing left for them.
-    uint64_t dropped() const { return d_dropped.count(); }
+    //! Vectors that were zero or not finite, or on which the search failed. Nothing left for them.
+    uint64_t dropped() const { return d_dropped.count() + d_failed.count(); }
 
 private:
     void process(std::span<sample> vector, const std::vector<tag_t>& tags) override;
@@ -43,6 +45,7 @@ private:
     quantizer d_quantizer;
     uint64_t d_frame = UINT64_MAX;
     drop_counter d_dropped;
+    failure_counter d_failed;
 };
 
 } // namespace gr::ura

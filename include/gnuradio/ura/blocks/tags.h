@@ -90,4 +90,31 @@ private:
     std::atomic<uint64_t> d_count = 0;
 };
 
+//! Keeps a decoder's exceptions from the scheduler, which would end the block's thread.
+class failure_counter
+{
+public:
+    //! Runs `job`, and says whether it ended well. Only the first failure is logged.
+    template <class Job>
+    bool guard(gr::logger& log, const Job& job)
+    {
+        try {
+            job();
+            return true;
+        } catch (const std::exception& error) {
+            add(log, error.what());
+        } catch (...) {
+            add(log, "an exception of an unknown type");
+        }
+        return false;
+    }
+
+    uint64_t count() const { return d_count; }
+
+private:
+    void add(gr::logger& log, const std::string& cause);
+
+    std::atomic<uint64_t> d_count = 0;
+};
+
 } // namespace gr::ura

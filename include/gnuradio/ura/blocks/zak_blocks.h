@@ -32,6 +32,9 @@ class prach_detector : public gr::sync_block
 public:
     explicit prach_detector(const prach::search_options& options);
 
+    //! Stretches of the stream on which the search threw an exception.
+    uint64_t dropped() const { return d_failed.count(); }
+
     bool start() override;
     int
     work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
@@ -42,6 +45,7 @@ private:
     prach::search d_search;
     //! Items that were read, but left in the buffer so that work() sees the stream end.
     size_t d_held = 0;
+    failure_counter d_failed;
 };
 
 } // namespace gr::ura
