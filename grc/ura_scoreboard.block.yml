@@ -22,6 +22,9 @@ documentation: |-
   Counts sent, recovered and false messages. Connect the source's "sent" to "sent", and the
   decoder's "frames" to "received".
 
+  A receiver on the air numbers frames in its own way, and may start late or miss some. The
+  scoreboard then finds from the messages which sent frame is which.
+
   After each frame the totals leave on "score". In Python, call counts(), pupe() and reset().
 
 file_format: 1

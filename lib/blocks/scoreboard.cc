@@ -20,9 +20,7 @@ scoreboard::scoreboard()
 scoreboard::counters scoreboard::counts() const
 {
     const std::lock_guard lock(d_mutex);
-    counters counts = d_counts;
-    counts.dropped = d_dropped.count();
-    return counts;
+    return { d_ledger.counts(), d_overloaded, d_dropped.count() };
 }
 
 double scoreboard::pupe() const
@@ -34,7 +32,14 @@ double scoreboard::pupe() const
 void scoreboard::reset()
 {
     const std::lock_guard lock(d_mutex);
-    d_counts = {};
+    d_ledger.reset();
+    d_overloaded = 0;
+}
+
+bool scoreboard::start()
+{
+    d_ended_senders = 0;
+    return block::start();
 }
 
 std::optional<std::pair<uint64_t, scoreboard::payloads>> scoreboard::parse(const pmt::pmt_t& report)
@@ -56,21 +61,11 @@ std::optional<std::pair<uint64_t, scoreboard::payloads>> scoreboard::parse(const
     return std::pair(*frame, std::move(all));
 }
 
-void scoreboard::lose_oldest()
-{
-    const std::lock_guard lock(d_mutex);
-    d_counts.lost++;
-    d_counts.sent += d_waiting.begin()->second.size();
-    d_waiting.erase(d_waiting.begin());
-}
-
 void scoreboard::on_sent(const pmt::pmt_t& report)
 {
-    if (auto parsed = parse(report)) {
-        d_waiting.insert(std::move(*parsed));
-    }
-    if (d_waiting.size() > max_waiting) {
-        lose_oldest();
+    if (const auto parsed = parse(report)) {
+        const std::lock_guard lock(d_mutex);
+        d_ledger.add_sent(parsed->first, parsed->second);
     }
 }
 
@@ -80,29 +75,16 @@ void scoreboard::on_received(const pmt::pmt_t& report)
     while (const pmt::pmt_t earlier = delete_head_nowait(key("sent"))) {
         on_sent(earlier);
     }
-    const auto parsed = parse(report);
+    auto parsed = parse(report);
     if (!parsed) {
         return;
     }
-    const auto& [frame, received] = *parsed;
-    while (!d_waiting.empty() && d_waiting.begin()->first < frame) {
-        lose_oldest();
-    }
-    const payloads sent = std::move(d_waiting[frame]);
-    d_waiting.erase(frame);
-    const auto count_among = [](const payloads& these, const payloads& those) {
-        return uint64_t(std::ranges::count_if(
-            these, [&](const auto& each) { return std::ranges::binary_search(those, each); }));
-    };
-    const uint64_t recovered = count_among(sent, received);
     const pmt::pmt_t overloaded = find_entry(report, "overloaded");
+    frame_ledger::totals own;
     {
         const std::lock_guard lock(d_mutex);
-        d_counts.frames++;
-        d_counts.sent += sent.size();
-        d_counts.recovered += recovered;
-        d_counts.false_outputs += received.size() - count_among(received, sent);
-        d_counts.overloaded += uint64_t(pmt::eq(overloaded, pmt::PMT_T));
+        own = d_ledger.add_received(parsed->first, std::move(parsed->second));
+        d_overloaded += uint64_t(pmt::eq(overloaded, pmt::PMT_T));
     }
     const counters now = counts();
     message_port_pub(key("score"),
@@ -110,8 +92,8 @@ void scoreboard::on_received(const pmt::pmt_t& report)
                                        { "sent", pmt::from_uint64(now.sent) },
                                        { "recovered", pmt::from_uint64(now.recovered) },
                                        { "false_outputs", pmt::from_uint64(now.false_outputs) },
-                                       { "frame_sent", pmt::from_uint64(sent.size()) },
-                                       { "frame_recovered", pmt::from_uint64(recovered) },
+                                       { "frame_sent", pmt::from_uint64(own.sent) },
+                                       { "frame_recovered", pmt::from_uint64(own.recovered) },
                                        { "overloaded", overloaded },
                                        { "slot_load", find_entry(report, "slot_load") } }));
 }
@@ -125,7 +107,8 @@ void scoreboard::on_system(const pmt::pmt_t& message)
     while (const pmt::pmt_t report = delete_head_nowait(key("received"))) {
         on_received(report);
     }
-    if (++d_ended_senders >= 2 || d_waiting.empty()) {
+    const std::lock_guard lock(d_mutex);
+    if (++d_ended_senders >= 2 || !d_ledger.is_waiting()) {
         system_handler(message);
     }
 }

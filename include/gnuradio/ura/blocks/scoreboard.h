@@ -2,9 +2,9 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/ura/blocks/frame_ledger.h>
 #include <gnuradio/ura/blocks/tags.h>
 
-#include <map>
 #include <mutex>
 
 namespace gr::ura {
@@ -13,20 +13,13 @@ namespace gr::ura {
 class scoreboard : public gr::block
 {
 public:
-    struct counters {
-        uint64_t frames = 0;
-        uint64_t sent = 0;
-        uint64_t recovered = 0;
-        uint64_t false_outputs = 0;
+    struct counters : frame_ledger::totals {
         uint64_t overloaded = 0;
-        //! Frames that the decoder never reported. Their messages count as missed.
-        uint64_t lost = 0;
         //! Messages on either port that were not frame reports.
         uint64_t dropped = 0;
     };
 
-    //! Sent frames that wait for the decoder. Beyond this the oldest are lost.
-    static constexpr size_t max_waiting = 4096;
+    static constexpr size_t max_waiting = frame_ledger::max_waiting;
 
     scoreboard();
 
@@ -35,18 +28,19 @@ public:
     double pupe() const;
     void reset();
 
+    bool start() override;
+
 private:
-    using payloads = std::vector<std::vector<uint8_t>>;
+    using payloads = frame_ledger::payloads;
 
     std::optional<std::pair<uint64_t, payloads>> parse(const pmt::pmt_t& report);
     void on_sent(const pmt::pmt_t& report);
     void on_received(const pmt::pmt_t& report);
     void on_system(const pmt::pmt_t& message);
-    void lose_oldest();
 
     mutable std::mutex d_mutex;
-    counters d_counts;
-    std::map<uint64_t, payloads> d_waiting;
+    frame_ledger d_ledger;
+    uint64_t d_overloaded = 0;
     int d_ended_senders = 0;
     drop_counter d_dropped;
 };
