@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/ura/blocks/air_transmitter.h>
 #include <gnuradio/ura/core/require.h>
 
@@ -7,13 +9,36 @@ namespace gr::ura {
 air_transmitter::air_transmitter(const code& code, const options& options)
     : chunk_block("air_transmitter", code.frame_length()),
       d_options(options),
-      d_modulator(code, options.parts)
+      d_modulator(code, options.parts),
+      d_schedule(options.live)
 {
     require_range("sample_rate", options.sample_rate, 1e3, 1e9);
     require_range("lead", options.lead, 0, 10);
     require_range("advance", options.advance, -1e4, 1e4);
     message_port_register_in(key("timing"));
     set_msg_handler(key("timing"), [this](const pmt::pmt_t& message) { on_timing(message); });
+}
+
+void air_transmitter::resume()
+{
+    chunk_block::resume();
+    d_waiting = false;
+    skip(d_schedule.size());
+    d_schedule.clear();
+}
+
+void air_transmitter::skip(uint64_t periods)
+{
+    d_skipped.add(*d_logger,
+                  "skipped a period: a beacon was missed, or the computer was too late for the lead",
+                  periods);
+}
+
+bool air_transmitter::has_backlog() const
+{
+    const buffer_reader_sptr input = detail()->input(0);
+    const thread::scoped_lock lock(*input->mutex());
+    return d_waiting || input->items_available() > 0;
 }
 
 void air_transmitter::on_timing(const pmt::pmt_t& message)
@@ -32,8 +57,14 @@ void air_transmitter::on_timing(const pmt::pmt_t& message)
                                  "the same code and rate, on a source that gives time");
         return;
     }
-    // A message that finds no frame waiting would be stale by the time that one came.
-    if (d_waiting && (d_options.max_bursts == 0 || d_frames < d_options.max_bursts)) {
+    const uint64_t most = d_options.max_bursts == 0 ? UINT64_MAX : d_options.max_bursts;
+    // A grant that finds no frame waiting would be stale by the time that one came.
+    const bool wanted = d_options.timed && d_frames < most && has_backlog();
+    if (!wanted) {
+        d_schedule.clear();
+    }
+    skip(d_schedule.hear(*heard, period));
+    if (wanted && d_frames + d_schedule.size() < most) {
         // The message left as its own period ended.
         const double ahead =
             (1 + std::ceil(d_options.lead / period)) * period - d_options.advance / rate;
@@ -41,13 +72,14 @@ void air_transmitter::on_timing(const pmt::pmt_t& message)
         // Radios start on whole samples; the rest is put into the symbols.
         const long double samples = start.samples(rate);
         const auto fraction = double(samples - std::round(samples));
-        d_grant = { start.plus(-fraction / rate), { fraction, carrier_offset, clock_offset } };
+        d_schedule.add({ start.plus(-fraction / rate), { fraction, carrier_offset, clock_offset } });
     }
 }
 
 bool air_transmitter::is_ready()
 {
-    d_waiting = d_options.timed && !d_grant;
+    skip(d_options.live ? d_schedule.expire() : 0);
+    d_waiting = d_options.timed && d_schedule.size() == 0;
     return !d_waiting;
 }
 
@@ -55,7 +87,7 @@ void air_transmitter::process(std::span<sample> frame, const std::vector<tag_t>&
 {
     long length = d_modulator.format().period;
     air_timing timing;
-    if (const auto granted = std::exchange(d_grant, std::nullopt)) {
+    if (const auto granted = d_schedule.take()) {
         // The last half gap is left out, so that a burst has ended before the next is due.
         timing = granted->timing;
         length = std::lround(timing.position(int(length) - air_format::gap / 2));

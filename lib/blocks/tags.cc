@@ -141,10 +141,12 @@ void frame_cursor::advance(const std::vector<tag_t>& tags)
     d_position++;
 }
 
-void drop_counter::add(gr::logger& log, const std::string& cause)
+void drop_counter::add(gr::logger& log, const std::string& cause, uint64_t drops)
 {
     constexpr uint64_t always_logged = 8;
-    if (const uint64_t count = ++d_count; count <= always_logged || std::has_single_bit(count)) {
+    const uint64_t before = d_count.fetch_add(drops);
+    const uint64_t count = before + drops;
+    if (drops > 0 && (count <= always_logged || std::bit_width(count) > std::bit_width(before))) {
         log.d_logger->warn("{} ({} so far)", cause, count);
     }
 }

@@ -22,6 +22,7 @@ class transmitter(gr.hier_block2):
         code = as_code(code)
         self.source = ura.payload_input(code, users)
         self.air = ura.air_transmitter(code, **air)
+        self._timed = air.get("timed", False)
         gr.hier_block2.__init__(
             self, "transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, COMPLEX)
         )
@@ -33,5 +34,6 @@ class transmitter(gr.hier_block2):
         self.msg_connect(self.source, "sent", self, "sent")
 
     def counts(self) -> dict[str, int]:
-        """Frames sent, and PDUs dropped."""
-        return {"frames": self.air.frames(), "dropped": self.source.dropped()}
+        """Frames sent and PDUs dropped; with timed bursts, also periods skipped."""
+        counts = {"frames": self.air.frames(), "dropped": self.source.dropped()}
+        return counts | {"skipped": self.air.skipped()} if self._timed else counts

@@ -3,7 +3,7 @@
 
 #include <gnuradio/ura/air/air_modulator.h>
 #include <gnuradio/ura/blocks/buffered_block.h>
-#include <gnuradio/ura/blocks/tags.h>
+#include <gnuradio/ura/blocks/burst_schedule.h>
 
 namespace gr::ura {
 
@@ -23,6 +23,9 @@ public:
         //! Timed bursts cease after this many, unless it is 0. The stream stays open, so that the
         //! radio can still report on the last of them.
         uint64_t max_bursts = 0;
+        //! The radio's clock runs in real time. A burst that is already late is then kept from the
+        //! radio, since some radios would send its tail.
+        bool live = false;
     };
 
     air_transmitter(const code& code, const options& options);
@@ -30,13 +33,15 @@ public:
     uint64_t frames() const { return d_frames; }
     //! Messages on `timing` that were not from an air_receiver.
     uint64_t dropped() const { return d_dropped.count(); }
+    //! Periods in which nothing was sent though a frame waited: it was too late, or the period
+    //! that would have granted it was not heard.
+    uint64_t skipped() const { return d_skipped.count(); }
 
 private:
-    struct grant {
-        radio_time time;
-        air_timing timing;
-    };
-
+    void resume() override;
+    void skip(uint64_t periods);
+    //! Whether a frame waits, or is on its way in.
+    bool has_backlog() const;
     void on_timing(const pmt::pmt_t& message);
     bool is_ready() override;
     void process(std::span<sample> frame, const std::vector<tag_t>& tags) override;
@@ -44,9 +49,10 @@ private:
     options d_options;
     air_modulator d_modulator;
     bool d_waiting = false;
-    std::optional<grant> d_grant;
+    burst_schedule d_schedule;
     std::atomic<uint64_t> d_frames = 0;
     drop_counter d_dropped;
+    drop_counter d_skipped;
 };
 
 } // namespace gr::ura

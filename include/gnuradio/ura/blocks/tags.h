@@ -83,7 +83,7 @@ private:
 class drop_counter
 {
 public:
-    void add(gr::logger& log, const std::string& cause);
+    void add(gr::logger& log, const std::string& cause, uint64_t drops = 1);
     uint64_t count() const { return d_count; }
 
 private:
