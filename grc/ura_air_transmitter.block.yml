@@ -34,6 +34,20 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'part' if timed else 'all' }
+- id: live
+  label: Live radio
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'part' if timed else 'all' }
+- id: silence
+  label: When idle
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Wait, Send silence]
+  hide: ${ 'all' if timed else 'part' }
 
 inputs:
 - domain: stream
@@ -54,7 +68,7 @@ asserts:
 templates:
   imports: from gnuradio import ura
   make: ura.air_transmitter(${code}, parts=${parts}, timed=${timed}, sample_rate=${sample_rate}, lead=${lead},
-    advance=${advance})
+    advance=${advance}, live=${live}, silence=${silence} and not ${timed})
 
 documentation: |-
   Turns frames into OFDM symbols between a beacon and a trailer.
@@ -64,6 +78,10 @@ documentation: |-
 
   With timed bursts, each frame waits for a receiver's "timing" message, and leaves at least
   Lead later, with a "tx_time" tag and with its carrier and clock pre-corrected. Advance sends
-  it earlier, to make up for the radio's own delay.
+  it earlier, to make up for the radio's own delay. Periods that are skipped are logged and
+  counted. With Live radio, a burst that is already late is kept from the radio.
+
+  To add the outputs of several transmitters, let each send silence when idle: whole periods
+  of zeros. Otherwise the Add block waits for the idle one.
 
 file_format: 1

@@ -39,6 +39,20 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'part' if timed else 'all' }
+- id: live
+  label: Live radio
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'part' if timed else 'all' }
+- id: silence
+  label: When idle
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Wait, Send silence]
+  hide: ${ 'all' if timed else 'part' }
 
 inputs:
 - domain: message
@@ -63,7 +77,7 @@ asserts:
 templates:
   imports: from gnuradio import ura
   make: ura.transmitter(${code}, users=${users}, parts=${parts}, timed=${timed}, sample_rate=${sample_rate},
-    lead=${lead}, advance=${advance})
+    lead=${lead}, advance=${advance}, live=${live}, silence=${silence} and not ${timed})
 
 documentation: |-
   The whole transmitter: PDUs of code.payload_size bytes go in, samples for a radio come out.
@@ -74,6 +88,10 @@ documentation: |-
 
   With timed bursts, each frame waits for a receiver's "timing" message, and leaves at least
   Lead later, with a "tx_time" tag and with its carrier and clock pre-corrected. Advance sends
-  it earlier, to make up for the radio's own delay.
+  it earlier, to make up for the radio's own delay. Periods that are skipped are logged and
+  counted. With Live radio, a burst that is already late is kept from the radio.
+
+  To add the outputs of several transmitters, let each send silence when idle: whole periods
+  of zeros. Otherwise the Add block waits for the idle one.
 
 file_format: 1

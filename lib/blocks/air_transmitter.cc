@@ -15,6 +15,8 @@ air_transmitter::air_transmitter(const code& code, const options& options)
     require_range("sample_rate", options.sample_rate, 1e3, 1e9);
     require_range("lead", options.lead, 0, 10);
     require_range("advance", options.advance, -1e4, 1e4);
+    require(!options.silence || !options.timed,
+            "silence cannot go with timed bursts, between which a radio is silent by itself");
     message_port_register_in(key("timing"));
     set_msg_handler(key("timing"), [this](const pmt::pmt_t& message) { on_timing(message); });
 }
@@ -25,6 +27,23 @@ void air_transmitter::resume()
     d_waiting = false;
     skip(d_schedule.size());
     d_schedule.clear();
+}
+
+bool air_transmitter::fills_gaps() const
+{
+    if (!d_options.silence || !is_between_chunks()) {
+        return false;
+    }
+    const buffer_reader_sptr input = detail()->input(0);
+    const thread::scoped_lock lock(*input->mutex());
+    return !input->done();
+}
+
+void air_transmitter::fill_gap()
+{
+    // Whole periods keep the transmitters that feed one sum in step.
+    tag_next(key("burst_length"), pmt::from_long(d_modulator.format().period));
+    emit(d_modulator.format().period);
 }
 
 void air_transmitter::skip(uint64_t periods)

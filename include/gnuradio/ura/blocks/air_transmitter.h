@@ -26,6 +26,8 @@ public:
         //! The radio's clock runs in real time. A burst that is already late is then kept from the
         //! radio, since some radios would send its tail.
         bool live = false;
+        //! While no frame waits, periods of zeros leave, so that the stream can be added to others.
+        bool silence = false;
     };
 
     air_transmitter(const code& code, const options& options);
@@ -39,6 +41,8 @@ public:
 
 private:
     void resume() override;
+    bool fills_gaps() const override;
+    void fill_gap() override;
     void skip(uint64_t periods);
     //! Whether a frame waits, or is on its way in.
     bool has_backlog() const;

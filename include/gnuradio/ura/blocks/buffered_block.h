@@ -50,7 +50,7 @@ public:
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        std::ranges::fill(required, has_output() ? 0 : 1);
+        std::ranges::fill(required, has_output() || fills_gaps() ? 0 : 1);
     }
 
     int general_work(int noutput_items,
@@ -60,6 +60,9 @@ public:
     {
         const size_t available = inputs.empty() ? 0 : *std::ranges::min_element(ninput_items);
         size_t consumed = 0;
+        if (available == 0 && !has_output() && fills_gaps()) {
+            fill_gap();
+        }
         size_t produced = release(outputs, 0, noutput_items);
         while (!has_output() && !d_finished && (inputs.empty() || consumed < available)) {
             const size_t taken = take({ inputs, consumed, available - consumed });
@@ -91,6 +94,10 @@ protected:
 
     //! Uses some of the input, and returns how much. A source is given none.
     virtual size_t take(const input_window<In>& input) = 0;
+
+    //! While this is true the block does not wait for input, but calls fill_gap() for output.
+    virtual bool fills_gaps() const { return false; }
+    virtual void fill_gap() {}
 
     /*!
      * \brief The flowgraph starts again, as it does in unlock().
@@ -184,6 +191,8 @@ protected:
           d_chunk(chunk_length)
     {
     }
+
+    bool is_between_chunks() const { return d_filled == 0; }
 
     //! While this is false the chunk's last item waits, and so keeps the flowgraph running.
     virtual bool is_ready() { return true; }
