@@ -137,7 +137,7 @@ class recording_sink(kept_alive, gr.sync_block):
                 self._file = self._data.open("ab", buffering=0)
             except OSError as error:
                 self.error = error
-        return super().start()
+        return True
 
     def _unpack(self, source: Path) -> None:
         self._data.parent.mkdir()
