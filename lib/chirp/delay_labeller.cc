@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/chirp/delay_labeller.h>
+#include <gnuradio/ura/core/code.h>
 #include <gnuradio/ura/simd/walsh_hadamard.h>
 
 #include <algorithm>
@@ -8,9 +9,6 @@ namespace gr::ura {
 
 namespace {
 
-// Delays this far outside the range are still read, so that a user who is a little early is
-// not mistaken for another chirp.
-constexpr float delay_margin = 0.45F;
 constexpr auto quarter_turn = float(two_pi / 4);
 
 //! Rounds without a call into the maths library, which baseline x86-64 would need.

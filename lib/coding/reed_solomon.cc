@@ -254,4 +254,16 @@ bool reed_solomon::recover(std::span<const listed_symbol> lists,
     return false;
 }
 
+std::vector<size_t> reed_solomon::attempt_sizes(size_t length) const
+{
+    // Each attempt erases a quarter of the redundancy more. Finer steps gained nothing in trials.
+    const size_t redundancy = length - d_dimension;
+    std::vector<size_t> sizes;
+    for (size_t size = length; size == length || size > size_t(d_dimension) + 1;) {
+        sizes.push_back(size);
+        size -= std::min(size, std::max<size_t>(2, redundancy / 4));
+    }
+    return sizes;
+}
+
 } // namespace gr::ura

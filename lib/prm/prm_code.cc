@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "prm/prm_decoder.h"
+#include "prm/prm_delay_decoder.h"
 #include <gnuradio/ura/coding/bits.h>
 #include <gnuradio/ura/coding/reed_solomon.h>
 #include <gnuradio/ura/coding/scrambler.h>
@@ -81,6 +82,13 @@ std::vector<word_id> prm_code::words_of(std::span<const uint8_t> coded) const
     return words;
 }
 
+bit_vector prm_code::message_of(bit_vector coded) const
+{
+    coded.resize(message_bits());
+    descramble(coded);
+    return coded;
+}
+
 slot_words prm_code::do_encode(std::span<const uint8_t> bits) const
 {
     bit_vector coded(bits.begin(), bits.end());
@@ -101,8 +109,11 @@ slot_words prm_code::do_encode(std::span<const uint8_t> bits) const
 
 std::unique_ptr<decoder> prm_code::do_make_decoder(const decoder_options& options) const
 {
-    return std::make_unique<prm_decoder>(
-        std::static_pointer_cast<const prm_code>(shared_from_this()), options);
+    auto self = std::static_pointer_cast<const prm_code>(shared_from_this());
+    if (options.max_delay == 0) {
+        return std::make_unique<prm_decoder>(std::move(self), options);
+    }
+    return std::make_unique<prm_delay_decoder>(std::move(self), options);
 }
 
 } // namespace gr::ura

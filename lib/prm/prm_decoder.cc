@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "prm/prm_decoder.h"
 #include <gnuradio/ura/coding/bits.h>
-#include <gnuradio/ura/coding/scrambler.h>
 #include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/require.h>
 #include <gnuradio/ura/core/statistics.h>
@@ -32,8 +31,6 @@ prm_decoder::prm_decoder(std::shared_ptr<const prm_code> code, const decoder_opt
       d_slots(d_code->slot_count()),
       d_frame(size_t(options.antennas) * d_code->frame_length())
 {
-    require(options.max_delay == 0,
-            "a PRM decoder does not search over delays, so max_delay must be 0");
     if (choose<bool>("method", options.method, { { "list", false }, { "paper", true } })) {
         d_paper_search = d_code->book().make_search(options);
     }
@@ -165,9 +162,7 @@ detection prm_decoder::describe(bit_vector coded, double scale, float noise) con
         power += pick->power / d_code->words_per_message();
     }
     found.snr_db = float(to_db(power / noise + 1e-10));
-    coded.resize(d_code->message_bits());
-    descramble(coded);
-    found.bits = std::move(coded);
+    found.bits = d_code->message_of(std::move(coded));
     return found;
 }
 

@@ -108,4 +108,14 @@ void rotate(std::span<const sample> in, sample first, double turns, sample* out)
     }
 }
 
+void delay_response(double delay, size_t length, float* out)
+{
+    const std::complex<double> step = std::polar(1.0, -two_pi * delay / double(length));
+    std::complex<double> value = 1;
+    for (size_t k = 0; k < length; k++, value *= step) {
+        out[k] = float(value.real());
+        out[length + k] = float(value.imag());
+    }
+}
+
 } // namespace gr::ura::simd

@@ -33,6 +33,12 @@ public:
      */
     virtual bool
     recover(std::span<const listed_symbol> lists, int depth, const judge& accept) const = 0;
+
+    /*!
+     * \brief Given one symbol for each position, how many of the most reliable to pass to
+     * recover(), in each of several attempts.
+     */
+    virtual std::vector<size_t> attempt_sizes(size_t length) const { return { length }; }
 };
 
 } // namespace gr::ura

@@ -26,6 +26,8 @@ public:
     std::vector<uint16_t> encode(std::span<const uint8_t> bits) const override;
     bool
     recover(std::span<const listed_symbol> lists, int depth, const judge& accept) const override;
+    //! Forney's generalised minimum distance decoding: an erasure costs half as much as an error.
+    std::vector<size_t> attempt_sizes(size_t length) const override;
 
     /*!
      * \brief Guruswami-Sudan: every polynomial that passes through radius() of the points or more.

@@ -16,6 +16,9 @@ enum class effort : uint8_t { fast, normal, high };
 effort parse_effort(std::string_view name);
 std::string effort_name(effort level);
 
+//! Decoders search this many samples beyond their range of delays, for users who are a little off.
+inline constexpr double delay_margin = 0.45;
+
 //! All that a decoder is told besides the samples.
 struct decoder_options {
     //! The amplitude of every user. Without it each has an unknown complex gain.
@@ -114,6 +117,9 @@ public:
 
     //! A slot's entries are samples in time, not the subcarriers of an OFDM symbol.
     virtual bool is_time_domain() const { return false; }
+
+    //! The max_delay that a receiver searches unless it is told otherwise.
+    virtual double delay_tolerance() const { return slot_length() / 16.0; }
 
     int frame_length() const { return slot_length() * slot_count(); }
 

@@ -63,6 +63,9 @@ public:
     //! The word of each position, from a scrambled message with its CRC.
     std::vector<word_id> words_of(std::span<const uint8_t> coded) const;
 
+    //! The message itself.
+    bit_vector message_of(bit_vector coded) const;
+
 private:
     explicit prm_code(const prm_parameters& parameters);
 

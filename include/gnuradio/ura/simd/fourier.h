@@ -55,4 +55,7 @@ void multiply(std::span<const sample> a, const sample* b, sample* out);
 //! out[n] = in[n] * first * exp(2 pi i turns n). `out` may be `in`.
 void rotate(std::span<const sample> in, sample first, double turns, sample* out);
 
+//! Writes the split vector exp(-2 pi i delay k / length): a delay's response at each subcarrier k.
+void delay_response(double delay, size_t length, float* out);
+
 } // namespace gr::ura::simd

@@ -4,6 +4,7 @@
 #include <gnuradio/ura/core/code.h>
 #include <gnuradio/ura/zak/zak_modem.h>
 
+#include <algorithm>
 #include <map>
 
 namespace gr::ura {
@@ -21,6 +22,8 @@ public:
     int slot_length() const override { return d_grid.size(); }
     int slot_count() const override { return 1; }
     int words_per_message() const override { return 1; }
+    //! Each bin of delay adds to the search. Six hold Veh-A twice over at the paper's rate.
+    double delay_tolerance() const override { return std::min(6, d_grid.delay_bins - 1); }
     bool is_time_domain() const override { return true; }
 
     const zak_grid& grid() const { return d_grid; }

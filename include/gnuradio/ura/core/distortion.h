@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <span>
+
+namespace gr::ura {
+
+/*!
+ * \brief The share of a user's energy that may be left in its slots when it has been subtracted.
+ *
+ * It covers an IQ image of -15 dB, or phase noise whose linewidth is 3% of the subcarrier spacing.
+ */
+inline constexpr float most_distortion = 0.03F;
+
+/*!
+ * \brief Takes the distortion of the users that were found out of each slot's residual energy.
+ *
+ * An IQ image, phase noise or clipping leaves energy that is in proportion to the user's own, and
+ * that no word explains. The proportion is measured, by comparing the slots that hold most with
+ * those that hold least, so with ideal radios nothing changes. Slots that distortion explains end
+ * at the level of the noise.
+ *
+ * \param left each slot's residual energy. \param found the energy that was subtracted from each.
+ * \param dimensions the complex values of noise in one slot.
+ */
+void discount_distortion(std::span<float> left, std::span<const float> found, float dimensions);
+
+} // namespace gr::ura

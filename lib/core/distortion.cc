@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/core/distortion.h>
+#include <gnuradio/ura/core/statistics.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+namespace gr::ura {
+
+namespace {
+
+// A slot may hold this many times the typical share. Phase noise has few degrees of freedom in a
+// slot, and exceeds it in one of a hundred.
+constexpr float distortion_scatter = 5;
+
+struct typical_slot {
+    float left;
+    float found;
+};
+
+} // namespace
+
+void discount_distortion(std::span<float> left, std::span<const float> found, float dimensions)
+{
+    std::vector<size_t> order(left.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](size_t slot) { return found[slot]; });
+    std::vector<float> values;
+    const auto typical = [&](std::span<const size_t> slots) {
+        const auto median = [&](std::span<const float> of) {
+            values.clear();
+            std::ranges::for_each(slots, [&](size_t slot) { values.push_back(of[slot]); });
+            return quantile(values, 0.5);
+        };
+        return typical_slot{ median(left), median(found) };
+    };
+    const auto occupied = size_t(std::ranges::count_if(found, [](float each) { return each > 0; }));
+    const typical_slot low = typical(std::span(order).first((order.size() + 2) / 3));
+    const typical_slot high = typical(std::span(order).last((occupied + 2) / 3));
+
+    // Where all slots hold much the same, as in a frame of a few slots, the noise cannot be told
+    // from the distortion, and all that is left may be either.
+    const bool is_told_apart = high.found > 1.25F * low.found;
+    const float rise = high.left - low.left;
+    if (occupied == 0 || (is_told_apart && rise < low.left / std::sqrt(dimensions))) {
+        return;
+    }
+    const float share = is_told_apart ? rise / (high.found - low.found) : high.left / high.found;
+    if (share > most_distortion) {
+        return; // So much is users who are not found yet.
+    }
+    const float noise = std::max(low.left - share * low.found, low.left / distortion_scatter);
+    const float allowance = std::min(distortion_scatter * share, 2 * most_distortion);
+    for (size_t slot = 0; slot < left.size(); slot++) {
+        left[slot] = std::max(noise, left[slot] - allowance * found[slot]);
+    }
+}
+
+} // namespace gr::ura
