@@ -26,7 +26,10 @@ constexpr double hypotheses = 2e6 * 4 * max_carrier_offset * shape.length() * 2;
 // A scan sees one chirp, between samples and off its frequency, so it asks for less.
 constexpr float scan_share = 0.6F;
 
+// Samples this many times the size of those in the middle of a stretch are not the beacon's.
 constexpr float loudest_neighbour = 16;
+// A scan removes tones if one bin has this share of the energy, which four tones between bins do.
+constexpr float tone_share = 0.08F;
 
 //! The shift of `later`, in taps and within `limit`, that best matches `earlier`.
 double best_shift(const std::vector<float>& earlier, const std::vector<float>& later, int limit)
@@ -63,6 +66,7 @@ beacon_detector::beacon_detector(int antennas, double false_alarm)
       d_threshold(
           float(-std::expm1(std::log(false_alarm / hypotheses) / (2 * (shape.subcarriers - 1))))),
       d_ofdm(shape),
+      d_tones(2 * shape.length() + 2 * reach),
       d_forward(taps, simd::fourier::forward),
       d_inverse(taps, simd::fourier::inverse),
       d_filter(taps),
@@ -99,19 +103,40 @@ void beacon_detector::load(antenna_spans samples, long first, size_t length)
     condition(d_stretch, d_stretch.size(), std::nullopt, d_stretch);
 }
 
-std::optional<long> beacon_detector::scan(antenna_spans samples)
+void beacon_detector::cancel_tones()
 {
-    load(samples, 0, taps);
-    std::array<float, scan_step> matched{};
+    for (size_t antenna = 0; antenna < d_antennas; antenna++) {
+        d_tones.cancel(std::span(d_stretch).subspan(antenna * d_length, d_length));
+    }
+}
+
+bool beacon_detector::match(std::span<float> matched)
+{
+    std::ranges::fill(matched, 0);
     std::ranges::fill(d_power, 0);
+    float highest_bin = 0;
     for (size_t antenna = 0; antenna < d_antennas; antenna++) {
         const auto stretch = std::span(d_stretch).subspan(antenna * taps, taps);
-        std::ranges::transform(d_forward.run(stretch), d_filter, d_inverse.input().begin(),
-                               std::multiplies());
+        const auto spectrum = d_forward.run(stretch);
+        highest_bin += std::transform_reduce(
+            spectrum.begin(), spectrum.end(), 0.0F, [](float a, float b) { return std::max(a, b); },
+            [](sample each) { return std::norm(each); });
+        simd::multiply(spectrum, d_filter.data(), d_inverse.input().data());
         std::ranges::transform(matched, d_inverse.run(), matched.begin(),
                                [](float sum, sample each) { return sum + std::norm(each); });
         std::ranges::transform(d_power, stretch, d_power.begin(),
                                [](float sum, sample each) { return sum + std::norm(each); });
+    }
+    return highest_bin <= tone_share * taps * std::reduce(d_power.begin(), d_power.end());
+}
+
+std::optional<long> beacon_detector::scan(antenna_spans samples)
+{
+    load(samples, 0, taps);
+    std::array<float, scan_step> matched{};
+    if (!match(matched)) {
+        cancel_tones();
+        match(matched);
     }
     const long best = std::ranges::max_element(matched) - matched.begin();
     const float energy = std::reduce(d_power.begin() + best, d_power.begin() + best + shape.body);
@@ -129,8 +154,8 @@ void beacon_detector::correlate(marker which, double start, double carrier_offse
     float energy = 1e-30F;
     for (size_t antenna = 0; antenna < d_antennas; antenna++) {
         const auto entries = d_ofdm.demodulate(
-            { std::span(d_stretch).subspan(antenna * d_length, d_length), 0, carrier_offset },
-            start, advance);
+            { std::span(d_stretch).subspan(antenna * d_length, d_length), carrier_offset }, start,
+            advance);
         for (size_t k = 0; k < entries.size(); k++) {
             energy += std::norm(entries[k]);
             // The alternating sign moves no delay to the middle tap.
@@ -144,10 +169,13 @@ void beacon_detector::correlate(marker which, double start, double carrier_offse
     std::ranges::for_each(out.power, [&](float& each) { each /= energy * shape.subcarriers; });
 }
 
-std::optional<beacon_estimate> beacon_detector::measure(antenna_spans samples)
+std::optional<beacon_estimate> beacon_detector::measure(antenna_spans samples, bool mirrored)
 {
-    const long first = air_format::up_start - reach;
-    load(samples, first, 2 * shape.length() + 2 * reach);
+    load(samples, air_format::up_start, 2 * shape.length() + 2 * reach);
+    cancel_tones();
+    if (mirrored) {
+        std::ranges::for_each(d_stretch, [](sample& each) { each = std::conj(each); });
+    }
     // Of the first symbol, within the stretch.
     double at = reach;
     double offset = 0;
@@ -189,8 +217,7 @@ std::optional<beacon_estimate> beacon_detector::measure(antenna_spans samples)
         (std::reduce(paths.begin(), paths.end(), 0.0) * shape.subcarriers / taps - noise_share) /
         (1 - noise_share);
     const double bounded = std::clamp<double>(signal, share, 1 - 1e-6);
-    return beacon_estimate{ { double(first) + at - air_format::up_start, offset, 0 },
-                            to_db(bounded / (1 - bounded)) };
+    return beacon_estimate{ { at, offset, 0 }, to_db(bounded / (1 - bounded)) };
 }
 
 std::optional<double>
@@ -200,11 +227,13 @@ beacon_detector::measure_clock(antenna_spans samples, const air_timing& timing, 
     const double beacon = timing.start + air_format::down_start;
     long first = std::lround(beacon) - reach;
     load(samples, first, shape.length() + 2 * reach);
+    cancel_tones();
     correlate(marker::down, beacon - double(first), timing.carrier_offset, d_first);
 
     const double expected = timing.start + trailer_start;
     first = std::lround(expected) - limit;
     load(samples, first, shape.length() + 2 * limit);
+    cancel_tones();
     double drift = 0;
     for (int round = 0; round < 3; round++) {
         correlate(marker::trailer, expected + drift - double(first), timing.carrier_offset,

@@ -4,14 +4,18 @@
 
 #include <Eigen/Cholesky>
 
+#include <algorithm>
+
 namespace gr::ura {
 
 namespace {
 
-// The channel is fitted as taps from this many samples before the strongest path. They take in a
-// twentieth of the beacon's noise.
+// The channel is fitted as taps from this many samples before the strongest path.
 constexpr int early_taps = 14;
 constexpr int fitted_taps = 54;
+// A tap is kept if it explains this many times the noise. Among 54, noise alone gives one in a
+// period of 150.
+constexpr double least_tap_evidence = 9;
 // Nulls deeper than this share of the mean power are not filled.
 constexpr double deepest_null = 1e-3;
 
@@ -29,9 +33,36 @@ matrix tap_responses(symbol_shape symbol)
 //! The least-squares fit of taps to the beacon's subcarriers. The guard bands make it need a ridge.
 struct tap_fit {
     matrix responses = tap_responses(air_format::marker);
-    Eigen::LLT<matrix> normal{ responses.adjoint().lazyProduct(responses) +
-                               1e-3 * matrix::Identity(fitted_taps, fitted_taps) };
+    matrix gram = responses.adjoint().lazyProduct(responses) +
+                  1e-3 * matrix::Identity(fitted_taps, fitted_taps);
+    Eigen::LLT<matrix> normal{ gram };
+
+    //! The energy that all the taps together explain, given each one's correlation.
+    double explained(const Eigen::VectorXcd& correlations) const
+    {
+        return correlations.dot(normal.solve(correlations)).real();
+    }
 };
+
+//! The taps that stand out from the noise, by forward selection. The strongest is always one.
+std::vector<long> significant_taps(matrix gram, Eigen::VectorXcd correlations, double noise)
+{
+    std::vector<long> chosen;
+    while (chosen.size() < fitted_taps) {
+        Eigen::VectorXd gains = correlations.cwiseAbs2().cwiseQuotient(gram.diagonal().real());
+        std::ranges::for_each(chosen, [&](long tap) { gains[tap] = -1; });
+        long best = 0;
+        if (!(gains.maxCoeff(&best) > least_tap_evidence * noise) && !chosen.empty()) {
+            break;
+        }
+        chosen.push_back(best);
+        // The other taps keep only what this one cannot explain.
+        const Eigen::VectorXcd along = gram.col(best) / gram(best, best).real();
+        correlations -= along * std::complex<double>(correlations[best]);
+        gram -= along.lazyProduct(gram.row(best)).eval();
+    }
+    return chosen;
+}
 
 } // namespace
 
@@ -44,25 +75,32 @@ equaliser::equaliser(symbol_shape slot) : d_markers(air_format::marker), d_weigh
 std::span<const sample> equaliser::weights(const received_view& from, const air_timing& timing)
 {
     static const tap_fit fit;
-    Eigen::VectorXcd seen = Eigen::VectorXcd::Zero(air_format::marker.subcarriers);
-    for (const auto& [which, start] : { std::pair(marker::up, air_format::up_start),
-                                        { marker::down, air_format::down_start } }) {
+    constexpr int subcarriers = air_format::marker.subcarriers;
+    const auto channel_of = [&](marker which, int start) {
         const auto entries = d_markers.demodulate(from, timing.position(start), early_taps);
-        for (int k = 0; k < air_format::marker.subcarriers; k++) {
-            seen[k] += std::complex<double>(entries[k] * std::conj(marker_entries(which)[k]));
-        }
-    }
-    seen.stableNormalize();
-    const Eigen::VectorXcd taps = fit.normal.solve(fit.responses.adjoint() * seen);
+        return Eigen::VectorXcd(Eigen::VectorXcd::NullaryExpr(subcarriers, [&](long k) {
+            return std::complex<double>(entries[k] * std::conj(marker_entries(which)[k]));
+        }));
+    };
+    const Eigen::VectorXcd up = channel_of(marker::up, air_format::up_start);
+    const Eigen::VectorXcd down = channel_of(marker::down, air_format::down_start);
+    const double size = (up + down).norm() + 1e-30;
+    const Eigen::VectorXcd seen = fit.responses.adjoint() * ((up + down) / size);
+    const double unexplained = std::max(0.0, 1 - fit.explained(seen));
+    // Phase noise looks like multipath in a chirp, but unlike multipath it differs between the two.
+    const double disagreement = fit.explained(fit.responses.adjoint() * ((up - down) / size));
+    const std::vector<long> chosen = significant_taps(
+        fit.gram, seen,
+        std::max(unexplained / (subcarriers - fitted_taps), disagreement / fitted_taps));
+    const Eigen::VectorXcd taps = matrix(fit.gram(chosen, chosen)).llt().solve(seen(chosen));
     // The two symbols were added, which halved the noise beside the signal.
-    const double noise = (2 * (seen - fit.responses * taps).squaredNorm() + deepest_null) /
-                         air_format::marker.subcarriers;
+    const double noise = (2 * unexplained + deepest_null) / subcarriers;
 
     double power = 0;
     for (size_t n = 0; n < d_weights.size(); n++) {
         sample response = 0;
-        for (int tap = 0; tap < fitted_taps; tap++) {
-            response += d_responses[n * fitted_taps + tap] * sample(taps[tap]);
+        for (long i = 0; i < taps.size(); i++) {
+            response += d_responses[n * fitted_taps + chosen[i]] * sample(taps[i]);
         }
         d_weights[n] = std::conj(response) / float(std::norm(response) + noise);
         power += std::norm(d_weights[n]) / double(d_weights.size());

@@ -2,6 +2,7 @@
 #include <gnuradio/ura/air/ofdm.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::ura {
 
@@ -41,20 +42,29 @@ void ofdm::modulate(std::span<const sample> entries, double start, std::span<sam
     }
 }
 
+int ofdm::guard_bins() const
+{
+    // The eighth on either side is left out, as the signal leaks into it.
+    const int unused = d_shape.body - d_shape.subcarriers;
+    return unused - unused / 8 * 2;
+}
+
 std::span<sample> ofdm::demodulate(const received_view& from, double start, int advance)
 {
     const auto [count, body, prefix] = d_shape;
     const int below = count / 2;
     const long first = std::lround(start) + prefix - advance;
-    const auto window = d_to_frequency.input();
-    std::ranges::transform(from.samples.subspan(first, body), window.begin(),
-                           [&](sample each) { return each - from.dc; });
-    simd::rotate(window, phasor(-from.carrier_offset * double(first)), -from.carrier_offset,
-                 window.data());
+    simd::rotate(from.samples.subspan(first, body), phasor(-from.carrier_offset * double(first)),
+                 -from.carrier_offset, d_to_frequency.input().data());
 
     const auto spectrum = d_to_frequency.run();
     std::copy_n(spectrum.begin(), count - below,
                 std::copy_n(spectrum.end() - below, below, d_entries.begin()));
+    const auto guard =
+        spectrum.subspan(count - below + (body - count - guard_bins()) / 2, guard_bins());
+    d_guard_power = std::transform_reduce(guard.begin(), guard.end(), 0.0F, std::plus(),
+                                          [](sample each) { return std::norm(each); }) *
+                    float(count) / float(body) / float(body) / float(guard.size());
     const double slope = (start + prefix - double(first)) / body;
     const double scale = (d_despread ? 1 : std::sqrt(count)) / body;
     simd::rotate(d_entries, float(scale) * phasor(-slope * below), slope, d_entries.data());

@@ -1,21 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/air/synchroniser.h>
 #include <gnuradio/ura/core/require.h>
-#include <gnuradio/ura/core/statistics.h>
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
 namespace gr::ura {
 
 namespace {
 
 // Samples kept before the search, and taken as zero before the stream's first.
-constexpr int64_t history = 512;
+constexpr int64_t history = 1024;
 constexpr int beacon_end = air_format::down_start + air_format::marker.length();
-// The period is averaged over this many samples.
-constexpr long double longest_baseline = 1 << 19;
-constexpr int mean_block = 256;
+
+//! The samples after a period's start that must be there before it is cut.
+int needed_of(const air_format& format, framing mode)
+{
+    return format.trailer_start + (mode == framing::beacon
+                                       ? air_format::marker.length() +
+                                             beacon_detector::drift_limit(format.trailer_start) + 1
+                                       : 0);
+}
 
 } // namespace
 
@@ -29,23 +34,29 @@ synchroniser::synchroniser(const code& code, const options& options)
     : d_format(code),
       d_mode(options.mode),
       d_detector(options.antennas, options.false_alarm),
-      d_ofdm(d_format.slot, code.is_time_domain()),
-      d_needed(d_format.trailer_start),
+      d_needed(needed_of(d_format, d_mode)),
+      d_demodulator(code, air_format::gap + d_needed, d_mode == framing::beacon, options.equalise),
+      d_tracker(d_format),
+      d_clipping(options.antennas),
       d_buffers(options.antennas),
       d_frame(size_t(options.antennas) * code.frame_length())
 {
-    if (d_mode == framing::beacon) {
-        d_needed +=
-            air_format::marker.length() + beacon_detector::drift_limit(d_format.trailer_start) + 1;
-        if (options.equalise) {
-            d_equaliser.emplace(d_format.slot);
-        }
-    }
     restart(0);
+}
+
+synchroniser::counters synchroniser::counts() const
+{
+    counters all = d_counts;
+    static_cast<period_tracker::counters&>(all) = d_tracker.counts();
+    for (const clip_detector& each : d_clipping) {
+        all.clipped += each.clipped();
+    }
+    return all;
 }
 
 void synchroniser::restart(int64_t index)
 {
+    d_tracker.note_gap();
     d_counts.cut +=
         uint64_t(d_pending && d_pending->timing.start < double(buffer_end()) && buffer_end() > 0);
     d_origin = index;
@@ -73,6 +84,7 @@ void synchroniser::push(antenna_spans samples)
         for (float& part : std::span(parts, 2 * samples[antenna].size())) {
             part = std::abs(part) <= std::numeric_limits<float>::max() ? part : 0;
         }
+        d_clipping[antenna].push(std::span(buffer).last(samples[antenna].size()));
     }
     d_counts.samples += samples[0].size();
 }
@@ -135,36 +147,23 @@ bool synchroniser::search_step()
         d_scan += step;
         return true;
     }
-    const int64_t start = *std::exchange(d_candidate, std::nullopt);
+    const int64_t start = *std::exchange(d_candidate, std::nullopt) - beacon_detector::reach;
     if (auto found = d_detector.measure(buffered(start))) {
         found->timing.start += double(start);
         d_counts.beacons++;
-        d_counts.cut += uint64_t(d_pending.has_value());
+        if (d_pending) {
+            d_counts.cut++;
+            d_tracker.note_early_beacon();
+        }
         d_pending = found;
         d_scan = int64_t(found->timing.start) + beacon_end;
+    } else if (!d_pending &&
+               d_detector.measure(buffered(start - air_format::marker.length()), true)) {
+        // In a mirrored beacon the rising chirp comes second.
+        d_counts.mirrored++;
+        d_scan = std::max(d_scan, start + beacon_detector::reach + air_format::down_start);
     }
     return true;
-}
-
-uint64_t synchroniser::number_of(long double start)
-{
-    uint64_t number = 0;
-    if (!d_sightings.empty()) {
-        // Periods that were missed are counted, if this one lies on their grid.
-        const long double elapsed = start - d_sightings.back().start;
-        const long double periods = std::round(elapsed / (d_format.period * (1 + d_clock_offset)));
-        const bool on_grid = periods >= 1 && std::abs(elapsed - periods * d_format.period) <
-                                                 1 + max_clock_offset * elapsed;
-        number = d_sightings.back().number + (on_grid ? uint64_t(periods) : 1);
-        if (!on_grid) {
-            d_sightings.clear();
-        }
-    }
-    while (d_sightings.size() > 1 && start - d_sightings.front().start > longest_baseline) {
-        d_sightings.pop_front();
-    }
-    d_sightings.push_back({ number, start });
-    return number;
 }
 
 air_frame synchroniser::cut_frame()
@@ -180,19 +179,15 @@ air_frame synchroniser::cut_frame()
         frame.number = uint64_t(d_origin + std::llround(frame.start)) / d_format.period;
         d_pending = { { frame.start + d_format.period }, 0 };
     } else {
-        d_clock_offset = d_detector.measure_clock(buffered(origin), timing, d_format.trailer_start)
-                             .value_or(d_clock_offset);
+        timing.clock_offset = d_tracker.note_trailer(
+            d_detector.measure_clock(buffered(origin), timing, d_format.trailer_start),
+            found.snr_db);
         // The beacon was timed at its middle, where the drift is not yet nothing.
-        timing.start -= d_clock_offset * air_format::down_start;
-        timing.clock_offset = d_clock_offset;
+        timing.start -= timing.clock_offset * air_format::down_start;
         frame.start = timing.start + double(origin);
-        frame.number = number_of(static_cast<long double>(d_origin) + frame.start);
+        frame.number = d_tracker.note_start(static_cast<long double>(d_origin) + frame.start);
         frame.snr_db = found.snr_db;
-        const auto [oldest, newest] = std::pair(d_sightings.front(), d_sightings.back());
-        frame.period =
-            oldest.number == newest.number
-                ? frame.period * (1 + d_clock_offset)
-                : double((newest.start - oldest.start) / (newest.number - oldest.number));
+        frame.period = d_tracker.period();
     }
     demodulate(buffered(origin), timing);
     d_counts.frames++;
@@ -201,33 +196,16 @@ air_frame synchroniser::cut_frame()
 
 void synchroniser::demodulate(antenna_spans antennas, const air_timing& timing)
 {
-    auto out = d_frame.begin();
-    const auto slots = int(d_frame.size() / d_buffers.size()) / d_format.slot.subcarriers;
-    for (const std::span<const sample> samples : antennas) {
-        // The DC offset is the median of short means, which a burst of junk cannot move.
-        std::ranges::for_each(d_means, &std::vector<float>::clear);
-        for (int at = air_format::slots_start % mean_block;
-             at + mean_block <= d_format.trailer_start; at += mean_block) {
-            const auto block = samples.subspan(size_t(timing.start + at), mean_block);
-            const sample sum =
-                std::transform_reduce(block.begin(), block.end(), sample(), std::plus(),
-                                      [](sample each) { return each / float(2 * mean_block); });
-            d_means[0].push_back(sum.real());
-            d_means[1].push_back(sum.imag());
-        }
-        received_view view{ samples,
-                            2.0F * sample(quantile(d_means[0], 0.5), quantile(d_means[1], 0.5)),
-                            timing.carrier_offset };
-        if (d_equaliser) {
-            view.weights = d_equaliser->weights(view, timing);
-        }
-        for (int slot = 0; slot < slots; slot++) {
-            const double start =
-                timing.position(air_format::slots_start + slot * d_format.slot.length());
-            out = std::ranges::copy(d_ofdm.demodulate(view, start, d_format.slot.prefix / 8), out)
-                      .out;
-        }
+    const size_t length = d_frame.size() / antennas.size();
+    frame_demodulator::repairs any;
+    for (size_t antenna = 0; antenna < antennas.size(); antenna++) {
+        const auto [tones, image, gain_steps] = d_demodulator.demodulate(
+            antennas[antenna], timing, std::span(d_frame).subspan(antenna * length, length));
+        any = { any.tones || tones, any.image || image, any.gain_steps || gain_steps };
     }
+    d_counts.tones += uint64_t(any.tones);
+    d_counts.images += uint64_t(any.image);
+    d_counts.gain_steps += uint64_t(any.gain_steps);
 }
 
 } // namespace gr::ura

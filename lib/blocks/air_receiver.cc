@@ -17,12 +17,66 @@ air_receiver::air_receiver(const code& code,
 {
     require_range("sample_rate", sample_rate, 1e3, 1e9);
     message_port_register_out(key("timing"));
+    if (options.mode == framing::beacon) {
+        // Long enough for a transmitter that was started at about the same time.
+        constexpr double seconds = 5;
+        d_patience = std::max<uint64_t>(uint64_t(seconds * sample_rate),
+                                        2 * uint64_t(air_format(code).period));
+    }
 }
 
-air_receiver::counters air_receiver::counts() const
+void air_receiver::look_for_other_codes(std::vector<named_code> others,
+                                        std::shared_ptr<const frame_decoder> decoder)
 {
-    const std::lock_guard lock(d_counts_mutex);
-    return { d_counts, d_gaps.count() };
+    const std::lock_guard lock(d_report_mutex);
+    d_finder.emplace(std::move(others));
+    d_decoder = std::move(decoder);
+}
+
+signal_report air_receiver::counts()
+{
+    const std::lock_guard lock(d_report_mutex);
+    if (d_report.ended) {
+        review(); // The decoder may have finished after this block did.
+    }
+    return d_report;
+}
+
+bool air_receiver::start()
+{
+    const std::lock_guard lock(d_report_mutex);
+    d_report.ended = false;
+    return buffered_block::start();
+}
+
+bool air_receiver::stop()
+{
+    const std::lock_guard lock(d_report_mutex);
+    d_report.ended = true;
+    review();
+    return buffered_block::stop();
+}
+
+void air_receiver::review()
+{
+    d_report.gaps = d_gaps.count();
+    d_report.beacon_is_due =
+        d_patience && (d_report.samples > *d_patience || (d_report.ended && d_report.samples > 0));
+    if (d_finder) {
+        const frame_decoder::counters decoded = d_decoder->counts();
+        const bool period_fits = d_report.trailers > 0;
+        if (period_fits && decoded.messages > 0) {
+            d_finder.reset();
+            d_report.other_preset.clear();
+        } else if (period_fits ? decoded.frames > 0 : d_report.breaks > 0 || d_report.ended) {
+            d_report.other_preset = d_finder->identify(period_fits, d_report.ended);
+        }
+    }
+    for (const std::string& cause : diagnose(d_report)) {
+        if (d_logged.insert(cause).second) {
+            d_logger->d_logger->warn(cause);
+        }
+    }
 }
 
 void air_receiver::anchor(const radio_time& time)
@@ -88,8 +142,12 @@ size_t air_receiver::take(const input_window<sample>& input)
     while (const auto frame = d_synchroniser.next()) {
         publish(*frame);
     }
-    const std::lock_guard lock(d_counts_mutex);
-    d_counts = d_synchroniser.counts();
+    const std::lock_guard lock(d_report_mutex);
+    static_cast<synchroniser::counters&>(d_report) = d_synchroniser.counts();
+    if (d_finder) {
+        d_finder->push(samples[0], d_report.beacons);
+    }
+    review();
     return count;
 }
 

@@ -83,7 +83,8 @@ double frame_ledger::evidence_for(uint64_t offset) const
     for (auto each = d_strangers.rbegin(); each != d_strangers.rend(); ++each) {
         if (const size_t shared = shared_with(each->number + offset, each->messages)) {
             const size_t pairs = each->messages.size() * d_sent.at(each->number + offset).size;
-            evidence += double(shared) * (d_message_bits - std::log2(double(pairs) / double(shared)));
+            evidence +=
+                double(shared) * (d_message_bits - std::log2(double(pairs) / double(shared)));
         } else {
             // About what it takes to say which of the strangers are the ones that do not match.
             evidence -= std::log2(double(most_strangers));

@@ -5,7 +5,9 @@ namespace gr::ura {
 
 template <class Model>
 multiuser_block<Model>::multiuser_block(const Model& model, double ebn0_db)
-    : chunk_block(std::is_same_v<Model, channel> ? "multiuser_channel" : "multiuser_air_channel", model.waveform()->frame_length(), model.options().antennas),
+    : chunk_block(std::is_same_v<Model, channel> ? "multiuser_channel" : "multiuser_air_channel",
+                  model.waveform()->frame_length(),
+                  model.options().antennas),
       d_channel(model.waveform(), model.options())
 {
     set_ebn0_db(ebn0_db);

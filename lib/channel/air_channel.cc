@@ -59,8 +59,8 @@ void air_channel::add_user(const slot_words& words)
     std::array<double, 3> draws{};
     std::ranges::generate(draws, [&] { return 2 * d_random.uniform() - 1; });
     terminal_faults faults = terminal_at(draws[0], draws[1], draws[2]);
-    faults.gain_db = to_db(draw_power(d_options.power_spread_db, d_random)) +
-                     2 * to_db(air_modulator::level);
+    faults.gain_db =
+        to_db(draw_power(d_options.power_spread_db, d_random)) + 2 * to_db(air_modulator::level);
     terminal_path path(faults, d_options.sample_rate, d_options.antennas, d_random);
 
     d_order.resize(words.slots.size());
@@ -79,9 +79,8 @@ std::span<const sample> air_channel::end_frame(double noise_power)
 {
     require_range("the noise power", noise_power, 0, 1e30);
     // The noise is white, so it also fills the guard bands.
-    const auto deviation =
-        float(air_modulator::level *
-              std::sqrt(noise_power * d_format.slot.body / d_format.slot.subcarriers));
+    const auto deviation = float(air_modulator::level * std::sqrt(noise_power * d_format.slot.body /
+                                                                  d_format.slot.subcarriers));
     for (sample& each : d_period) {
         each += deviation * d_random.gaussian();
     }

@@ -27,9 +27,9 @@ std::vector<filter> make_filters()
                 std::cyl_bessel_i(0, beta * std::sqrt(1 - std::pow(x / interpolator_reach, 2))) /
                 std::cyl_bessel_i(0, beta);
             const double angle = std::numbers::pi * x;
-            filters[phase][tap] = float(x == 0       ? 1
+            filters[phase][tap] = float(x == 0                ? 1
                                         : phase % phases == 0 ? 0
-                                                     : window * std::sin(angle) / angle);
+                                                              : window * std::sin(angle) / angle);
         }
     }
     return filters;

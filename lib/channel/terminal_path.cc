@@ -83,8 +83,8 @@ int64_t terminal_path::first_arrival(int64_t index) const
 
 int64_t terminal_path::last_arrival(int64_t index) const
 {
-    return index + int64_t(std::ceil(delay_at(index) + d_path_delays.back())) +
-           interpolator_reach + 1;
+    return index + int64_t(std::ceil(delay_at(index) + d_path_delays.back())) + interpolator_reach +
+           1;
 }
 
 void terminal_path::add(int64_t first, std::span<const sample> sent, const antenna_window& out)

@@ -61,6 +61,9 @@ def from_description(description: Any) -> code:
 
 def delay_tolerance(waveform: code) -> float:
     """The max_delay that a receiver searches unless told otherwise."""
-    if isinstance(waveform, zc_preambles):
-        return float(min(6, waveform.parameters["delay_bins"] - 1))
-    return waveform.slot_length / 16 if isinstance(waveform, chirrup_code) else 0.0
+    return waveform.delay_tolerance
+
+
+def default_delay(waveform: code, method: str) -> float:
+    """As delay_tolerance(), but 0 for the published PRM decoder, which knows of no delays."""
+    return 0.0 if method == "paper" and isinstance(waveform, prm_code) else waveform.delay_tolerance

@@ -26,7 +26,8 @@ py::array synchronise(const code& code,
         std::vector<std::span<const sample>> parts(antennas);
         for (size_t at = 0; at < length; at += part) {
             for (int antenna = 0; antenna < antennas; antenna++) {
-                parts[antenna] = view(y).subspan(antenna * length + at, std::min(part, length - at));
+                parts[antenna] =
+                    view(y).subspan(antenna * length + at, std::min(part, length - at));
             }
             cutter.push(parts);
             while (const auto frame = cutter.next()) {
@@ -40,6 +41,21 @@ py::array synchronise(const code& code,
         shape.erase(shape.begin() + 1);
     }
     return py::array_t<sample>(shape, frames.data());
+}
+
+signal_report report_of(air_receiver& block)
+{
+    return without_gil([&] { return block.counts(); });
+}
+
+py::dict counts_of(air_receiver& block)
+{
+    const signal_report now = report_of(block);
+    return py::dict("samples"_a = now.samples, "beacons"_a = now.beacons, "frames"_a = now.frames,
+                    "cut"_a = now.cut, "gaps"_a = now.gaps, "slips"_a = now.slips(),
+                    "missed_beacons"_a = now.missed_beacons, "clipped"_a = now.clipped,
+                    "mirrored"_a = now.mirrored, "tones"_a = now.tones, "iq_images"_a = now.images,
+                    "gain_steps"_a = now.gain_steps);
 }
 
 } // namespace
@@ -74,14 +90,15 @@ advance: timed bursts leave this many samples early.
 max_bursts: timed bursts cease after this many, unless it is 0; the stream stays open.
 live: the radio's clock runs in real time, so a burst that is already late is kept from it.
 silence: while no frame waits, periods of zeros leave, so that the stream can be added to others.)")
-        .def(py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
-                         double lead, double advance, uint64_t max_bursts, bool live, bool silence) {
-                 return gnuradio::make_block_sptr<air_transmitter>(
-                     code, air_transmitter::options{ parse_air_parts(parts), timed, sample_rate,
-                                                     lead, advance, max_bursts, live, silence });
-             }),
-             code_arg(), "parts"_a = "all", "timed"_a = false, "sample_rate"_a = 1e6,
-             "lead"_a = 0.1, "advance"_a = 0.0, "max_bursts"_a = 0, "live"_a = false, "silence"_a = false)
+        .def(
+            py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
+                        double lead, double advance, uint64_t max_bursts, bool live, bool silence) {
+                return gnuradio::make_block_sptr<air_transmitter>(
+                    code, air_transmitter::options{ parse_air_parts(parts), timed, sample_rate,
+                                                    lead, advance, max_bursts, live, silence });
+            }),
+            code_arg(), "parts"_a = "all", "timed"_a = false, "sample_rate"_a = 1e6, "lead"_a = 0.1,
+            "advance"_a = 0.0, "max_bursts"_a = 0, "live"_a = false, "silence"_a = false)
         .def("frames", &air_transmitter::frames, "Frames sent so far.")
         .def("skipped", &air_transmitter::skipped, "Periods left empty though a frame waited.")
         .def("dropped", &air_transmitter::dropped, "Bad messages on timing.");
@@ -103,11 +120,30 @@ equalise: undo the beacon's multipath. Turn it off where users do not share the 
              }),
              code_arg(), "framing"_a = "beacon", "antennas"_a = 1, "sample_rate"_a = 1e6,
              "false_alarm"_a = 1e-6, "equalise"_a = true)
-        .def("counts", [](const air_receiver& self) {
-            const auto now = self.counts();
-            return py::dict("samples"_a = now.samples, "beacons"_a = now.beacons,
-                            "frames"_a = now.frames, "cut"_a = now.cut, "gaps"_a = now.gaps);
-        });
+        .def("counts", counts_of)
+        .def(
+            "diagnosis", [](air_receiver& self) { return diagnose(report_of(self)); },
+            "A sentence for each thing that is wrong with the signal. Each is also logged, once.")
+        .def(
+            "other_preset",
+            [](air_receiver& self) {
+                const std::string name = report_of(self).other_preset;
+                return name.empty() ? std::nullopt : std::optional(name);
+            },
+            "The name that look_for_other_codes() has found, or None.")
+        .def(
+            "look_for_other_codes",
+            [](air_receiver& self, const std::vector<std::pair<std::string, code::sptr>>& others,
+               std::shared_ptr<frame_decoder> decoder) {
+                std::vector<named_code> named;
+                for (const auto& [name, waveform] : others) {
+                    require(waveform != nullptr, "the code named ", name, " is None");
+                    named.push_back({ name, waveform });
+                }
+                self.look_for_other_codes(std::move(named), std::move(decoder));
+            },
+            "others"_a, "decoder"_a.none(false),
+            "While `decoder` finds nothing, look for the sender's among these (name, code).");
 }
 
 } // namespace gr::ura::python

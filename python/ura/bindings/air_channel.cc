@@ -47,22 +47,22 @@ beacon_db: the beacon's power over a mean terminal's. The beacon does not fade.
 
 Other keywords are the receiver's faults, as front_end_model takes them. Their levels are in dB
 over a mean terminal's power while it sends.)")
-        .def(py::init([](code::sptr code, const std::string& fading, const std::string& profile,
-                         double max_delay_us, double max_carrier_offset,
-                         double max_clock_offset_ppm, double linewidth,
-                         std::optional<double> image_db, double power_spread_db, double beacon_db,
-                         double sample_rate, int antennas, uint64_t seed,
-                         const py::kwargs& keywords) {
-                 return air_channel(std::move(code),
-                                    { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
-                                      max_clock_offset_ppm * 1e-6, linewidth, image_db,
-                                      power_spread_db, beacon_db, sample_rate, antennas, seed,
-                                      front_end_of(keywords, "air_channel") });
-             }),
-             code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
-             "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
-             "image_db"_a = py::none(), "power_spread_db"_a = 0.0, "beacon_db"_a = 0.0,
-             "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0)
+        .def(
+            py::init([](code::sptr code, const std::string& fading, const std::string& profile,
+                        double max_delay_us, double max_carrier_offset, double max_clock_offset_ppm,
+                        double linewidth, std::optional<double> image_db, double power_spread_db,
+                        double beacon_db, double sample_rate, int antennas, uint64_t seed,
+                        const py::kwargs& keywords) {
+                return air_channel(std::move(code),
+                                   { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
+                                     max_clock_offset_ppm * 1e-6, linewidth, image_db,
+                                     power_spread_db, beacon_db, sample_rate, antennas, seed,
+                                     front_end_of(keywords, "air_channel") });
+            }),
+            code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
+            "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
+            "image_db"_a = py::none(), "power_spread_db"_a = 0.0, "beacon_db"_a = 0.0,
+            "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0)
         .def(
             "transmit",
             [](const air_channel& self, const py::object& bits, double ebn0_db, uint64_t frame) {

@@ -196,6 +196,8 @@ void bind_code(py::module_& module)
         .def_property_readonly("slot_count", &code::slot_count, "Slots in a frame.")
         .def_property_readonly("words_per_message", &code::words_per_message,
                                "Slots in which each user sends.")
+        .def_property_readonly("delay_tolerance", &code::delay_tolerance,
+                               "The max_delay that ura.receiver searches unless told otherwise.")
         .def("noise_power", &code::noise_power, "ebn0_db"_a,
              "N0 at which users of unit mean gain have this Eb/N0.")
         .def(

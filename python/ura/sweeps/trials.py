@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _native as ura
-from ..presets import as_code, delay_tolerance, describe, from_description
+from ..presets import as_code, default_delay, describe, from_description
 
 # A batch has about this many samples: enough to hide the cost of handing it to a worker.
 BATCH_SAMPLES = 1 << 18
@@ -132,7 +132,9 @@ class experiment:
     def _decode(self, sent: Any, frames: Any, users: int) -> list[tuple[int, int]]:
         options: dict[str, Any] = self.decoder | ({"max_users": users} if self.tell_users else {})
         if self.air:
-            options.setdefault("max_delay", delay_tolerance(self.waveform))
+            options.setdefault(
+                "max_delay", default_delay(self.waveform, options.get("method", "list"))
+            )
         errors = []
         for bits, result in zip(sent, self.waveform.decode_batch(frames, **options), strict=True):
             payloads = [each.tobytes() for each in np.packbits(bits, axis=1)]

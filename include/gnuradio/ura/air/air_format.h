@@ -57,8 +57,8 @@ struct air_timing {
     double position(int nominal) const { return start + nominal * (1 + clock_offset); }
 };
 
-//! The offsets that a receiver follows, either way.
-inline constexpr double max_carrier_offset = 0.025;
+//! The offsets that a receiver follows, either way. The first is all that the guard bands allow.
+inline constexpr double max_carrier_offset = 0.1;
 inline constexpr double max_clock_offset = 200e-6;
 
 } // namespace gr::ura

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/air/ofdm.h>
+#include <gnuradio/ura/air/tone_canceller.h>
 
 #include <array>
 
@@ -26,15 +27,17 @@ struct beacon_estimate {
  *
  * The beacon is a rising and a falling chirp. A carrier offset only moves a chirp's correlation
  * peak, so one filter finds the first under any offset; it moves the second's peak the other way,
- * which tells the offset from the time. All tests are relative to the stretch's own energy.
+ * which tells the offset from the time. All tests are relative to the stretch's own energy,
+ * once its tones are removed.
  */
 class beacon_detector
 {
 public:
     //! The positions that one scan() tests.
     static constexpr int scan_step = air_format::marker.body;
-    //! The samples that measure() and measure_clock() may read beyond the symbols themselves.
-    static constexpr int reach = 48;
+    //! The samples that measure() may read on either side of the symbols. The largest carrier
+    //! offset moves a scan's guess by 64 samples, and multipath by half a prefix more.
+    static constexpr int reach = 112;
 
     //! \param false_alarm the chance of a false beacon in a million samples of white noise.
     beacon_detector(int antennas, double false_alarm);
@@ -42,8 +45,12 @@ public:
     //! Where a period may start, if its first body begins within the first step. Reads two steps.
     std::optional<long> scan(antenna_spans samples);
 
-    //! The beacon of a period that starts near the first sample, if there is one.
-    std::optional<beacon_estimate> measure(antenna_spans samples);
+    /*!
+     * \brief The beacon of a period that starts near sample `reach`, if there is one.
+     *
+     * \param mirrored look at the conjugates of the samples, as if I and Q had been swapped.
+     */
+    std::optional<beacon_estimate> measure(antenna_spans samples, bool mirrored = false);
 
     //! The clock offset that the trailer shows, if it is there.
     std::optional<double>
@@ -61,11 +68,16 @@ private:
     };
 
     void load(antenna_spans samples, long first, size_t length);
+    void cancel_tones();
+    //! The rising chirp's matched filter over the stretch. False if a tone holds much of the
+    //! energy.
+    bool match(std::span<float> matched);
     void correlate(marker which, double start, double carrier_offset, profile& out);
 
     size_t d_antennas;
     float d_threshold;
     ofdm d_ofdm;
+    tone_canceller d_tones;
     simd::fourier d_forward;
     simd::fourier d_inverse;
     //! The conjugate spectrum of the rising chirp, over two steps.

@@ -9,7 +9,6 @@ namespace gr::ura {
 //! Received samples, with what is to be taken off them.
 struct received_view {
     std::span<const sample> samples;
-    sample dc;
     //! In cycles a sample.
     double carrier_offset;
     //! A factor for each subcarrier, if any.
@@ -37,6 +36,11 @@ public:
      */
     std::span<sample> demodulate(const received_view& from, double start, int advance);
 
+    //! The mean power of the last symbol's unused subcarriers, on the scale of its entries.
+    float guard_power() const { return d_guard_power; }
+    //! How many subcarriers that is the mean of.
+    int guard_bins() const;
+
 private:
     symbol_shape d_shape;
     simd::fourier d_to_time;
@@ -44,6 +48,7 @@ private:
     std::optional<simd::fourier> d_spread;
     std::optional<simd::fourier> d_despread;
     std::vector<sample> d_entries;
+    float d_guard_power = 0;
 };
 
 } // namespace gr::ura

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <gnuradio/ura/air/beacon.h>
-#include <gnuradio/ura/air/equaliser.h>
-
-#include <deque>
+#include <gnuradio/ura/air/clip_detector.h>
+#include <gnuradio/ura/air/frame_demodulator.h>
+#include <gnuradio/ura/air/period_tracker.h>
 
 namespace gr::ura {
 
@@ -29,7 +29,7 @@ struct air_frame {
 };
 
 /*!
- * \brief Cuts frames out of a stream, and corrects their DC, carrier and clock offsets.
+ * \brief Cuts frames out of a stream, corrects them, and counts what is wrong with it.
  *
  * Each frame is corrected from its own beacon and trailer, so the first is as good as any. The
  * output does not depend on how the stream is chunked or scaled.
@@ -37,12 +37,20 @@ struct air_frame {
 class synchroniser
 {
 public:
-    struct counters {
+    struct counters : period_tracker::counters {
         uint64_t samples = 0;
         uint64_t beacons = 0;
         uint64_t frames = 0;
         //! Frames given up because samples were lost within them.
         uint64_t cut = 0;
+        //! Values of I or Q.
+        uint64_t clipped = 0;
+        //! Beacons whose spectrum was mirrored.
+        uint64_t mirrored = 0;
+        //! Frames in which these were mended.
+        uint64_t tones = 0;
+        uint64_t images = 0;
+        uint64_t gain_steps = 0;
     };
 
     struct options {
@@ -56,7 +64,7 @@ public:
 
     synchroniser(const code& code, const options& options);
 
-    const counters& counts() const { return d_counts; }
+    counters counts() const;
 
     //! Forgets the samples so far. The next is number `index` on the radio's clock.
     void restart(int64_t index);
@@ -68,28 +76,22 @@ public:
     std::optional<air_frame> next();
 
 private:
-    struct sighting {
-        uint64_t number;
-        //! On the radio's clock.
-        long double start;
-    };
-
     //! The samples from a position on. Working from there makes rounding independent of d_base.
     antenna_spans buffered(int64_t from);
     int64_t buffer_end() const { return d_base + std::ssize(d_buffers[0]); }
     bool search_step();
     air_frame cut_frame();
     void demodulate(antenna_spans antennas, const air_timing& timing);
-    uint64_t number_of(long double start);
     void discard_used();
 
     air_format d_format;
     framing d_mode;
     beacon_detector d_detector;
-    ofdm d_ofdm;
-    std::optional<equaliser> d_equaliser;
     //! Samples after a period's start that must be there before it is cut.
     int d_needed;
+    frame_demodulator d_demodulator;
+    period_tracker d_tracker;
+    std::vector<clip_detector> d_clipping;
 
     // Positions count from the last restart. Each buffer begins at d_base.
     int64_t d_origin = 0;
@@ -99,12 +101,8 @@ private:
     int64_t d_scan = 0;
     std::optional<int64_t> d_candidate;
     std::optional<beacon_estimate> d_pending;
-    double d_clock_offset = 0;
-    //! Recent beacons that lie whole periods apart.
-    std::deque<sighting> d_sightings;
 
     std::vector<sample> d_frame;
-    std::array<std::vector<float>, 2> d_means;
     counters d_counts;
 };
 

@@ -1,34 +1,46 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/air/synchroniser.h>
+#include <gnuradio/ura/air/diagnosis.h>
+#include <gnuradio/ura/air/preset_finder.h>
 #include <gnuradio/ura/blocks/buffered_block.h>
+#include <gnuradio/ura/blocks/frame_decoder.h>
 #include <gnuradio/ura/blocks/tags.h>
 
 #include <mutex>
+#include <set>
 
 namespace gr::ura {
 
 /*!
  * \brief A radio's samples go in, on one input an antenna. Frames come out, if the outputs are
  * connected, and a message on `timing` for each.
+ *
+ * When the signal is bad it logs why, once for each cause.
  */
 class air_receiver : public buffered_block<sample, sample>
 {
 public:
-    struct counters : synchroniser::counters {
-        //! Jumps in `rx_time`: the radio overflowed.
-        uint64_t gaps = 0;
-    };
+    using counters = signal_report;
 
     air_receiver(const code& code, const synchroniser::options& options, double sample_rate);
 
-    counters counts() const;
+    //! While `decoder` finds nothing, the block looks for the sender's code among `others`.
+    void look_for_other_codes(std::vector<named_code> others,
+                              std::shared_ptr<const frame_decoder> decoder);
+
+    //! After the flowgraph has stopped, this may wait a second for that search.
+    signal_report counts();
+
+    bool start() override;
+    bool stop() override;
 
 private:
     size_t take(const input_window<sample>& input) override;
     void anchor(const radio_time& time);
     void publish(const air_frame& frame);
+    //! Brings the report up to date, and logs what is new in it. The mutex must be held.
+    void review();
 
     size_t d_antennas;
     double d_sample_rate;
@@ -36,8 +48,15 @@ private:
     //! The time of the first sample since the synchroniser restarted, if the source gives time.
     std::optional<radio_time> d_anchor;
     uint64_t d_since_anchor = 0;
-    mutable std::mutex d_counts_mutex;
-    synchroniser::counters d_counts;
+    //! A beacon is due after this many samples, or never.
+    std::optional<uint64_t> d_patience;
+
+    //! Guards all that follows.
+    std::mutex d_report_mutex;
+    signal_report d_report;
+    std::set<std::string> d_logged;
+    std::optional<preset_finder> d_finder;
+    std::shared_ptr<const frame_decoder> d_decoder;
     drop_counter d_gaps;
 };
 

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ura/simd/fourier.h>
+
+#include <optional>
+
+namespace gr::ura {
+
+/*!
+ * \brief Subtracts the DC offset and steady tones from a stretch of samples.
+ *
+ * Each tone is fitted by least squares over short blocks, each weighted by the reciprocal of its
+ * power. Quiet blocks thus count most, and neither a user nor a burst of junk disturbs the fit. A
+ * tone's amplitude may change in steps, as it does when the receiver's gain changes.
+ */
+class tone_canceller
+{
+public:
+    //! Besides DC. A receiver's IQ image makes two of each tone.
+    static constexpr int most_tones = 12;
+
+    //! \param longest the most samples that cancel() is given.
+    explicit tone_canceller(size_t longest);
+
+    //! Returns the number of tones besides DC. The samples must be in the range of condition().
+    int cancel(std::span<sample> samples);
+
+private:
+    struct carrier {
+        //! In cycles a sample.
+        double frequency;
+        sample amplitude = 0;
+    };
+
+    void weigh_blocks();
+    //! The frequency of the highest peak of the spectrum away from those tried, unless it is noise.
+    std::optional<double> strongest_frequency(std::span<const double> tried);
+    void average_blocks(double frequency);
+    //! The weighted mean of these blocks' averages.
+    sample mean_of(size_t first, size_t end) const;
+    double refine(double frequency);
+    bool is_steady() const;
+    void subtract(const carrier& tone, size_t first_block, size_t end_block);
+    void refit(carrier& tone);
+    void follow_steps(const carrier& tone);
+
+    simd::fourier d_spectrum;
+    std::span<sample> d_samples;
+    //! For each block: its average at one frequency, and the reciprocal of that one's variance.
+    std::vector<sample> d_averages;
+    std::vector<float> d_weights;
+    std::vector<float> d_sorted;
+    std::vector<sample> d_work;
+};
+
+} // namespace gr::ura

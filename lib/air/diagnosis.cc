@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/air/diagnosis.h>
+
+namespace gr::ura {
+
+namespace {
+// By then the search for another preset has had a capture and the time to answer.
+constexpr uint64_t breaks_of_another_code = 64;
+} // namespace
+
+std::vector<std::string> diagnose(const signal_report& report)
+{
+    std::vector<std::string> causes;
+    if (report.clipped > 0) {
+        causes.emplace_back("the samples are clipped; lower the receive gain");
+    }
+    if (report.mirrored > report.beacons) {
+        causes.emplace_back("the spectrum is mirrored: I and Q are swapped, or one is negated; "
+                            "swap them back, or take the conjugate");
+    } else if (report.beacons == 0 && report.beacon_is_due) {
+        causes.emplace_back("no beacon was heard; check the frequency, sample rate, datatype and "
+                            "gain, and that the transmitter is on");
+    }
+    if (!report.other_preset.empty()) {
+        causes.push_back("the signal was sent with the preset \"" + report.other_preset +
+                         "\", which is not this receiver's");
+    } else if (report.trailers == 0 &&
+               report.breaks >= (report.ended ? 1 : breaks_of_another_code)) {
+        causes.emplace_back("no period has this code's length: the transmitter uses another code "
+                            "or sample rate, or samples were lost in every period");
+    }
+    if (report.slips() > 0) {
+        causes.emplace_back("samples were lost with no rx_time tag to say so, or the transmitter "
+                            "broke off; look for overflows and underflows");
+    }
+    if (report.missed_beacons > 0 && report.other_preset.empty() && report.trailers > 0) {
+        causes.emplace_back("some beacons were missed: the signal is weak or jammed, or the "
+                            "transmitter skipped periods");
+    }
+    return causes;
+}
+
+} // namespace gr::ura

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/air/period_tracker.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::ura {
+
+namespace {
+
+// The period is averaged over this many samples.
+constexpr long double longest_baseline = 1 << 19;
+// From this SNR a trailer is not missed by chance: it is 7 dB over the beacon's threshold.
+constexpr double sure_trailer_snr_db = -6;
+// A trailer that moves by this many samples shows a lost one. Noise moves it by under 0.1.
+constexpr double least_slip = 0.7;
+
+} // namespace
+
+void period_tracker::note_early_beacon()
+{
+    d_counts.breaks++;
+    d_excused = true;
+}
+
+double period_tracker::note_trailer(std::optional<double> clock_offset, double beacon_snr_db)
+{
+    d_broken = beacon_snr_db > sure_trailer_snr_db;
+    if (clock_offset) {
+        d_counts.trailers++;
+        // A few lost samples look like a clock offset, but not like the one of the periods before.
+        d_broken =
+            d_broken && !d_clock_offsets.empty() &&
+            std::ranges::all_of(d_clock_offsets, [&](double earlier) {
+                return std::abs(*clock_offset - earlier) * d_format.trailer_start > least_slip;
+            });
+        d_clock_offsets.push_front(*clock_offset);
+        d_clock_offsets.resize(std::min<size_t>(d_clock_offsets.size(), 2));
+    }
+    d_counts.breaks += uint64_t(d_broken);
+    return d_clock_offsets.empty() ? 0 : d_clock_offsets.front();
+}
+
+uint64_t period_tracker::note_start(long double start)
+{
+    const bool excused = std::exchange(d_excused, d_broken);
+    uint64_t number = 0;
+    if (!d_sightings.empty()) {
+        // Periods that were missed are counted, if this one lies on their grid.
+        const long double elapsed = start - d_sightings.back().start;
+        const double clock_offset = d_clock_offsets.empty() ? 0 : d_clock_offsets.front();
+        const long double periods = std::round(elapsed / (d_format.period * (1 + clock_offset)));
+        const bool on_grid = periods >= 1 && std::abs(elapsed - periods * d_format.period) <
+                                                 1 + max_clock_offset * elapsed;
+        number = d_sightings.back().number + (on_grid ? uint64_t(periods) : 1);
+        if (on_grid) {
+            d_counts.missed_beacons += excused ? 0 : uint64_t(periods) - 1;
+        } else {
+            // A pause also leaves the grid. But none makes a period short, and it is seldom so
+            // brief after a steady run.
+            const int suspect_periods = d_sightings.size() > 1 ? 2 : 1;
+            d_counts.breaks += uint64_t(!excused && elapsed < suspect_periods * d_format.period -
+                                                                  air_format::gap / 2);
+            d_sightings.clear();
+        }
+    }
+    while (d_sightings.size() > 1 && start - d_sightings.front().start > longest_baseline) {
+        d_sightings.pop_front();
+    }
+    d_sightings.push_back({ number, start });
+    return number;
+}
+
+double period_tracker::period() const
+{
+    if (d_sightings.size() < 2) {
+        return d_format.period * (1 + (d_clock_offsets.empty() ? 0 : d_clock_offsets.front()));
+    }
+    const auto [oldest, newest] = std::pair(d_sightings.front(), d_sightings.back());
+    return double((newest.start - oldest.start) / (newest.number - oldest.number));
+}
+
+} // namespace gr::ura
