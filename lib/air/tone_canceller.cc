@@ -10,19 +10,29 @@ namespace gr::ura {
 
 namespace {
 
-// Short beside a slot, so that a block is either quiet or not.
-constexpr size_t tone_block = 64;
+// Each gap of a period holds a whole block, in which there is only noise.
+constexpr size_t tone_block = 32;
 // Tones are sought in this many samples, which shows those 28 dB under the signal's power.
 constexpr size_t most_searched = 16384;
 // Over the spectrum's mean. Noise exceeds it at some frequency in a few stretches of a million.
 constexpr float least_peak = 25;
 // Bins on either side that belong to a tone. Closer tones are followed as one that changes.
-constexpr long tone_width = 2;
-// A steady tone has this share of its mean amplitude in each quarter of the stretch. A user's
+constexpr long tone_width = 1;
+// A steady tone has this share of its mean power in each quarter of the stretch. A user's
 // subcarrier does not, and a step of 10 dB in gain just does.
-constexpr float least_steady_share = 0.3F;
-// The fall in squared error that shows a step. A chirp that sweeps past a tone gives about 10.
-constexpr double step_penalty = 30;
+constexpr float least_steady_share = 0.1F;
+// A DC offset is removed if its power is this many times the variance of its estimate. The markers'
+// own subcarrier at 0 Hz gives up to 5.
+constexpr float least_dc_evidence = 8;
+// The fall in squared error that shows a step, and the fewest blocks between two. A marker's chirp
+// that sweeps past a tone then gives up to 14.
+constexpr double step_penalty = 25;
+constexpr size_t shortest_step = 2;
+// While tones remain, this share of the blocks counts as equally quiet. Otherwise the moments when
+// two tones cancel each other would outweigh all the rest.
+constexpr double searching_quiet_share = 0.5;
+// Enough for tones that are two cycles a stretch apart.
+constexpr int refit_sweeps = 3;
 // Conditioned samples are near 1, so this is 100 dB down: it stands for noise where there is none.
 constexpr float least_variance = 1e-10F;
 
@@ -46,25 +56,35 @@ tone_canceller::tone_canceller(size_t longest)
 {
 }
 
-void tone_canceller::weigh_blocks()
+void tone_canceller::find_holes()
+{
+    for (size_t index = 0; index < d_holes.size(); index++) {
+        const auto block = block_of(d_samples, index);
+        d_holes[index] =
+            uint8_t(block.front() == block.back() && block.front() == block[block.size() / 2]);
+    }
+    // Without noise, silence is constant too, and is the best evidence there is.
+    if (4 * std::ranges::count(d_holes, 1) > std::ssize(d_holes)) {
+        std::ranges::fill(d_holes, 0);
+    }
+    // A part of a block is too short to show its power.
+    d_holes.back() |= uint8_t(d_samples.size() % tone_block != 0);
+}
+
+void tone_canceller::weigh_blocks(double quiet_share)
 {
     for (size_t index = 0; index < d_weights.size(); index++) {
         const auto block = block_of(d_samples, index);
-        const sample average = average_of(block);
+        // An interleaved vector has the energy of a split one.
         d_weights[index] =
-            std::transform_reduce(block.begin(), block.end(), 0.0F, std::plus(),
-                                  [=](sample each) { return std::norm(each - average); }) /
-            float(block.size());
+            simd::energy(reinterpret_cast<const float*>(block.data()), block.size()) / tone_block;
     }
     d_sorted = d_weights;
-    const float quiet = quantile(d_sorted, 0.25);
+    const float quiet = quantile(d_sorted, quiet_share);
     for (size_t index = 0; index < d_weights.size(); index++) {
-        // Among noise, a block of zeros is a hole in the data and says nothing.
-        const float variance = d_weights[index];
-        d_weights[index] = variance == 0 && quiet > least_variance
+        d_weights[index] = d_holes[index] != 0
                                ? 0
-                               : float(block_of(d_samples, index).size()) /
-                                     (std::max(variance, quiet) + least_variance);
+                               : tone_block / (std::max(d_weights[index], quiet) + least_variance);
     }
 }
 
@@ -118,6 +138,24 @@ sample tone_canceller::mean_of(size_t first, size_t end) const
     return sample(sum / total);
 }
 
+std::pair<sample, sample> tone_canceller::line_of(size_t first, size_t end) const
+{
+    const sample mean = mean_of(first, end);
+    std::array<double, 3> moments{ least_variance, 0, 0 };
+    std::complex<double> trend = 0;
+    for (size_t index = first; index < end; index++) {
+        const double time = double(index - first) + 0.5;
+        moments[0] += d_weights[index];
+        moments[1] += d_weights[index] * time;
+        moments[2] += d_weights[index] * time * time;
+        trend += d_weights[index] * time * std::complex<double>(d_averages[index] - mean);
+    }
+    const double centre = moments[1] / moments[0];
+    // The ridge keeps the slope at 0 when nearly all the weight is on one block.
+    const sample slope(trend / (moments[2] - centre * moments[1] + 0.01 * moments[0]));
+    return { mean - slope * float(centre), slope };
+}
+
 double tone_canceller::refine(double frequency)
 {
     // Newton's method on the slope of the phase converges from an error of half a cycle over the
@@ -128,20 +166,9 @@ double tone_canceller::refine(double frequency)
         count = std::min(count, d_averages.size());
         for (int step = 0; step < newton_steps; step++) {
             const sample mean = mean_of(0, count);
-            std::array<double, 3> moments{ least_variance, 0, 0 };
-            double turning = 0;
-            for (size_t index = 0; index < count; index++) {
-                const double weighted = double(d_weights[index]) * double(index);
-                moments[0] += d_weights[index];
-                moments[1] += weighted;
-                moments[2] += weighted * double(index);
-                turning += weighted * (d_averages[index] * std::conj(mean)).imag();
-            }
-            const double inertia =
-                (moments[2] - moments[1] * moments[1] / moments[0]) * std::norm(mean);
+            const float angle = mean == sample() ? 0 : (line_of(0, count).second / mean).imag();
             const double limit = 0.5 / double(count);
-            const double turns =
-                inertia > 0 ? std::clamp(turning / inertia / two_pi, -limit, limit) : 0;
+            const double turns = std::clamp(angle / two_pi, -limit, limit);
             simd::rotate(d_averages, 1, -turns, d_averages.data());
             frequency += turns / tone_block;
         }
@@ -151,28 +178,41 @@ double tone_canceller::refine(double frequency)
     }
 }
 
-bool tone_canceller::is_steady() const
+float tone_canceller::steady_power() const
 {
-    const size_t count = d_averages.size();
-    const float least = least_steady_share * std::abs(mean_of(0, count));
-    return std::ranges::all_of(std::array{ 0, 1, 2, 3 }, [&](size_t quarter) {
-        return std::abs(mean_of(quarter * count / 4, (quarter + 1) * count / 4)) > least;
-    });
+    const size_t count = d_averages.size() / 4;
+    float least = INFINITY;
+    for (size_t quarter = 0; quarter < 4; quarter++) {
+        const auto part = std::span(d_averages).subspan(quarter * count, count);
+        least = std::min(least, std::transform_reduce(part.begin(), part.end(), 0.0F, std::plus(),
+                                                      [](sample each) { return std::norm(each); }));
+    }
+    return least / float(count);
 }
 
-void tone_canceller::subtract(const carrier& tone, size_t first_block, size_t end_block)
+void tone_canceller::subtract(const carrier& tone,
+                              size_t first_block,
+                              size_t end_block,
+                              sample slope)
 {
     const size_t first = first_block * tone_block;
     const auto part =
         d_samples.subspan(first, std::min(end_block * tone_block, d_samples.size()) - first);
-    if (tone.frequency == 0) {
+    if (tone.frequency == 0 && slope == sample()) {
         std::ranges::for_each(part, [dc = tone.amplitude](sample& each) { each -= dc; });
         return;
     }
     const auto wave = std::span(d_work).first(part.size());
-    std::ranges::fill(wave, tone.amplitude);
+    for (size_t n = 0; n < wave.size(); n++) {
+        wave[n] = tone.amplitude + slope * ((float(n) + 0.5F) / tone_block);
+    }
     simd::rotate(wave, phasor(tone.frequency * double(first)), tone.frequency, wave.data());
     std::ranges::transform(part, wave, part.begin(), std::minus());
+}
+
+float tone_canceller::evidence_of(const carrier& tone) const
+{
+    return std::norm(tone.amplitude) * std::reduce(d_weights.begin(), d_weights.end());
 }
 
 void tone_canceller::refit(carrier& tone)
@@ -183,22 +223,31 @@ void tone_canceller::refit(carrier& tone)
     }
     average_blocks(tone.frequency);
     tone.amplitude = mean_of(0, d_averages.size());
-    subtract(tone, 0, d_averages.size());
+    if (tone.frequency == 0 && evidence_of(tone) < least_dc_evidence) {
+        tone.amplitude = 0;
+    } else {
+        subtract(tone, 0, d_averages.size());
+    }
 }
 
-void tone_canceller::follow_steps(const carrier& tone)
+bool tone_canceller::follow_steps(const carrier& tone)
 {
-    if (std::norm(tone.amplitude) * std::reduce(d_weights.begin(), d_weights.end()) <
-        4 * step_penalty) {
-        return; // No step of this tone could be seen.
+    if (evidence_of(tone) < 4 * step_penalty) {
+        return false; // No step of this tone could be seen.
     }
     average_blocks(tone.frequency);
-    for (const auto& [first, end, change] : find_segments(d_averages, d_weights, step_penalty, 1)) {
-        // A change far larger than the tone is a user's subcarrier.
-        if (std::abs(change) < 4 * std::abs(tone.amplitude)) {
-            subtract({ tone.frequency, change }, first, end);
+    // A change far larger than the tone, and than all that is left of it, is a user's subcarrier.
+    const float largest = 16 * std::max(std::norm(tone.amplitude), steady_power());
+    const std::vector<segment> runs =
+        find_segments(d_averages, d_weights, step_penalty, shortest_step);
+    for (const auto& [first, end, change] : runs) {
+        if (runs.size() > 1 && std::norm(change) < largest) {
+            // Lines follow a tone that drifts, or two that beat, far better than steps would.
+            const auto [start, slope] = line_of(first, end);
+            subtract({ tone.frequency, start }, first, end, slope);
         }
     }
+    return runs.size() > 1;
 }
 
 int tone_canceller::cancel(std::span<sample> samples)
@@ -207,28 +256,41 @@ int tone_canceller::cancel(std::span<sample> samples)
     d_work.resize(samples.size());
     d_averages.resize(blocks_in(samples.size()));
     d_weights.resize(d_averages.size());
-    weigh_blocks();
+    d_holes.resize(d_averages.size());
+    find_holes();
+    weigh_blocks(searching_quiet_share);
     std::vector<carrier> tones{ { 0 } };
     refit(tones[0]);
+    if (tones[0].amplitude != sample()) {
+        weigh_blocks(searching_quiet_share);
+    }
     // What a step in gain leaves of a tone would hide the weaker tones, so the search leaves out
     // the frequencies around each one that it has tried.
-    std::vector<double> tried{ 0 };
-    while (tried.size() <= most_tones) {
+    std::vector<double> tried(size_t(tones[0].amplitude != sample()));
+    while (tried.size() < most_tones) {
         const std::optional<double> rough = strongest_frequency(tried);
         if (!rough) {
             break;
         }
         tried.push_back(refine(*rough));
-        if (is_steady()) {
+        if (steady_power() > least_steady_share * std::norm(mean_of(0, d_averages.size()))) {
             refit(tones.emplace_back(carrier{ tried.back() }));
-            weigh_blocks();
+            weigh_blocks(searching_quiet_share);
         }
     }
     // Each tone is fitted again now that the others no longer disturb it.
-    for (size_t index = 0; index < tones.size() && tones.size() > 1; index++) {
-        refit(tones[index]);
+    for (int sweep = tones.size() > 1 ? refit_sweeps : 1; sweep > 0; sweep--) {
+        weigh_blocks(sweep > 1 ? searching_quiet_share : 0);
+        std::ranges::for_each(tones, [this](carrier& each) { refit(each); });
     }
-    std::ranges::for_each(tones, [this](const carrier& each) { follow_steps(each); });
+    // As what is left falls, smaller steps come into view.
+    for (int sweep = 0; sweep < refit_sweeps; sweep++) {
+        if (std::ranges::count_if(
+                tones, [this](const carrier& each) { return follow_steps(each); }) == 0) {
+            break;
+        }
+        weigh_blocks(searching_quiet_share);
+    }
     return int(tones.size()) - 1;
 }
 

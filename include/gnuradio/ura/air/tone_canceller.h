@@ -12,7 +12,7 @@ namespace gr::ura {
  *
  * Each tone is fitted by least squares over short blocks, each weighted by the reciprocal of its
  * power. Quiet blocks thus count most, and neither a user nor a burst of junk disturbs the fit. A
- * tone's amplitude may change in steps, as it does when the receiver's gain changes.
+ * tone's amplitude may drift, or jump as it does when the receiver's gain changes.
  */
 class tone_canceller
 {
@@ -33,23 +33,34 @@ private:
         sample amplitude = 0;
     };
 
-    void weigh_blocks();
+    //! Marks the blocks that hold no data, such as zeros in place of lost samples.
+    void find_holes();
+    //! The quietest blocks, up to this share of all, get the same weight.
+    void weigh_blocks(double quiet_share);
     //! The frequency of the highest peak of the spectrum away from those tried, unless it is noise.
     std::optional<double> strongest_frequency(std::span<const double> tried);
     void average_blocks(double frequency);
     //! The weighted mean of these blocks' averages.
     sample mean_of(size_t first, size_t end) const;
+    //! The line through them: its value where they start, and its slope.
+    std::pair<sample, sample> line_of(size_t first, size_t end) const;
     double refine(double frequency);
-    bool is_steady() const;
-    void subtract(const carrier& tone, size_t first_block, size_t end_block);
+    //! The power of the averages in the quarter of the stretch where it is least.
+    float steady_power() const;
+    //! `slope` is how much its amplitude grows in each block.
+    void subtract(const carrier& tone, size_t first_block, size_t end_block, sample slope = 0);
+    //! Its power over the variance of its estimate.
+    float evidence_of(const carrier& tone) const;
     void refit(carrier& tone);
-    void follow_steps(const carrier& tone);
+    //! True if there were any.
+    bool follow_steps(const carrier& tone);
 
     simd::fourier d_spectrum;
     std::span<sample> d_samples;
     //! For each block: its average at one frequency, and the reciprocal of that one's variance.
     std::vector<sample> d_averages;
     std::vector<float> d_weights;
+    std::vector<uint8_t> d_holes;
     std::vector<float> d_sorted;
     std::vector<sample> d_work;
 };
