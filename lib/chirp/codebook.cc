@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "chirp/delay_search.h"
 #include <gnuradio/ura/chirp/omp_peeler.h>
 #include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/require.h>
@@ -20,17 +21,17 @@ class slot_peeler : public decoder
 public:
     slot_peeler(std::shared_ptr<const codebook> book, const decoder_options& options)
         : d_book(std::move(book)),
-          d_search(d_book->make_search(options)),
+          d_search(options.max_delay == 0 ? d_book->make_search(options)
+                                          : std::make_unique<delay_search>(*d_book, options)),
           d_peeler(d_book->slot_length(), options.antennas),
           d_limits{ options.false_alarm < 1
-                        ? std::log(double(d_book->size()) * tests_of_noise / options.false_alarm)
+                        ? std::log(double(d_book->size()) * tests_of_noise *
+                                   distinct_delays(options.max_delay) / options.false_alarm)
                         : 0,
                     size_t(options.max_users.value_or(max_frame_users)),
                     options.method == "list" || options.method == "exhaustive" },
           d_frame(size_t(options.antennas) * d_book->slot_length())
     {
-        require(options.max_delay == 0,
-                "a codebook's decoder does not search over delays, so max_delay must be 0");
     }
 
     frame_result decode(std::span<const sample> frame, effort level) override
@@ -43,11 +44,15 @@ public:
         result.capped = d_peeler.peel(*d_search, {}, d_limits, level);
         result.noise_power = double(d_peeler.noise_power()) * scale * scale;
         for (const omp_peeler::pick& each : d_peeler.picks()) {
-            if (each.id >> d_book->message_bits() == 0) {
-                result.detections.push_back({ d_book->message_of(each.id), each.gain * scale, 0,
+            const word_id word = d_search->word_of(each.id);
+            if (word >> d_book->message_bits() == 0 && !each.is_ghost) {
+                result.detections.push_back({ d_book->message_of(word), each.gain * scale,
+                                              float(d_search->delay_of(each.id)),
                                               float(to_db(each.power / d_peeler.noise_power())) });
             }
         }
+        // A word that came over two paths is given with the stronger.
+        std::ranges::stable_sort(result.detections, std::greater(), &detection::snr_db);
         settle(result.detections, std::nullopt);
         result.slot_load = { uint16_t(result.detections.size()) };
         result.residual.resize(d_book->slot_length());

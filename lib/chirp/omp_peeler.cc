@@ -15,6 +15,15 @@ constexpr float floor_share = 1e-7F;
 // By effort: picks in a row that may be insignificant, and rounds of re-examination.
 constexpr std::array<int, 3> patience{ 1, 2, 3 };
 constexpr std::array<int, 3> rounds{ 1, 2, 4 };
+// A word can be the ghost only of those with this many times its energy. It is one if their
+// distortion takes more than half of it, where a user loses only the share of dimensions fitted.
+constexpr float ghost_ratio = 3;
+constexpr float ghost_share = 0.5F;
+// Two words that share this much of their energy may together stand in for a third.
+constexpr float helper_overlap = 0.2F;
+// Delays are refined until a sweep leaves this share of the energy.
+constexpr int most_delay_sweeps = 6;
+constexpr float settled_share = 0.97F;
 
 } // namespace
 
@@ -24,6 +33,7 @@ omp_peeler::omp_peeler(size_t length, int antennas)
       // Noise can be told only in the dimensions that are left, and a short slot has few.
       d_capacity(std::min(most_words, length < 32 ? (length + 1) / 3 : 3 * length / 4)),
       d_fit(length, d_capacity, antennas),
+      d_ghost_test(length, antennas),
       d_input(2 * length * antennas),
       d_words(2 * length * (d_capacity + 1)),
       d_alone(d_input.size())
@@ -90,7 +100,8 @@ bool omp_peeler::grow(size_t most, int patience)
             break;
         }
         if (is_significant(energy - left(), left(), d_fit.size() - 1)) {
-            kept = d_picks.size();
+            refine_delays();
+            kept = is_ghost(d_fit.size() - 1) ? kept : d_picks.size();
         }
     }
     d_picks.resize(kept);
@@ -98,6 +109,73 @@ bool omp_peeler::grow(size_t most, int patience)
         d_fit.drop_last();
     }
     return kept > before;
+}
+
+void omp_peeler::put_back(std::span<const size_t> fitted)
+{
+    std::copy_n(d_fit.residual(), d_alone.size(), d_alone.begin());
+    for (size_t antenna = 0; antenna < d_antennas; antenna++) {
+        const auto gains = d_fit.gains(antenna);
+        for (const size_t i : fitted) {
+            simd::add_scaled(gains[i], word(d_fitted[i]), &d_alone[2 * d_length * antenna],
+                             d_length);
+        }
+    }
+}
+
+std::vector<size_t> omp_peeler::with_helpers(size_t fitted)
+{
+    const auto losses = d_fit.losses();
+    std::vector<size_t> group;
+    for (size_t i = 0; i < losses.size(); i++) {
+        const float overlap = std::norm(
+            simd::correlate(word(d_fitted[i]), word(d_fitted[fitted]), d_length) / float(d_length));
+        if (overlap > helper_overlap || ghost_ratio * losses[i] < losses[fitted]) {
+            group.push_back(i);
+        }
+    }
+    return group;
+}
+
+bool omp_peeler::is_ghost(size_t fitted)
+{
+    if (!d_tests_ghosts) {
+        return false;
+    }
+    const auto losses = d_fit.losses();
+    std::vector<const float*> stronger;
+    std::vector<size_t> weak;
+    for (size_t i = 0; i < losses.size(); i++) {
+        if (losses[i] > ghost_ratio * losses[fitted]) {
+            stronger.push_back(word(d_fitted[i]));
+        } else {
+            weak.push_back(i);
+        }
+    }
+    if (stronger.empty()) {
+        return false;
+    }
+    // Words about as weak may be ghosts of the same distortion, so they are put back too.
+    put_back(weak);
+    return d_ghost_test.energy_of(word(d_fitted[fitted]), d_alone.data(), stronger) <
+           ghost_share * d_fit.losses()[fitted];
+}
+
+void omp_peeler::refine_delays()
+{
+    for (int sweep = 0; sweep < most_delay_sweeps && d_search->has_delays(); sweep++) {
+        const float before = left();
+        for (size_t i = 0; i < d_fitted.size(); i++) {
+            put_back(std::array{ i });
+            pick& each = d_picks[d_fitted[i]];
+            each.id = d_search->refine(each.id, d_alone.data());
+            d_search->synthesize(each.id, word(d_fitted[i]));
+        }
+        refit();
+        if (left() > settled_share * before) {
+            return;
+        }
+    }
 }
 
 bool omp_peeler::reexamine()
@@ -108,10 +186,16 @@ bool omp_peeler::reexamine()
         if (index < d_known) {
             continue;
         }
-        std::copy_n(d_fit.residual(), d_alone.size(), d_alone.begin());
-        d_fit.put_back(i, d_alone.data());
+        if (d_search->has_delays()) {
+            put_back(with_helpers(i));
+        } else {
+            std::copy_n(d_fit.residual(), d_alone.size(), d_alone.begin());
+            d_fit.put_back(i, d_alone.data());
+        }
         const word_id other = d_search->best(d_alone.data());
-        if (std::ranges::count(d_picks, other, &pick::id) > 0) {
+        if (std::ranges::any_of(d_picks, [&](const pick& each) {
+                return d_search->word_of(each.id) == d_search->word_of(other);
+            })) {
             continue;
         }
         const float energy = left();
@@ -120,6 +204,7 @@ bool omp_peeler::reexamine()
         refit();
         if (left() < energy && d_fitted.size() == size) {
             d_picks[index].id = other;
+            refine_delays();
             changed = true;
         } else {
             d_search->synthesize(d_picks[index].id, word(index));
@@ -155,6 +240,7 @@ bool omp_peeler::peel(word_search& search,
     d_search = &search;
     d_known = known.size();
     d_threshold = limits.log_odds > 0 ? gamma_threshold(int(d_antennas), limits.log_odds) : 0;
+    d_tests_ghosts = limits.reexamine && limits.log_odds > 0;
     d_picks.clear();
     refit();
     search.restart(level);
@@ -169,6 +255,9 @@ bool omp_peeler::peel(word_search& search,
         if (!changed) {
             break;
         }
+    }
+    for (size_t i = 0; i < d_fitted.size(); i++) {
+        d_picks[d_fitted[i]].is_ghost = is_ghost(i);
     }
     for (size_t antenna = 0; antenna < d_antennas; antenna++) {
         for (size_t i = 0; const sample gain : d_fit.gains(antenna)) {

@@ -60,9 +60,8 @@ float threshold(const patch_format& format,
                 double max_delay,
                 double margin)
 {
-    // About four delays a sample can be told apart.
-    const double log_words =
-        (format.bit_count() - check_bits) * std::numbers::ln2 + std::log(1 + 4 * max_delay);
+    const double log_words = (format.bit_count() - check_bits) * std::numbers::ln2 +
+                             std::log(distinct_delays(max_delay));
     const double thoroughness =
         margin_for_each_halving * std::max(0, sparse_search_from - format.m());
     const double log_odds = std::max(log_words + margin + thoroughness, 1.0);

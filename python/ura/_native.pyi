@@ -344,6 +344,7 @@ class codebook(code):
         effort: _Effort = "normal",
         false_alarm: float = 1e-3,
         list_size: int | None = None,
+        max_delay: float = 0.0,
     ) -> detections: ...
     def quantize(
         self,

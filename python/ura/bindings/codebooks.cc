@@ -99,23 +99,25 @@ void bind_codebook(py::module_& module)
             "decode",
             [](const codebook& self, const py::object& y, std::optional<int> max_users,
                const std::string& method, const std::string& effort, double false_alarm,
-               std::optional<int> list_size) {
+               std::optional<int> list_size, double max_delay) {
                 require_direction(view(vectors_of(y, "y", self.slot_length())));
                 return decode_frame(self, y,
-                                    { .method = method,
+                                    { .max_delay = max_delay,
+                                      .method = method,
                                       .max_users = max_users,
                                       .false_alarm = false_alarm,
                                       .list_size = list_size },
                                     parse_effort(effort));
             },
             "y"_a, "max_users"_a = py::none(), "method"_a = "list", "effort"_a = "normal",
-            "false_alarm"_a = 1e-3, "list_size"_a = py::none(),
+            "false_alarm"_a = 1e-3, "list_size"_a = py::none(), "max_delay"_a = 0.0,
             R"(Peels the users of one slot, [length] or [antennas, length]. For many, see decode_batch().
 
 max_users: the most words to give.
 method: "list" is our search; the class lists the others.
 false_alarm: the chance that pure noise yields any word. With 1 it never stops before max_users.
-list_size: the width of the search, where it has one.)")
+list_size: the width of the search, where it has one.
+max_delay: the longest delay, in samples; at most an eighth of the slot.)")
         .def("quantize", quantize, "z"_a, "method"_a = "list", "effort"_a = "high",
              "list_size"_a = py::none(),
              "The bits of the word nearest to z under any complex gain; for rows of vectors, rows "

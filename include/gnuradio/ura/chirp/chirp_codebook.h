@@ -31,6 +31,11 @@ public:
     }
     std::unique_ptr<word_search> make_search(const decoder_options& options) const override;
 
+    const chirp_family* free_family() const override
+    {
+        return d_family.order() ? nullptr : &d_family;
+    }
+
     const chirp_family& family() const { return d_family; }
 
     //! The largest correlation between two words, unless it would take too long to find.

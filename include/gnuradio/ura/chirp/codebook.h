@@ -8,6 +8,8 @@ namespace gr::ura {
 //! A word's number in its codebook. The largest has 2^98 words.
 __extension__ using word_id = unsigned __int128;
 
+class chirp_family;
+
 //! Finds the word that best matches a slot. It owns its workspace.
 class word_search
 {
@@ -22,6 +24,13 @@ public:
 
     //! Writes a split vector of unit mean power.
     virtual void synthesize(word_id id, float* word) = 0;
+
+    //! Whether its numbers also hold a delay, which refine() can improve.
+    virtual bool has_delays() const { return false; }
+    virtual word_id word_of(word_id id) const { return id; }
+    virtual double delay_of(word_id /*id*/) const { return 0; }
+    //! The same word, at the delay near its own that best matches `z`.
+    virtual word_id refine(word_id id, const float* /*z*/) { return id; }
 };
 
 /*!
@@ -40,6 +49,9 @@ public:
     //! Writes a split vector of unit mean power.
     virtual void synthesize(word_id id, float* word) const = 0;
     virtual std::unique_ptr<word_search> make_search(const decoder_options& options) const = 0;
+
+    //! Its family, if each digit of a sample's index may take any of its phases in any word.
+    virtual const chirp_family* free_family() const { return nullptr; }
 
     //! The low message_bits of a word's number.
     bit_vector message_of(word_id id) const;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/chirp/codebook.h>
-#include <gnuradio/ura/chirp/least_squares.h>
+#include <gnuradio/ura/chirp/ghost_test.h>
 
 namespace gr::ura {
 
@@ -19,7 +19,7 @@ public:
         //! Minus the log of the chance that one given word is significant in noise. 0 keeps all.
         double log_odds;
         size_t most_picks;
-        //! Search again for each pick once the others are known.
+        //! Search again for each pick once the others are known, and test it for being a ghost.
         bool reexamine;
     };
 
@@ -29,6 +29,8 @@ public:
         sample gain = 0;
         //! Per sample and antenna.
         float power = 0;
+        //! It is no user, but part of a stronger one's distortion.
+        bool is_ghost = false;
     };
 
     omp_peeler(size_t length, int antennas);
@@ -52,6 +54,13 @@ private:
     bool is_significant(float explained, float after, size_t others) const;
     bool add(word_id id);
     bool grow(size_t most, int patience);
+    //! Sets d_alone to the residual plus these words of the fit.
+    void put_back(std::span<const size_t> fitted);
+    //! A word of the fit, and those that may have been picked only to make up for its being wrong.
+    std::vector<size_t> with_helpers(size_t fitted);
+    //! Whether the distortion of stronger words explains this word of the fit.
+    bool is_ghost(size_t fitted);
+    void refine_delays();
     bool reexamine();
     bool prune();
     void refit();
@@ -60,6 +69,7 @@ private:
     size_t d_antennas;
     size_t d_capacity;
     least_squares d_fit;
+    ghost_test d_ghost_test;
     simd::aligned_floats d_input;
     simd::aligned_floats d_words;
     simd::aligned_floats d_alone;
@@ -71,6 +81,7 @@ private:
     word_search* d_search = nullptr;
     size_t d_known = 0;
     double d_threshold = 0;
+    bool d_tests_ghosts = false;
 };
 
 } // namespace gr::ura

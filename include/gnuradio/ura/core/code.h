@@ -19,6 +19,9 @@ std::string effort_name(effort level);
 //! Decoders search this many samples beyond their range of delays, for users who are a little off.
 inline constexpr double delay_margin = 0.45;
 
+//! The delays that a threshold must count as hypotheses. About four a sample can be told apart.
+constexpr double distinct_delays(double max_delay) { return 1 + 4 * max_delay; }
+
 //! All that a decoder is told besides the samples.
 struct decoder_options {
     //! The amplitude of every user. Without it each has an unknown complex gain.
