@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "zak/zc_detector.h"
 #include <gnuradio/ura/core/conditioning.h>
+#include <gnuradio/ura/core/distortion.h>
 #include <gnuradio/ura/core/require.h>
 
 #include <numeric>
@@ -20,6 +21,8 @@ constexpr size_t samples_per_user = 8;
 constexpr float least_margin = 0.4F;
 // A margin that no ghost keeps once its source is subtracted.
 constexpr float beyond_doubt = 4;
+// Peaky distortion raises the threshold by 9 dB at most, so that one glitch cannot hide every user.
+constexpr float most_peakiness = 8;
 // A ranking is stale once this share of the power is left, and still good above this one.
 constexpr float stale_share = 0.25F;
 constexpr float unchanged_share = 0.55F;
@@ -98,6 +101,30 @@ bool zc_detector::is_shadow(int root, float energy) const
                               std::gcd(other.root - root, factor) > 1;
                    });
     });
+}
+
+void zc_detector::find_distortion()
+{
+    const auto users = std::span(d_users).first(d_count);
+    const float strongest =
+        users.empty() ? 0 : std::ranges::max_element(users, {}, &zc_user::energy)->energy;
+    const float left = d_residual.noise_power() * float(d_frame.size());
+    // What a strong user's fit leaves lies at the edges of the band or of the frame. It matches the
+    // shifts of a root alike, so it exceeds a threshold for white noise far too often.
+    const float needed =
+        left < most_distortion * strongest ? std::min(d_residual.peakiness(), most_peakiness) : 0;
+    for (zc_user& user : users) {
+        // The conjugate of a root's sequence is that of the opposite root.
+        user.is_distortion = std::ranges::any_of(users, [&](const zc_user& strong) {
+            return strong.root + user.root == d_code->slot_length() &&
+                   user.energy < most_distortion * strong.energy;
+        });
+        if (!user.is_distortion && needed > 1 && user.energy < left) {
+            d_residual.restore(user);
+            user.is_distortion = d_residual.weigh(user.root) < needed;
+            d_residual.resubtract(user);
+        }
+    }
 }
 
 bool zc_detector::has_relatives() const
@@ -225,15 +252,19 @@ frame_result zc_detector::decode(std::span<const sample> frame, effort level)
     frame_result result;
     if (d_method == method::list) {
         result.capped = peel(level);
+        find_distortion();
     } else if (std::ranges::any_of(d_frame, [](sample each) { return each != sample(); })) {
         pick_published();
     }
     result.noise_power = d_residual.noise_power() * scale * scale;
-    result.slot_load = { uint16_t(d_count) };
     for (zc_user& user : std::span(d_users).first(d_count)) {
-        result.detections.push_back(describe(user));
-        result.detections.back().gain *= float(scale);
+        // Distortion stays subtracted, so that it hides nobody, but it is no user.
+        if (!user.is_distortion) {
+            result.detections.push_back(describe(user));
+            result.detections.back().gain *= float(scale);
+        }
     }
+    result.slot_load = { uint16_t(result.detections.size()) };
     settle(result.detections, d_options.max_users);
     return result;
 }

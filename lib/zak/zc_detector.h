@@ -27,6 +27,8 @@ private:
     void rank();
     bool peel(effort level);
     bool is_shadow(int root, float energy) const;
+    //! Marks the roots that are only the IQ image of a stronger one, or what its fit left.
+    void find_distortion();
     bool has_relatives() const;
     bool add_users();
     void refit();

@@ -113,6 +113,22 @@ float zc_residual::noise_power() const
            float(std::max(dimensions - noise_per_term * d_terms, dimensions / 4));
 }
 
+float zc_residual::peakiness()
+{
+    // Gaussian noise has a kurtosis of 2.
+    const auto of = [](std::span<const sample> values) {
+        double squares = 1e-300;
+        double fourths = 0;
+        for (const sample each : values) {
+            squares += std::norm(each);
+            fourths += std::pow(double(std::norm(each)), 2);
+        }
+        return float(fourths / squares / squares * double(values.size()) / 2);
+    };
+    const auto left = samples(0);
+    return std::max(of(left), of(d_forward.run(left)));
+}
+
 void zc_residual::select(int root)
 {
     if (std::exchange(d_root, root) == root) {
@@ -242,6 +258,7 @@ void zc_residual::subtract(zc_user& user)
         bulk += cancel(delayed(delay), false);
     }
     // A strong user's first sweep lowers the noise that the next measures its terms against.
+    bool has_tails = false;
     for (int sweep = 0; sweep < most_fit_sweeps; sweep++) {
         int terms = 0;
         int outermost = 0;
@@ -250,7 +267,8 @@ void zc_residual::subtract(zc_user& user)
             terms += taken;
             outermost += delay < 2 - margin ? taken : 0;
         }
-        for (int index = 0; strong && outermost > 1 && index < tails; index++) {
+        has_tails = has_tails || (strong && outermost > 1);
+        for (int index = 0; has_tails && index < tails; index++) {
             terms += cancel(tail(index), true);
         }
         if (sweep == 0) {

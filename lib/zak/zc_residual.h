@@ -15,6 +15,7 @@ struct zc_user {
     float energy = 0;
     //! The complex dimensions that its fit took.
     int terms = 0;
+    bool is_distortion = false;
     //! [antenna][2][padded length]
     simd::aligned_floats model;
 };
@@ -31,6 +32,9 @@ public:
 
     //! Per sample, counting all that is left as noise.
     float noise_power() const;
+
+    //! 1 for noise, and more as what is left gathers at a few moments or frequencies.
+    float peakiness();
 
     //! Correlates the root's shifts with what is left, and returns their weighted energy over its
     //! threshold.
