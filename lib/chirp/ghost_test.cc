@@ -15,6 +15,8 @@ constexpr int ripple_terms = 8;
 // A shape is kept if it explains this many times what it would of noise. One in 150 does by chance,
 // so a user's word keeps most of its energy even after a hundred shapes have been tried.
 constexpr float shape_price = 5;
+// A ghost keeps less than this share of its energy. A user loses only the few dimensions fitted.
+constexpr float ghost_share = 0.5F;
 constexpr size_t most_shapes = 64;
 
 } // namespace
@@ -45,14 +47,24 @@ void ghost_test::shape(const float* word, size_t which)
     }
 }
 
-float ghost_test::energy_of(const float* word,
-                            const float* z,
-                            std::span<const float* const> stronger)
+float ghost_test::gain_of(const float* word)
+{
+    const float before = left();
+    if (!d_fit.add(word)) {
+        return 0;
+    }
+    const float gain = before - left();
+    d_fit.drop_last();
+    return gain;
+}
+
+bool ghost_test::explains(const float* word, const float* z, std::span<const float* const> stronger)
 {
     d_fit.reset(z);
     for (const float* each : stronger.first(std::min(stronger.size(), d_capacity))) {
         d_fit.add(each);
     }
+    const float own = gain_of(word);
     const float price = (shape_price + float(d_antennas - 1)) / float(d_length * d_antennas);
     for (size_t which = 0; which < leaks.size() + d_ripples.size(); which++) {
         for (size_t i = 0; i < stronger.size() && d_fit.size() < d_capacity; i++) {
@@ -63,9 +75,7 @@ float ghost_test::energy_of(const float* word,
             }
         }
     }
-    const float before = left();
-    d_fit.add(word);
-    return before - left();
+    return gain_of(word) < ghost_share * own;
 }
 
 } // namespace gr::ura

@@ -15,10 +15,6 @@ constexpr float floor_share = 1e-7F;
 // By effort: picks in a row that may be insignificant, and rounds of re-examination.
 constexpr std::array<int, 3> patience{ 1, 2, 3 };
 constexpr std::array<int, 3> rounds{ 1, 2, 4 };
-// A word can be the ghost only of those with this many times its energy. It is one if their
-// distortion takes more than half of it, where a user loses only the share of dimensions fitted.
-constexpr float ghost_ratio = 3;
-constexpr float ghost_share = 0.5F;
 // Two words that share this much of their energy may together stand in for a third.
 constexpr float helper_overlap = 0.2F;
 // Delays are refined until a sweep leaves this share of the energy.
@@ -130,7 +126,7 @@ std::vector<size_t> omp_peeler::with_helpers(size_t fitted)
     for (size_t i = 0; i < losses.size(); i++) {
         const float overlap = std::norm(
             simd::correlate(word(d_fitted[i]), word(d_fitted[fitted]), d_length) / float(d_length));
-        if (overlap > helper_overlap || ghost_ratio * losses[i] < losses[fitted]) {
+        if (overlap > helper_overlap || ghost_test::least_ratio * losses[i] < losses[fitted]) {
             group.push_back(i);
         }
     }
@@ -146,7 +142,7 @@ bool omp_peeler::is_ghost(size_t fitted)
     std::vector<const float*> stronger;
     std::vector<size_t> weak;
     for (size_t i = 0; i < losses.size(); i++) {
-        if (losses[i] > ghost_ratio * losses[fitted]) {
+        if (losses[i] > ghost_test::least_ratio * losses[fitted]) {
             stronger.push_back(word(d_fitted[i]));
         } else {
             weak.push_back(i);
@@ -157,8 +153,7 @@ bool omp_peeler::is_ghost(size_t fitted)
     }
     // Words about as weak may be ghosts of the same distortion, so they are put back too.
     put_back(weak);
-    return d_ghost_test.energy_of(word(d_fitted[fitted]), d_alone.data(), stronger) <
-           ghost_share * d_fit.losses()[fitted];
+    return d_ghost_test.explains(word(d_fitted[fitted]), d_alone.data(), stronger);
 }
 
 void omp_peeler::refine_delays()

@@ -58,4 +58,18 @@ void discount_distortion(std::span<float> left, std::span<const float> found, fl
     }
 }
 
+bool is_overloaded(std::span<const float> left, std::span<const float> found, float dimensions)
+{
+    std::vector<float> unexplained(left.begin(), left.end());
+    discount_distortion(unexplained, found, dimensions);
+    // A few users may be far worse than the typical one, as multipath makes them.
+    std::vector<float> sorted = unexplained;
+    const float quiet = quantile(sorted, 0.25);
+    for (size_t slot = 0; slot < left.size(); slot++) {
+        unexplained[slot] = std::max(std::min(quiet, unexplained[slot]),
+                                     unexplained[slot] - most_distortion * found[slot]);
+    }
+    return spread_of(unexplained, dimensions).exceeds_noise;
+}
+
 } // namespace gr::ura

@@ -2,6 +2,7 @@
 #include "prm/prm_decoder.h"
 #include <gnuradio/ura/coding/bits.h>
 #include <gnuradio/ura/core/conditioning.h>
+#include <gnuradio/ura/core/distortion.h>
 #include <gnuradio/ura/core/require.h>
 #include <gnuradio/ura/core/statistics.h>
 
@@ -196,7 +197,15 @@ frame_result prm_decoder::decode(std::span<const sample> frame, effort level)
     for (const slot_state& slot : d_slots) {
         noises.push_back(slot.noise);
         result.slot_load.push_back(uint16_t(slot.known.size()));
-        unexplained += slot.picks.size() - slot.known.size();
+        float power = 0;
+        for (const omp_peeler::pick& each : std::span(slot.picks).first(slot.known.size())) {
+            power += each.power;
+        }
+        // Far weaker words are the distortion of those that were decoded.
+        const float weakest = most_distortion * power / float(slot.known.size() + 1);
+        unexplained += std::ranges::count_if(
+            std::span(slot.picks).subspan(slot.known.size()),
+            [=](const omp_peeler::pick& each) { return each.power > weakest; });
     }
     const auto [noise, uneven] =
         spread_of(noises, float(d_code->slot_length() * d_options.antennas));

@@ -168,9 +168,7 @@ frame_result prm_delay_decoder::report(double scale) const
     for (uint32_t slot = 0; slot < left.size(); slot++) {
         left[slot] = d_residual.energy(slot) / dimensions;
     }
-    std::vector<float> unexplained = left;
-    discount_distortion(unexplained, found, dimensions);
-    result.overloaded = spread_of(unexplained, dimensions).exceeds_noise;
+    result.overloaded = is_overloaded(left, found, dimensions);
     const float noise = quantile(left, 0.5);
     result.noise_power = noise * scale * scale;
 

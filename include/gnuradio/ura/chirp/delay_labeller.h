@@ -11,7 +11,7 @@ namespace gr::ura {
 struct labelling {
     binary_chirp chirp;
     float delay;
-    //! About the share of the word's energy that this reading fails to explain.
+    //! How badly it fits. The labeller gives about the share of the word's energy that is left.
     float loss;
 };
 

@@ -7,7 +7,7 @@
 namespace gr::ura {
 
 /*!
- * \brief Weighs a word once the distortion of stronger words in its slot is fitted too.
+ * \brief Tells whether a word is only the distortion of stronger words in its slot.
  *
  * A strong user leaves its IQ image, the leakage into neighbouring subcarriers that phase noise and
  * a carrier offset cause, and the ripple of multipath. Each of those can match some word of a large
@@ -16,14 +16,20 @@ namespace gr::ura {
 class ghost_test
 {
 public:
+    //! A word can be the ghost only of those with this many times its energy.
+    static constexpr float least_ratio = 3;
+
     ghost_test(size_t length, size_t antennas);
 
-    //! What `word` then explains of `z`, which is [antenna][2][length]. Words are split vectors.
-    float energy_of(const float* word, const float* z, std::span<const float* const> stronger);
+    //! Whether the distortion of those words explains most of what `word` holds of `z`, which is
+    //! [antenna][2][length]. Words are split vectors.
+    bool explains(const float* word, const float* z, std::span<const float* const> stronger);
 
 private:
     //! Writes one of the shapes of a word's distortion to d_shape.
     void shape(const float* word, size_t which);
+    //! The energy that the fit would gain with this word.
+    float gain_of(const float* word);
     float left() const { return simd::energy(d_fit.residual(), d_length * d_antennas); }
 
     size_t d_length;

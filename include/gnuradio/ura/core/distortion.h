@@ -25,4 +25,7 @@ inline constexpr float most_distortion = 0.03F;
  */
 void discount_distortion(std::span<float> left, std::span<const float> found, float dimensions);
 
+//! Whether many slots hold more than noise and distortion. The arguments are as above.
+bool is_overloaded(std::span<const float> left, std::span<const float> found, float dimensions);
+
 } // namespace gr::ura
