@@ -4,19 +4,22 @@
 #include "chirrup/paper_decoder.h"
 #include <gnuradio/ura/coding/scrambler.h>
 #include <gnuradio/ura/core/conditioning.h>
+#include <gnuradio/ura/core/distortion.h>
 #include <gnuradio/ura/core/require.h>
 #include <gnuradio/ura/core/statistics.h>
 
 #include <algorithm>
-#include <numeric>
+#include <set>
 
 namespace gr::ura {
 
 namespace {
 // Reported SNRs stop here, where rounding is all the noise there is.
 constexpr double highest_snr = 1e10;
-// What is left this far under the users that were found is their own distortion.
-constexpr double distortion_share = 3e-3;
+// By effort: how often the patches may go on after the parity has chosen among rival readings.
+constexpr std::array<int, 3> most_resumptions{ 1, 2, 4 };
+// Rivals are weighed if at most this many false messages a frame can be expected of them.
+constexpr double false_rivals = 1e-3;
 } // namespace
 
 chirrup_decoder::chirrup_decoder(std::shared_ptr<const chirrup_code> code,
@@ -27,12 +30,18 @@ chirrup_decoder::chirrup_decoder(std::shared_ptr<const chirrup_code> code,
 {
     // A delay of a quarter of a slot turns every chirp exactly into another.
     require_range("max_delay", options.max_delay, 0, d_code->slot_length() / 8);
-    if (choose<bool>("method", options.method, { { "list", false }, { "paper", true } })) {
-        d_patch_decoder = std::make_unique<paper_decoder>(d_code->format(), options);
-    } else {
-        // A CRC can vet single chirps only where one chirp holds the whole message.
-        const crc check = d_code->patch_count() == 1 ? d_code->check() : crc(0);
-        d_patch_decoder = std::make_unique<list_decoder>(d_code->format(), check, options);
+    const bool is_paper =
+        choose<bool>("method", options.method, { { "list", false }, { "paper", true } });
+    // A CRC can vet single chirps only where one chirp holds the whole message.
+    const crc check = d_code->patch_count() == 1 ? d_code->check() : crc(0);
+    // Only under delays is a patch taken up again, and so needs a decoder of its own.
+    for (int patch = 0; patch < (options.max_delay > 0 ? d_code->patch_count() : 1); patch++) {
+        if (is_paper) {
+            d_patch_decoders.push_back(std::make_unique<paper_decoder>(d_code->format(), options));
+        } else {
+            d_patch_decoders.push_back(
+                std::make_unique<list_decoder>(d_code->format(), check, options));
+        }
     }
 }
 
@@ -43,35 +52,93 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
     const patch_format& format = d_code->format();
     const double scale = condition(frame, format.slot_length(), d_options.gain, d_frame);
 
+    std::vector<patch_result> patches;
+    patches.reserve(d_code->patch_count());
+    for (size_t patch = 0; patch < size_t(d_code->patch_count()); patch++) {
+        patches.push_back(d_patch_decoders[patch % d_patch_decoders.size()]->decode(
+            { &d_frame[patch * format.slot_count() * format.slot_length()],
+              size_t(d_code->frame_length()) },
+            level));
+    }
+    for (int round = 0; round < most_resumptions.at(size_t(level)) && correct(patches, level);
+         round++) {
+    }
+
     frame_result result;
     result.slot_load.resize(d_code->slot_count());
-    std::vector<patch_result> patches;
-    std::vector<float> residual_power;
-    double found_power = 0;
-    for (int first_slot = 0; first_slot < d_code->slot_count(); first_slot += format.slot_count()) {
-        const patch_result& patch = patches.emplace_back(d_patch_decoder->decode(
-            { &d_frame[size_t(first_slot) * format.slot_length()], size_t(d_code->frame_length()) },
-            level));
+    std::vector<float> left;
+    std::vector<float> found(d_code->slot_count());
+    for (const patch_result& patch : patches) {
         result.capped = result.capped || patch.capped;
-        residual_power.insert(residual_power.end(), patch.residual_power.begin(),
-                              patch.residual_power.end());
         for (const piece& each : patch.pieces) {
-            found_power += 2 * each.power;
-            result.slot_load[first_slot + each.primary.slot]++;
-            result.slot_load[first_slot + format.twin_of(each.primary).slot]++;
+            for (const uint32_t slot : { each.primary.slot, format.twin_of(each.primary).slot }) {
+                result.slot_load[left.size() + slot]++;
+                found[left.size() + slot] += each.power;
+            }
         }
+        left.insert(left.end(), patch.residual_power.begin(), patch.residual_power.end());
     }
-    const power_spread spread = spread_of(residual_power, patches[0].dimensions);
-    result.overloaded =
-        spread.exceeds_noise &&
-        std::reduce(residual_power.begin(), residual_power.end()) > distortion_share * found_power;
-    result.noise_power = spread.median * scale * scale;
+    result.overloaded = is_overloaded(left, found, patches[0].dimensions);
+    const float noise = quantile(left, 0.5);
+    result.noise_power = noise * scale * scale;
 
     for (tree_code::path& path : join(patches, result.capped)) {
-        result.detections.push_back(describe(path, patches, scale, spread.median));
+        result.detections.push_back(describe(path, patches, scale, noise));
     }
     settle(result.detections, d_options.max_users);
     return result;
+}
+
+bool chirrup_decoder::correct(std::vector<patch_result>& patches, effort level)
+{
+    if (std::ranges::all_of(patches,
+                            [](const patch_result& each) { return each.rivals.empty(); })) {
+        return false;
+    }
+    // Pieces that make a message as they are take no part.
+    bool capped = false;
+    std::vector<std::set<uint32_t>> settled(patches.size());
+    for (const tree_code::path& path : join(patches, capped)) {
+        for (size_t patch = 0; patch < patches.size(); patch++) {
+            settled[patch].insert(path.entries[patch]);
+        }
+    }
+    std::vector<std::vector<rival>> open(patches.size());
+    std::vector<std::vector<bit_vector>> lists(patches.size());
+    double chances = std::exp2(-d_code->check().width());
+    for (size_t patch = 0; patch < patches.size(); patch++) {
+        for (uint32_t entry = 0; entry < patches[patch].pieces.size(); entry++) {
+            open[patch].push_back({ entry, patches[patch].pieces[entry].primary, NAN });
+        }
+        std::ranges::copy(patches[patch].rivals, std::back_inserter(open[patch]));
+        std::erase_if(open[patch],
+                      [&](const rival& each) { return settled[patch].contains(each.entry); });
+        for (const rival& each : open[patch]) {
+            d_code->format().read(each.where, lists[patch].emplace_back());
+        }
+        chances *= double(lists[patch].size()) * std::exp2(-d_code->tree().parity_bits()[patch]);
+    }
+    if (chances > false_rivals) {
+        return false;
+    }
+    std::vector<std::vector<rival>> corrections(patches.size());
+    for (const tree_code::path& path : d_code->tree().join(lists, capped)) {
+        for (size_t patch = 0; patch < patches.size() && d_code->check().passes(path.message);
+             patch++) {
+            // A piece's own reading has no delay here, and needs no correction.
+            if (const rival& chosen = open[patch][path.entries[patch]]; !std::isnan(chosen.delay)) {
+                corrections[patch].push_back(chosen);
+            }
+        }
+    }
+    bool corrected = false;
+    for (size_t patch = 0; patch < patches.size(); patch++) {
+        if (!corrections[patch].empty()) {
+            patches[patch] = d_patch_decoders[patch]->resume(corrections[patch], level);
+            corrected = true;
+        }
+    }
+    return corrected;
 }
 
 std::vector<tree_code::path> chirrup_decoder::join(const std::vector<patch_result>& patches,

@@ -15,6 +15,9 @@ public:
     frame_result decode(std::span<const sample> frame, effort level) override;
 
 private:
+    //! Lets the parity and the CRC choose among rival readings. True if a patch was decoded
+    //! further.
+    bool correct(std::vector<patch_result>& patches, effort level);
     std::vector<tree_code::path> join(const std::vector<patch_result>& patches, bool& capped) const;
     detection describe(tree_code::path& path,
                        const std::vector<patch_result>& patches,
@@ -23,7 +26,7 @@ private:
 
     std::shared_ptr<const chirrup_code> d_code;
     decoder_options d_options;
-    std::unique_ptr<patch_decoder> d_patch_decoder;
+    std::vector<std::unique_ptr<patch_decoder>> d_patch_decoders;
     std::vector<sample> d_frame;
 };
 

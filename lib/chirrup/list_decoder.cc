@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "chirrup/list_decoder.h"
+#include <gnuradio/ura/core/distortion.h>
 #include <gnuradio/ura/core/statistics.h>
 
 #include <algorithm>
@@ -39,6 +40,11 @@ constexpr int sparse_search_from = 8;
 constexpr double margin_for_each_halving = 1.25;
 // An arrival is put back only this far below the threshold, so that it does not flicker.
 constexpr float hysteresis = 2;
+// One that fits worse once it is peeled, as the echo of another can, flickers only this often.
+constexpr int most_rejections = 2;
+
+// A word that its second slot holds at this many times the noise is no ghost of the first.
+constexpr float confirming_snr = 14;
 
 constexpr search_width polish_width{ 2, 1, 2 };
 // Candidates with this share of the threshold may be neighbours of a true chirp.
@@ -49,9 +55,12 @@ constexpr int readings = 4;
 // and again as its slots clear.
 constexpr float dispersed_share = 0.02F;
 constexpr int most_checks = 3;
+// Readings within this many nats of the likeliest are offered to the parity and the CRC.
+constexpr float most_rival_loss = 40;
 constexpr int most_refit_sweeps = 12;
 constexpr size_t most_slot_members = 64;
-// From this m the rows of P below the top bits hold 18 bits.
+// From this m, this many rows of P hold 18 bits.
+constexpr int distinctive_rows = 4;
 constexpr int distinctive_rows_from = 7;
 
 float threshold(const patch_format& format,
@@ -82,6 +91,7 @@ list_decoder::list_decoder(const patch_format& format,
       d_polish_search(format.m(), format.real()),
       d_labeller(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
       d_relabeller(format),
+      d_ghost_test(format.slot_length(), d_residuals.antennas()),
       d_schedule(format.slot_count(), depths.size()),
       d_peel_threshold(
           threshold(format, check.width(), d_residuals, options.max_delay, peel_margin)),
@@ -94,6 +104,7 @@ list_decoder::list_decoder(const patch_format& format,
       d_members(format.slot_count()),
       d_changed(format.slot_count()),
       d_energies(format.slot_count()),
+      d_unexplained(format.slot_count()),
       d_flat(size_t(2) * format.slot_length()),
       d_combined(d_flat.size())
 {
@@ -102,15 +113,39 @@ list_decoder::list_decoder(const patch_format& format,
 patch_result list_decoder::decode(patch_samples samples, effort level)
 {
     start(samples);
+    return finish(level);
+}
+
+patch_result list_decoder::finish(effort level)
+{
     const bool capped = peel(level);
     patch_result result = collect();
     result.capped = capped;
     return result;
 }
 
+patch_result list_decoder::resume(std::span<const rival> corrections, effort level)
+{
+    // Replacing one arrival may free the place of another, so each is checked first.
+    std::vector<placement> expected;
+    for (const rival& each : corrections) {
+        expected.push_back(d_arrivals[d_reported[each.entry]].sides[0].where);
+    }
+    for (size_t i = 0; i < corrections.size(); i++) {
+        const uint32_t index = d_reported[corrections[i].entry];
+        if (std::ranges::count(d_unused, index) == 0 &&
+            d_arrivals[index].sides[0].where == expected[i]) {
+            replace(index, { corrections[i].where.chirp, corrections[i].delay, 0 }, most_checks);
+        }
+    }
+    return finish(level);
+}
+
 void list_decoder::start(patch_samples samples)
 {
     d_residuals.load(samples);
+    d_visits.assign(depths.size(), 0);
+    d_rejected.clear();
     d_unused.clear();
     for (auto index = uint32_t(d_arrivals.size()); index-- > 0;) {
         d_unused.push_back(index);
@@ -124,10 +159,9 @@ void list_decoder::start(patch_samples samples)
 bool list_decoder::peel(effort level)
 {
     bool capped = false;
-    std::array<int, depths.size()> visits{};
     while (const auto visit = d_schedule.take()) {
         const auto [slot, depth] = *visit;
-        if (++visits[depth] > depths[depth].visits * d_format.slot_count()) {
+        if (++d_visits[depth] > depths[depth].visits * d_format.slot_count()) {
             capped = true;
             continue;
         }
@@ -144,7 +178,7 @@ bool list_decoder::peel(effort level)
 
 patch_result list_decoder::collect()
 {
-    std::vector<const arrival*> found;
+    std::vector<uint32_t> found;
     patch_result result;
     d_residuals.assess_antennas();
     result.dimensions = d_residuals.dimensions();
@@ -156,31 +190,56 @@ patch_result list_decoder::collect()
             if (side == 0 && !is_shadow(index)) {
                 d_residuals.reweigh(user);
                 if (user.evidence > d_report_threshold && user.handicap == 0 &&
-                    !d_residuals.is_everywhere(user)) {
-                    found.push_back(&user);
+                    !d_residuals.is_everywhere(user) && !is_ghost(index)) {
+                    found.push_back(index);
                 }
             }
         }
     }
-    std::ranges::stable_sort(found, std::greater(), &arrival::evidence);
-    for (const arrival* user : found) {
-        result.pieces.push_back(d_residuals.piece_of(*user));
+    std::ranges::stable_sort(found, std::greater(),
+                             [&](uint32_t index) { return d_arrivals[index].evidence; });
+    for (const uint32_t index : found) {
+        result.pieces.push_back(d_residuals.piece_of(d_arrivals[index]));
     }
+    for (uint32_t entry = 0; entry < found.size() && d_has_delay; entry++) {
+        const placement present = d_arrivals[found[entry]].sides[0].where;
+        if (!is_in_doubt(d_arrivals[found[entry]])) {
+            continue;
+        }
+        const auto ranked = readings_of(found[entry]);
+        for (const labelling& each : ranked.first(std::min<size_t>(readings, ranked.size()))) {
+            if (each.chirp != present.chirp && each.loss < most_rival_loss) {
+                result.rivals.push_back({ entry, { each.chirp, present.slot }, each.delay });
+            }
+        }
+    }
+    d_reported = std::move(found);
     return result;
+}
+
+void list_decoder::find_unexplained()
+{
+    for (uint32_t slot = 0; slot < d_members.size(); slot++) {
+        d_unexplained[slot] = d_residuals.noise_energy(slot);
+        d_energies[slot] = 0;
+        for (const auto [index, side] : d_members[slot]) {
+            d_energies[slot] += d_arrivals[index].power(side) * float(d_format.slot_length());
+        }
+    }
+    discount_distortion(d_unexplained, d_energies, d_residuals.dimensions());
 }
 
 bool list_decoder::looks_empty(uint32_t slot, effort level)
 {
     if (!d_empty_energy) {
         d_residuals.assess_antennas();
-        for (uint32_t each = 0; each < d_energies.size(); each++) {
-            d_energies[each] = d_residuals.noise_energy(each);
-        }
+        find_unexplained();
+        d_energies = d_unexplained;
         const power_spread spread = spread_of(d_energies, d_residuals.dimensions());
         d_empty_energy =
             spread.exceeds_noise || d_energies.size() < fewest_slots_for_noise ? 0 : spread.median;
     }
-    const float excess = d_residuals.energy(slot) - *d_empty_energy;
+    const float excess = std::min(d_residuals.energy(slot), d_unexplained[slot]) - *d_empty_energy;
     const float deviation = *d_empty_energy / std::sqrt(d_residuals.dimensions());
     // A user of known gain brings a known energy.
     const float least = d_residuals.gain_is_known()
@@ -220,8 +279,26 @@ bool list_decoder::propose(const chirp_guess& guess, uint32_t slot)
     if (d_candidate.evidence > polish_share * d_peel_threshold) {
         polish();
     }
+    if (d_has_delay && d_candidate.evidence <= d_peel_threshold && stands_alone(d_candidate)) {
+        // The word is there, so multipath has misled us about its twin slot.
+        const auto ranked = d_relabeller.rank(d_candidate, d_residuals, false);
+        for (const labelling& reading : ranked.first(std::min<size_t>(readings, ranked.size()))) {
+            weigh(d_rival, { reading.chirp, slot }, reading.delay);
+            if (d_rival.evidence > d_candidate.evidence) {
+                std::swap(d_rival, d_candidate);
+            }
+        }
+    }
     // Under a delay, a strong word that fails the CRC is most likely misread, which can be mended.
-    return d_candidate.evidence > d_peel_threshold && (d_has_delay || d_candidate.handicap == 0);
+    return d_candidate.evidence > d_peel_threshold && (d_has_delay || d_candidate.handicap == 0) &&
+           std::ranges::count(d_rejected, d_candidate.sides[0].where) < most_rejections;
+}
+
+bool list_decoder::stands_alone(const arrival& candidate) const
+{
+    const float share = candidate.power(0) * float(d_format.slot_length()) /
+                        d_residuals.noise_energy(candidate.sides[0].where.slot);
+    return -d_residuals.dimensions() * std::log1p(-std::min(share, 0.99F)) > d_peel_threshold;
 }
 
 void list_decoder::weigh(arrival& candidate, const placement& one, float delay)
@@ -323,56 +400,133 @@ void list_decoder::review(uint32_t slot)
     }
 }
 
-bool list_decoder::relabel(uint32_t index)
+bool list_decoder::is_in_doubt(const arrival& user) const
 {
-    arrival& user = d_arrivals[index];
+    if (d_check.width() > 0) {
+        return user.handicap > 0;
+    }
     float direct = 0;
     for (const arrival::side& side : user.sides) {
         for (const auto& antenna : std::span(side.channel).first(d_residuals.antennas())) {
             direct += std::norm(antenna[0]);
         }
     }
-    const bool in_doubt = d_check.width() > 0
-                              ? user.handicap > 0
-                              : direct < (1 - dispersed_share) * (user.power(0) + user.power(1));
-    if (user.checks == most_checks || !in_doubt) {
-        return false;
+    return direct < (1 - dispersed_share) * (user.power(0) + user.power(1));
+}
+
+std::span<const labelling> list_decoder::readings_of(uint32_t index)
+{
+    // Under a wrong reading, the chirps that were peeled to make up for it hold part of the word.
+    std::vector<uint32_t> parts{ index };
+    for (const arrival::side& side : d_arrivals[index].sides) {
+        for (const member& each : d_members[side.where.slot]) {
+            if (std::ranges::count(parts, each.arrival) == 0 &&
+                are_lookalikes(side.where, d_arrivals[each.arrival].sides[each.side].where)) {
+                parts.push_back(each.arrival);
+            }
+        }
     }
-    const int checks = ++user.checks;
-    d_residuals.restore(user);
-    const auto reading = d_relabeller.smoother(
-        user, d_residuals, [this](const placement& one) { return passes_check(one); });
-    if (reading) {
-        weigh(d_candidate, { reading->chirp, user.sides[0].where.slot }, reading->delay);
+    std::ranges::for_each(parts, [&](uint32_t each) { d_residuals.restore(d_arrivals[each]); });
+    const auto ranked = d_relabeller.rank(d_arrivals[index], d_residuals, true);
+    std::ranges::for_each(parts, [&](uint32_t each) { d_residuals.subtract(d_arrivals[each]); });
+    return ranked;
+}
+
+void list_decoder::replace(uint32_t index, const labelling& reading, int checks)
+{
+    const uint32_t slot = d_arrivals[index].sides[0].where.slot;
+    const placement wrong = d_arrivals[index].sides[0].where;
+    for (const member& each : std::vector(d_members[slot])) {
+        const arrival& other = d_arrivals[each.arrival];
+        if (each.arrival == index ||
+            (other.checks < most_checks && are_lookalikes(wrong, other.sides[each.side].where))) {
+            release(each.arrival);
+        }
     }
-    d_residuals.subtract(user);
-    if (!reading) {
-        return false;
-    }
-    release(index);
+    weigh(d_candidate, { reading.chirp, slot }, reading.delay);
     d_candidate.checks = checks;
     accept();
+}
+
+bool list_decoder::relabel(uint32_t index)
+{
+    arrival& user = d_arrivals[index];
+    if (user.checks >= most_checks || !is_in_doubt(user) || is_shadow(index)) {
+        return false;
+    }
+    user.checks++;
+    const placement present = user.sides[0].where;
+    const auto ranked = readings_of(index);
+    const auto best = std::ranges::find_if(
+        ranked, [&](const labelling& each) { return passes_check({ each.chirp, present.slot }); });
+    const float present_loss = std::ranges::find(ranked, present.chirp, &labelling::chirp)->loss;
+    if (best == ranked.end() || (user.handicap == 0 && present_loss - best->loss < hysteresis)) {
+        return false;
+    }
+    replace(index, labelling(*best), user.checks);
     return true;
+}
+
+bool list_decoder::are_lookalikes(const placement& a, const placement& b) const
+{
+    // Under delays, what a strong user's fit leaves is read as chirps with its rows, which two
+    // users would share only by a rare chance.
+    if (!d_has_delay || d_format.m() < distinctive_rows_from) {
+        return a.chirp == b.chirp;
+    }
+    return std::equal(a.chirp.rows.begin(),
+                      a.chirp.rows.begin() +
+                          std::max(distinctive_rows, d_format.m() - relabeller::top_bits),
+                      b.chirp.rows.begin());
 }
 
 bool list_decoder::is_shadow(uint32_t index) const
 {
-    // Two users with one piece are one entry of the list. Under delays, what a strong user's fit
-    // leaves is read as chirps with its rows, which two users would share only by a rare chance.
+    // Two users with one piece are one entry of the list.
     const arrival& user = d_arrivals[index];
-    const bool rows_suffice = d_has_delay && d_format.m() >= distinctive_rows_from;
     return std::ranges::any_of(user.sides, [&](const arrival::side& side) {
         return std::ranges::any_of(d_members[side.where.slot], [&](const member& each) {
             const arrival& other = d_arrivals[each.arrival];
-            const binary_chirp& chirp = other.sides[each.side].where.chirp;
-            const bool same_rows = std::equal(
-                chirp.rows.begin(), chirp.rows.begin() + d_format.m() - relabeller::top_bits,
-                side.where.chirp.rows.begin());
-            return (rows_suffice ? same_rows : chirp == side.where.chirp) && other.handicap == 0 &&
+            return are_lookalikes(side.where, other.sides[each.side].where) &&
+                   other.handicap == 0 &&
                    std::pair(other.power(0) + other.power(1), index) >
                        std::pair(user.power(0) + user.power(1), each.arrival);
         });
     });
+}
+
+bool list_decoder::is_ghost(uint32_t index)
+{
+    // A ghost owes nearly all its evidence to one slot, where it is part of a member's distortion.
+    const arrival& user = d_arrivals[index];
+    const auto snr_of = [&](int side) {
+        return user.power(side) * float(d_format.slot_length()) * d_residuals.dimensions() /
+               d_residuals.noise_energy(user.sides[side].where.slot);
+    };
+    const int own = snr_of(0) > snr_of(1) ? 0 : 1;
+    const uint32_t slot = user.sides[own].where.slot;
+    bool is_suspect = snr_of(1 - own) < confirming_snr;
+    std::vector<const float*> stronger;
+    std::vector<uint32_t> weak;
+    for (const auto [other_index, side] : d_members[slot]) {
+        const arrival& other = d_arrivals[other_index];
+        if (other.power(side) > ghost_test::least_ratio * user.power(own)) {
+            stronger.push_back(other.sides[side].word.data());
+            // Or it has both slots of that member, whose distortion is alike in the two.
+            is_suspect =
+                is_suspect || other.sides[1 - side].where.slot == user.sides[1 - own].where.slot;
+        } else {
+            weak.push_back(other_index);
+        }
+    }
+    if (stronger.empty() || !is_suspect) {
+        return false;
+    }
+    std::ranges::for_each(weak, [&](uint32_t each) { d_residuals.restore(d_arrivals[each]); });
+    const bool explained =
+        d_ghost_test.explains(user.sides[own].word.data(), d_residuals.slot(slot), stronger);
+    std::ranges::for_each(weak, [&](uint32_t each) { d_residuals.subtract(d_arrivals[each]); });
+    return explained;
 }
 
 void list_decoder::release(uint32_t index)
@@ -383,6 +537,7 @@ void list_decoder::release(uint32_t index)
                       [&](const member& each) { return each.arrival == index; });
         wake(side.where.slot);
     }
+    d_rejected.push_back(d_arrivals[index].sides[0].where);
     d_unused.push_back(index);
 }
 

@@ -1,62 +1,70 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "chirrup/delay_prior.h"
 #include "chirrup/residuals.h"
 #include <gnuradio/ura/chirp/delay_labeller.h>
-
-#include <functional>
 
 namespace gr::ura {
 
 /*!
- * \brief Corrects the reading of a word that came over several paths.
+ * \brief Ranks the readings of a word that came over several paths.
  *
- * Two paths can look more like another chirp at one delay than like their own. The two differ by a
- * chirp on the top index bits, so under the wrong one the channel seems to jump at the half,
- * quarters and eighths of the slot. The right one leaves it smooth.
+ * Several paths can look more like another chirp at one delay than like their own. The two differ
+ * by a chirp on the top index bits, so under the wrong one the channel seems to jump at the half,
+ * quarters, eighths or sixteenths of the slot. Every such reading is screened by how smooth it
+ * leaves the channel, and the smoothest are ranked by their likelihood under the delay_prior.
  */
 class relabeller
 {
 public:
-    static constexpr int top_bits = 3;
+    //! Readings differ only in these index bits.
+    static constexpr int top_bits = 4;
 
     explicit relabeller(const patch_format& format);
 
-    //! A smoother reading of side 0 that `allowed` passes, if any. `user` must not be subtracted.
-    std::optional<labelling> smoother(const arrival& user,
-                                      const residuals& slots,
-                                      const std::function<bool(const placement&)>& allowed);
+    /*!
+     * \brief Readings of side 0, likeliest first; valid until the next call.
+     *
+     * Each one's loss is in nats under the first. The present reading is always among them.
+     *
+     * \param user must not be subtracted.
+     * \param both_slots weigh the twin slot too, and so give only readings that have the same one.
+     */
+    std::span<const labelling> rank(const arrival& user, const residuals& slots, bool both_slots);
 
 private:
-    static constexpr size_t blocks = 16;
-    using response = std::array<sample, blocks>;
-    //! The factors that undo a change, for each block.
-    using pattern = std::array<sample, blocks>;
+    static constexpr size_t blocks = delay_prior::blocks;
+    using response = delay_prior::response;
 
     struct change {
         binary_chirp chirp;
-        pattern undo;
+        //! Its quarter turns in each block.
+        std::array<uint8_t, blocks> turns;
     };
     struct choice {
-        float smoothness;
+        //! The correlation of neighbouring blocks. Its size tells how smooth the channel is, and
+        //! its phase the mean delay.
         sample step;
         std::array<const change*, 2> sides;
     };
 
-    float observe(const arrival& user, const residuals& slots);
-    void rank_choices(const arrival& user, const std::function<bool(const placement&)>& allowed);
-    //! The energy that a short channel explains under a choice.
-    float explained(const choice& which) const;
+    void observe(const arrival& user, const residuals& slots);
+    void screen(const arrival& user);
+    float log_likelihood(const choice& which);
 
     const patch_format& d_format;
-    simd::basis d_polynomials;
-    //! Every chirp on the top bits. The low bits of its number turn the highest.
+    delay_prior d_prior;
+    //! The low bits of a change's number turn the highest index bit.
     std::vector<change> d_changes;
     simd::aligned_floats d_flat;
+    int d_sides = 1;
     int d_antennas = 1;
-    //! [side][antenna]: the channel as read, summed over each block.
-    std::array<std::array<response, max_antennas>, 2> d_seen{};
+    //! [side][antenna]: the channel as read, in units of the noise.
+    std::vector<response> d_seen;
+    std::vector<response> d_changed;
     std::vector<choice> d_choices;
+    std::vector<labelling> d_readings;
 };
 
 } // namespace gr::ura

@@ -18,9 +18,15 @@ constexpr float silent_energy = 1e-20F;
 constexpr float amplitude_drift = 0.25F;
 // A larger imbalance (five standard deviations) means that one slot does not hold this user.
 constexpr float greatest_imbalance = 12;
+// But with this evidence in each slot alone, in nats, a ratio of powers up to this is a step in the
+// receiver's gain. Another user's chirp holds a sixteenth of its power in a given word about once
+// in 100,000.
+constexpr float sure_evidence = 25;
+constexpr float greatest_gain_change = 10;
 // A channel term is kept if it explains this many times what it would of noise.
 constexpr float term_price = 3;
 // Terms tried beyond those in use. Two, since a symmetric channel skips every other term.
+// A channel that needs three has late paths, whose terms lie far ahead, so it tries more.
 constexpr int terms_ahead = 2;
 // Other slots that is_everywhere() samples, and the ratio by which a user must beat their median.
 constexpr uint32_t control_slots = 5;
@@ -127,12 +133,13 @@ float residuals::evidence_of(const arrival& user,
 {
     // The likelihood ratio when each slot's noise power is unknown. Each fitted gain takes a
     // dimension.
-    float evidence = 0;
+    std::array<float, 2> own{};
     for (int i = 0; i < 2; i++) {
         const int gains = d_gain_is_known ? 0 : d_fitted[user.sides[i].where.slot] + unfitted;
-        evidence += dimensions() * (1 - float(gains) / float(d_length)) *
-                    std::log(std::max(1 + explained[i] / left[i], silent_energy));
+        own[i] = dimensions() * (1 - float(gains) / float(d_length)) *
+                 std::log(std::max(1 + explained[i] / left[i], silent_energy));
     }
+    const float evidence = own[0] + own[1];
     if (d_gain_is_known) {
         return evidence;
     }
@@ -141,7 +148,10 @@ float residuals::evidence_of(const arrival& user,
     const float gap =
         std::max(0.0F, std::abs(first - second) - amplitude_drift * (first + second) / 2);
     const float imbalance = gap * gap * dimensions() / (left[0] + left[1]);
-    return imbalance < greatest_imbalance ? evidence - imbalance : 0;
+    const bool gain_changed =
+        std::min(own[0], own[1]) > sure_evidence &&
+        std::ranges::max(explained) < greatest_gain_change * std::ranges::min(explained);
+    return gain_changed ? evidence : imbalance < greatest_imbalance ? evidence - imbalance : 0;
 }
 
 void residuals::propose(arrival& candidate, const placement& one, float delay, float handicap) const
@@ -229,7 +239,7 @@ bool residuals::refit(arrival::side& side)
     const auto n = float(d_length);
     const uint32_t index = side.where.slot;
     const float noise = noise_energy(index) / d_dimensions;
-    const int tried = std::min(side.terms + terms_ahead, d_max_terms);
+    const int tried = std::min(std::max(side.terms + terms_ahead, 4 * side.terms - 4), d_max_terms);
 
     // With the chirp taken off, the channel's terms are orthogonal and each is one correlation.
     auto best = side.channel;

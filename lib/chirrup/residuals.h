@@ -8,8 +8,8 @@ namespace gr::ura {
 
 //! A user's two chirps in one patch, and what is known of their channel.
 struct arrival {
-    //! Terms of a channel's polynomial across a slot: enough for about two samples of spread.
-    static constexpr int max_terms = 12;
+    //! Terms of a channel's polynomial across a slot: enough for paths within four samples.
+    static constexpr int max_terms = 16;
 
     struct side {
         placement where;
