@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The face that UHD sees: discovery, the property tree, and the making of streamers.
-#include "streamers.h"
+#include "receive_streamer.h"
+#include "transmit_streamer.h"
 #include <gnuradio/ura/core/require.h>
 
 #include <uhd/device.hpp>
+#include <uhd/exception.hpp>
 #include <uhd/types/ranges.hpp>
 #include <uhd/types/sensors.hpp>
+#include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
 #include <uhd/utils/static.hpp>
 
@@ -27,19 +30,19 @@ public:
         _tree = uhd::property_tree::make();
         constant<std::string>("/name", "Virtual USRP");
         add_motherboard();
-        add_side(receive, "rx", max_antennas);
-        add_side(transmit, "tx", 1);
+        add_side(receive, "rx");
+        add_side(transmit, "tx");
     }
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& arguments) override
     {
-        return std::make_shared<receive_streamer>(d_radio, channels_of(arguments, max_antennas));
+        return std::make_shared<receive_streamer>(d_radio, channels_of(arguments, "rx"));
     }
 
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& arguments) override
     {
-        channels_of(arguments, 1);
-        return std::make_shared<transmit_streamer>(d_radio, d_events);
+        return std::make_shared<transmit_streamer>(d_radio, channels_of(arguments, "tx"),
+            arguments.args.get("underflow_policy", ""), d_events);
     }
 
     bool recv_async_msg(uhd::async_metadata_t& event, double timeout) override
@@ -48,8 +51,9 @@ public:
     }
 
 private:
-    static size_t channels_of(const uhd::stream_args_t& arguments, int most)
+    size_t channels_of(const uhd::stream_args_t& arguments, const std::string& side_name)
     {
+        const size_t most = _tree->access<uhd::usrp::subdev_spec_t>("/mboards/0/" + side_name + "_subdev_spec").get().size();
         require(arguments.cpu_format == "fc32", "the virtual USRP streams fc32, not ",
                 arguments.cpu_format);
         require_range("the number of channels", arguments.channels.size(), 0, most);
@@ -62,67 +66,125 @@ private:
         return _tree->create<T>(path.starts_with('/') ? path : "/mboards/0/" + path).set(value);
     }
 
+    //! A value that the radio holds.
+    template <class T, class Read>
+    uhd::property<T>& reading(const std::string& path, Read read)
+    {
+        return _tree->create<T>("/mboards/0/" + path).set_publisher(read);
+    }
+
     void add_motherboard()
     {
         const auto shared = d_radio;
-        constant<std::string>("name", "Virtual USRP");
-        constant<double>("tick_rate", 32e6);
-        constant("sensors/ref_locked", uhd::sensor_value_t("Ref", true, "locked", "unlocked"));
-        for (const std::string source : { "clock_source", "time_source" }) {
-            constant<std::vector<std::string>>(source + "/options", { "internal", "external" });
-        }
-        constant<std::string>("time_source/value", "internal");
-        constant<std::string>("clock_source/value", "internal")
-            .add_coerced_subscriber([shared](const std::string& name) {
-                shared->use_shared_reference(name != "internal");
-            });
+        uhd::usrp::mboard_eeprom_t eeprom;
+        eeprom["serial"] = shared->arguments.serial;
+        constant("eeprom", eeprom);
+        constant("name", shared->arguments.model.name);
+        reading<double>("tick_rate", [shared] { return shared->master_clock(); })
+            .add_coerced_subscriber([shared](double rate) { shared->hold_master_clock(rate); });
         constant<uhd::time_spec_t>("time/cmd", {});
         for (const bool pulse : { false, true }) {
-            _tree->create<uhd::time_spec_t>(pulse ? "/mboards/0/time/pps" : "/mboards/0/time/now")
-                .set_publisher([shared, pulse] { return shared->time(pulse); })
+            reading<uhd::time_spec_t>(pulse ? "time/pps" : "time/now", [=] { return shared->time(pulse); })
                 .add_coerced_subscriber([shared, pulse](const uhd::time_spec_t& time) {
                     shared->set_time(time, pulse);
                 });
         }
+        add_references();
     }
 
-    //! A setting and its range. All channels of a side share it.
+    void add_references()
+    {
+        using uhd::sensor_value_t;
+        const auto shared = d_radio;
+        reading<sensor_value_t>("sensors/ref_locked", [shared] {
+            return sensor_value_t("Ref", shared->is_reference_locked(), "locked", "unlocked");
+        });
+        std::vector<std::string> sources{ "internal", "external" };
+        if (const gpsdo_state gpsdo = shared->arguments.gpsdo; gpsdo != gpsdo_state::none) {
+            sources.emplace_back("gpsdo");
+            constant("sensors/gps_locked",
+                     sensor_value_t("GPS lock status", gpsdo == gpsdo_state::locked, "locked", "unlocked"));
+            reading<sensor_value_t>("sensors/gps_time", [] {
+                return sensor_value_t("GPS epoch time", int(true_time()), "seconds");
+            });
+        }
+        constant("clock_source/options", sources);
+        constant("time_source/options", sources);
+        constant<std::string>("clock_source/value", "internal")
+            .add_desired_subscriber([shared](const std::string& name) { shared->set_clock_source(name); });
+        constant<std::string>("time_source/value", "internal")
+            .add_desired_subscriber([shared](const std::string& name) { shared->set_time_source(name); });
+    }
+
+    //! A setting that is clipped to its range. All channels of a side share it.
     void add_setting(const std::string& path,
                      side which,
                      double radio_state::* setting,
-                     const uhd::meta_range_t& range)
+                     const uhd::meta_range_t& range,
+                     double sign = 1)
     {
         const auto shared = d_radio;
         constant(path + "/range", range);
-        _tree->create<double>("/mboards/0/" + path + "/value")
-            .set_publisher([=] { return shared->state(which).*setting; })
+        reading<double>(path + "/value", [=] { return sign * shared->state(which).*setting; })
             .add_coerced_subscriber(
-                [=](double value) { shared->tune(which, setting, range.clip(value)); });
+                [=](double value) { shared->tune(which, setting, sign * range.clip(value, range.step() > 0)); });
     }
 
-    void add_side(side which, const std::string& name, int channels)
+    void add_converter(side which, const std::string& path)
     {
-        uhd::usrp::subdev_spec_t specification;
-        _tree->create<int>("/mboards/0/" + name + "_codecs/A/gains");
-        for (int channel = 0; channel < channels; channel++) {
-            const std::string number = std::to_string(channel);
-            const std::string dsp = name + "_dsps/" + number;
-            const std::string frontend = "dboards/A/" + name + "_frontends/" + number;
-            specification.emplace_back("A", number);
-            add_setting(dsp + "/rate", which, &radio_state::rate, { 1e4, 8e6 });
-            constant<double>(dsp + "/freq/value", 0).set_publisher([] { return 0.0; });
-            constant(dsp + "/freq/range", uhd::meta_range_t(0.0, 0.0));
-            add_setting(frontend + "/freq", which, &radio_state::frequency, { 0.0, 6e9 });
-            add_setting(frontend + "/gains/PGA", which, &radio_state::gain_db, { 0.0, 60.0, 0.25 });
-            constant<std::string>(frontend + "/name", "Virtual");
-            constant<double>(frontend + "/bandwidth/value", 8e6);
-            constant(frontend + "/bandwidth/range", uhd::meta_range_t(8e6, 8e6));
-            constant<std::string>(frontend + "/antenna/value", which == receive ? "RX2" : "TX/RX");
-            constant<std::vector<std::string>>(frontend + "/antenna/options", { "TX/RX", "RX2" });
-            constant(frontend + "/sensors/lo_locked",
-                     uhd::sensor_value_t("LO", true, "locked", "unlocked"));
+        // Half of the master clock of a B2xx at its usual rates.
+        constexpr double widest_shift = 16e6;
+        const auto shared = d_radio;
+        constant(path + "/rate/range", uhd::meta_range_t(lowest_rate, highest_rate));
+        reading<double>(path + "/rate/value", [=] { return shared->state(which).rate; })
+            .add_coerced_subscriber([=](double rate) { shared->set_rate(which, rate); });
+        // UHD counts a receiver's shift downwards.
+        add_setting(path + "/freq", which, &radio_state::shift, { -widest_shift, widest_shift },
+                    which == receive ? -1 : 1);
+    }
+
+    void add_frontend(side which, const std::string& path)
+    {
+        const radio_model& model = d_radio->arguments.model;
+        const side_limits& limits = model.sides.at(which);
+        constant<std::string>(path + "/name", "Virtual");
+        add_setting(path + "/freq", which, &radio_state::oscillator, model.frequencies);
+        add_setting(path + "/gains/PGA", which, &radio_state::gain_db, limits.gains);
+        constant(path + "/bandwidth/range", model.bandwidths);
+        constant<double>(path + "/bandwidth/value", model.bandwidths.stop())
+            .set_coercer([range = model.bandwidths](double value) { return range.clip(value); });
+        constant(path + "/antenna/options", limits.antennas);
+        constant(path + "/antenna/value", limits.antennas.front())
+            .add_desired_subscriber([known = limits.antennas](const std::string& name) {
+                if (std::ranges::count(known, name) == 0) {
+                    throw uhd::value_error("Invalid antenna option: " + name);
+                }
+            });
+        constant(path + "/sensors/lo_locked", uhd::sensor_value_t("LO", true, "locked", "unlocked"));
+    }
+
+    void add_side(side which, const std::string& name)
+    {
+        uhd::usrp::subdev_spec_t all;
+        for (const std::string& subdevice : d_radio->arguments.model.sides.at(which).subdevices) {
+            add_converter(which, name + "_dsps/" + std::to_string(all.size()));
+            all.push_back(uhd::usrp::subdev_spec_t(subdevice).front());
+            const auto& [board, frontend] = all.back();
+            add_frontend(which, "dboards/" + board + "/" + name + "_frontends/" + frontend);
+            if (const std::string path = "/mboards/0/" + name + "_codecs/" + board + "/gains";
+                !_tree->exists(path)) {
+                _tree->create<int>(path);
+            }
         }
-        constant(name + "_subdev_spec", specification);
+        constant(name + "_subdev_spec", all)
+            .add_desired_subscriber([all](const uhd::usrp::subdev_spec_t& chosen) {
+                const auto is_known = [&](const auto& each) {
+                    return std::find(all.begin(), all.end(), each) != all.end();
+                };
+                if (chosen.empty() || chosen.size() > all.size() || !std::ranges::all_of(chosen, is_known)) {
+                    throw uhd::value_error("the subdevices are " + all.to_string() + ", not " + chosen.to_string());
+                }
+            });
     }
 
     std::shared_ptr<radio> d_radio;

@@ -2,28 +2,14 @@
 #include "radio.h"
 #include <gnuradio/ura/core/require.h>
 
+#include <uhd/exception.hpp>
+
+#include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <thread>
 
 namespace gr::ura::virtual_usrp {
-
-namespace {
-
-double number_in(
-    const uhd::device_addr_t& arguments, const char* name, double fallback, double low, double high)
-{
-    if (!arguments.has_key(name)) {
-        return fallback;
-    }
-    const std::string& text = arguments[name];
-    char* end = nullptr;
-    const double value = std::strtod(text.c_str(), &end);
-    require(!text.empty() && *end == 0, name, " must be a number, not \"", text, "\"");
-    require_range(name, value, low, high);
-    return value;
-}
-
-} // namespace
 
 long double true_time()
 {
@@ -31,25 +17,23 @@ long double true_time()
         .count();
 }
 
-radio_arguments::radio_arguments(const uhd::device_addr_t& arguments)
-    : serial(arguments.get("serial", "0")),
-      medium(arguments.get("medium", "air")),
-      delay(number_in(arguments, "delay", 0, 0, 1000)),
-      gain_db(number_in(arguments, "gain_db", 0, -200, 100)),
-      noise_db(number_in(arguments, "noise_db", -50, -400, 0)),
-      ppm(number_in(arguments, "ppm", 0, -100, 100)),
-      overflow_at(number_in(arguments, "overflow_at", INFINITY, 0, 1e6)),
-      overflow_length(number_in(arguments, "overflow_length", 0.01, 0, 10)),
-      late_every(int(number_in(arguments, "late_every", 0, 0, 1e9)))
+void sleep_for(long double seconds)
 {
-    require(medium.find('/') == std::string::npos, "the name of a medium cannot hold a slash");
+    std::this_thread::sleep_for(std::chrono::duration<double>(double(seconds)));
 }
 
-radio::radio(const uhd::device_addr_t& given) : arguments(given)
+radio::radio(const uhd::device_addr_t& given)
+    : arguments(given),
+      d_held_clock(arguments.master_clock_rate),
+      d_master_clock(d_held_clock.value_or(arguments.model.master_clock))
 {
+    for (radio_state& each : d_states) {
+        each.carrier_offset = arguments.carrier_offset;
+    }
     // As on a real radio, the clock starts from 0.
     apply(true_time(), 0);
-    use_shared_reference(false);
+    set_clock_source("internal");
+    retime();
 }
 
 void radio::apply(long double true_epoch, long double local_epoch)
@@ -60,13 +44,18 @@ void radio::apply(long double true_epoch, long double local_epoch)
     }
 }
 
-radio_state radio::state(side which)
+void radio::catch_up()
 {
-    const std::lock_guard lock(d_mutex);
     if (d_next_pulse && true_time() >= d_next_pulse->first) {
         apply(d_next_pulse->first, d_next_pulse->second);
         d_next_pulse.reset();
     }
+}
+
+radio_state radio::state(side which)
+{
+    const std::lock_guard lock(d_mutex);
+    catch_up();
     return d_states.at(which);
 }
 
@@ -74,7 +63,7 @@ std::string radio::medium_name(side which)
 {
     const radio_state now = state(which);
     return arguments.medium + "-" + std::to_string(std::llround(now.rate)) + "-" +
-           std::to_string(std::llround(now.frequency));
+           std::to_string(std::llround(now.frequency()));
 }
 
 void radio::tune(side which, double radio_state::* setting, double value)
@@ -83,32 +72,139 @@ void radio::tune(side which, double radio_state::* setting, double value)
     d_states.at(which).*setting = value;
 }
 
-void radio::use_shared_reference(bool shared)
+void radio::retime()
+{
+    const radio_model& model = arguments.model;
+    double clock = d_held_clock.value_or(model.master_clock);
+    const auto fastest = std::max(d_asked_rates[receive], d_asked_rates[transmit]);
+    if (model.shares_codec && !d_held_clock && fastest) {
+        clock = automatic_master_clock(*fastest);
+        clock /= clock * double(std::ranges::max(d_channels)) > fastest_codec_clock ? 2 : 1;
+    }
+    if (clock != d_master_clock) {
+        // The radio counts ticks, and the same count now stands for another time.
+        catch_up();
+        const long double now = true_time();
+        apply(now, d_states[0].local(now) * d_master_clock / clock);
+        d_master_clock = clock;
+    }
+    for (const side which : { receive, transmit }) {
+        const double asked = d_asked_rates.at(which).value_or(radio_state().rate);
+        const double decimation =
+            std::max(std::round(clock / asked), std::ceil(clock / highest_rate));
+        d_states.at(which).rate = model.any_rate ? asked : clock / decimation;
+    }
+}
+
+void radio::set_rate(side which, double rate)
 {
     const std::lock_guard lock(d_mutex);
+    d_asked_rates.at(which) = rate >= lowest_rate ? std::min(rate, highest_rate) : lowest_rate;
+    retime();
+}
+
+double radio::master_clock()
+{
+    const std::lock_guard lock(d_mutex);
+    return d_master_clock;
+}
+
+void radio::hold_master_clock(double rate)
+{
+    require_range("the master clock", rate, 5e6, 250e6);
+    const std::lock_guard lock(d_mutex);
+    d_held_clock = rate;
+    retime();
+}
+
+void radio::set_channels(side which, size_t channels)
+{
+    const std::lock_guard lock(d_mutex);
+    if (arguments.model.shares_codec) {
+        if (channels * d_channels.at(1 - which) == 2) {
+            throw uhd::runtime_error("b200: 2 RX 1 TX and 1 RX 2 TX configurations not possible");
+        }
+        if (d_held_clock.value_or(0) * double(channels) > fastest_codec_clock) {
+            throw uhd::value_error("the master clock is too fast for two channels");
+        }
+    }
+    d_channels.at(which) = channels;
+    if (channels > 0) {
+        retime();
+    }
+}
+
+void radio::require_source(const std::string& name, const std::string& other) const
+{
+    if (name == "gpsdo" && arguments.gpsdo == gpsdo_state::none) {
+        throw uhd::key_error("gpsdo selected, but no gpsdo detected");
+    }
+    if (name != "internal" && name != "external" && name != "gpsdo") {
+        throw uhd::key_error("unknown source: " + name);
+    }
+    if (arguments.model.one_reference_input && name == "external" && other == "external") {
+        throw uhd::value_error("external reference cannot be both a clock source and a time source");
+    }
+}
+
+bool radio::has_reference() const
+{
+    return d_clock_source != "external" || arguments.has_10_mhz;
+}
+
+bool radio::has_pulses() const { return d_time_source != "external" || arguments.has_pps; }
+
+void radio::set_clock_source(const std::string& name)
+{
+    const std::lock_guard lock(d_mutex);
+    require_source(name, d_time_source);
+    d_clock_source = name;
+    // A GPSDO that has no satellites still gives a clock to lock to, but not the right one.
+    const bool is_true = name == "external" ? arguments.has_10_mhz
+                                            : name == "gpsdo" && arguments.gpsdo == gpsdo_state::locked;
+    catch_up();
     const long double now = true_time();
     apply(now, d_states[0].local(now));
     for (radio_state& each : d_states) {
-        each.speed = shared ? 1 : 1 + arguments.ppm * 1e-6L;
+        each.speed = is_true ? 1 : 1 + arguments.ppm * 1e-6L;
     }
+}
+
+void radio::set_time_source(const std::string& name)
+{
+    const std::lock_guard lock(d_mutex);
+    require_source(name, d_clock_source);
+    d_time_source = name;
+}
+
+bool radio::is_reference_locked()
+{
+    const std::lock_guard lock(d_mutex);
+    return has_reference();
 }
 
 void radio::set_time(const uhd::time_spec_t& time, bool at_next_pulse)
 {
     const std::lock_guard lock(d_mutex);
+    catch_up();
     const long double reading =
         static_cast<long double>(time.get_full_secs()) + time.get_frac_secs();
-    if (at_next_pulse) {
-        d_next_pulse = { std::floor(true_time()) + 1, reading };
-    } else {
+    if (!at_next_pulse) {
         apply(true_time(), reading);
+    } else if (has_pulses()) {
+        d_next_pulse = { std::floor(true_time()) + 1, reading };
     }
 }
 
 uhd::time_spec_t radio::time(bool of_last_pulse)
 {
+    const std::lock_guard lock(d_mutex);
+    if (of_last_pulse && !has_pulses()) {
+        return {};
+    }
     const long double now = true_time();
-    const long double reading = state(receive).local(of_last_pulse ? std::floor(now) : now);
+    catch_up();
+    const long double reading = d_states[0].local(of_last_pulse ? std::floor(now) : now);
     return { int64_t(std::floor(reading)), double(reading - std::floor(reading)) };
 }
 

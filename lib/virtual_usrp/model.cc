@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "model.h"
+#include <gnuradio/ura/core/require.h>
+
+#include <cmath>
+
+namespace gr::ura::virtual_usrp {
+
+namespace {
+
+// With these, a link works from the lowest transmit gain to the middle one if the receive gain is
+// near its middle, and not at the lowest of both. They are not measurements.
+constexpr double input_noise_db = -83;
+constexpr double converter_noise_db = -83;
+constexpr double receive_leak_db = -60;
+constexpr double transmit_leak_db = -50;
+
+radio_model ideal_model()
+{
+    // The middle of the receive gains is unity, as it is for the other models.
+    return { .name = "Virtual USRP",
+             .sides = { { { { "A:0", "A:1", "A:2", "A:3" }, { -60, 60, 0.25 }, 0, { "RX2", "TX/RX" } },
+                          { { "A:0" }, { 0, 60, 0.25 }, 0, { "TX/RX", "RX2" } } } },
+             .frequencies = { 0.0, 6e9 },
+             .bandwidths = { 8e6, 8e6 },
+             .any_rate = true,
+             .drops_late_bursts = true };
+}
+
+radio_model hardware_model(const std::string& name,
+                           const std::vector<std::string>& subdevices,
+                           const uhd::meta_range_t& receive_gains,
+                           const uhd::meta_range_t& transmit_gains)
+{
+    const auto middle = [](const uhd::meta_range_t& gains) {
+        return gains.clip(gains.stop() / 2, true);
+    };
+    return { .name = "Virtual " + name,
+             .sides = { { { subdevices, receive_gains, middle(receive_gains), { "RX2", "TX/RX" },
+                            receive_leak_db },
+                          { subdevices, transmit_gains, middle(transmit_gains), { "TX/RX" },
+                            transmit_leak_db } } },
+             .frequencies = { 10e6, 6e9 },
+             .bandwidths = { 100e6, 100e6 },
+             .noise_db = input_noise_db,
+             .floor_db = converter_noise_db };
+}
+
+radio_model b2xx_model(const std::string& name, const std::vector<std::string>& subdevices)
+{
+    radio_model model = hardware_model(name, subdevices, { 0, 76, 1 }, { 0, 89.75, 0.25 });
+    model.frequencies = { 70e6, 6e9 };
+    model.bandwidths = { 200e3, 56e6 };
+    model.master_clock = 16e6;
+    model.shares_codec = true;
+    model.send_buffer = 1 << 16;
+    return model;
+}
+
+radio_model networked_model(radio_model model, double master_clock)
+{
+    model.master_clock = master_clock;
+    model.obeys_underflow_policy = false;
+    return model;
+}
+
+} // namespace
+
+radio_model model_named(const std::string& name)
+{
+    radio_model mini = b2xx_model("B200mini", { "A:A" });
+    mini.takes_gpsdo = false;
+    mini.one_reference_input = true;
+    const uhd::meta_range_t ubx_gains(0, 31.5, 0.5);
+    const radio_model x310 = hardware_model("X310", { "A:0", "B:0" }, ubx_gains, ubx_gains);
+    const radio_model n310 =
+        hardware_model("N310", { "A:0", "A:1", "B:0", "B:1" }, { 0, 75, 0.5 }, { 0, 65, 0.5 });
+    return choose<radio_model>("model", name,
+                               { { "ideal", ideal_model() },
+                                 { "b200mini", mini },
+                                 { "b210", b2xx_model("B210", { "A:A", "A:B" }) },
+                                 { "x310", networked_model(x310, 200e6) },
+                                 { "n310", networked_model(n310, 125e6) } });
+}
+
+double automatic_master_clock(double rate)
+{
+    // Far coarser than the hardware's synthesiser, so that a program meets coerced rates.
+    constexpr double step = 10e3;
+    constexpr double most_decimation = 512;
+    const double decimation =
+        std::min(most_decimation, std::exp2(std::floor(std::log2(fastest_codec_clock / rate))));
+    return std::round(rate * decimation / step) * step;
+}
+
+} // namespace gr::ura::virtual_usrp
