@@ -3,6 +3,8 @@
 
 #include <uhd/types/ranges.hpp>
 
+#include <array>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
