@@ -46,15 +46,17 @@ from ._native import (
     zak_modem,
     zc_preambles,
 )
+from . import radio as radio
 from .link import receiver, transmitter
 from .presets import preset, preset_names
-from .radio import burst_monitor, usrp
+from .radios import advance_meter, burst_monitor, usrp, usrp_receiver, usrp_transmitter
 from .recordings import recording, recording_sink, recording_source
 from .results import detections
 from .sweeps import experiment, simulate, sweep_results, threshold
 
 __all__ = [
     "__version__",
+    "advance_meter",
     "air_channel",
     "air_format",
     "air_receiver",
@@ -104,6 +106,8 @@ __all__ = [
     "threshold",
     "transmitter",
     "usrp",
+    "usrp_receiver",
+    "usrp_transmitter",
     "zak_block",
     "zak_modem",
     "zc_preambles",

@@ -6,9 +6,30 @@
 #include <gnuradio/ura/blocks/multiuser_channel.h>
 #include <gnuradio/ura/blocks/scoreboard.h>
 
+#include <unistd.h>
+
 namespace gr::ura::python {
 
 namespace {
+
+//! Python cannot do this itself, since gr-uhd holds its interpreter's lock while it calls UHD.
+void exit_if_stuck(int wakeup_pipe, int signals, double seconds, const std::string& message)
+{
+    constexpr int interrupted_status = 130;
+    std::thread([=] {
+        char signal = 0;
+        for (int left = signals; left > 0;) {
+            const ssize_t count = read(wakeup_pipe, &signal, 1);
+            if (count <= 0 && (count == 0 || errno != EINTR)) {
+                return;
+            }
+            left -= int(count > 0);
+        }
+        std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+        std::fputs(message.c_str(), stderr);
+        std::_Exit(interrupted_status);
+    }).detach();
+}
 
 void bind_senders(py::module_& module)
 {
@@ -115,6 +136,8 @@ void bind_blocks(py::module_& module)
     module.def(
         "_is_in_use", [](gr::basic_block& block) { return block.weak_from_this().use_count() > 1; },
         "Whether a flowgraph holds the block.");
+    module.def("_exit_if_stuck", exit_if_stuck,
+               "Ends the process some seconds after this many signals have come through the pipe.");
     bind_senders(module);
     bind_receivers(module);
 }

@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from gnuradio import gr
 
 from .. import __version__
-from . import demo, doctor, grc, prach, presets, receive, simulate, transmit
+from . import calibrate, demo, doctor, grc, prach, presets, receive, simulate, transmit
 
 COMMANDS = {
     "demo": demo,
     "transmit": transmit,
     "receive": receive,
+    "calibrate": calibrate,
     "prach": prach,
     "simulate": simulate,
     "presets": presets,

@@ -3,14 +3,19 @@
 
 import argparse
 import math
+import os
 import signal
 import threading
 from collections.abc import Callable
 
 from gnuradio import gr
 
+from .._native import _exit_if_stuck
+
 EFFORTS = ("fast", "normal", "high")
 MOST_ANTENNAS = 4
+# Seconds. A radio stops within two, since gr-uhd waits a second at most for each send.
+STOP_PATIENCE = 5.0
 
 
 def whole_number(low: int, high: int = 2**31 - 1) -> Callable[[str], int]:
@@ -35,6 +40,15 @@ def number(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+
+
+def exit_if_stuck(command: str, interrupts: int = 1) -> None:
+    """From now on the process ends soon after this many Ctrl-Cs, even if a driver hangs."""
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    signal.set_wakeup_fd(writing, warn_on_full_buffer=False)
+    message = f"gr_ura {command}: interrupted, and the radio did not stop\n"
+    _exit_if_stuck(reading, interrupts, STOP_PATIENCE, message)
 
 
 def run_flowgraph(graph: gr.top_block, tick: Callable[[], object] = lambda: None) -> None:

@@ -9,14 +9,13 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .. import _native as ura
 from ..callback_sink import callback_sink
 from ..link import receiver
 from ..presets import preset
-from ..radio import burst_monitor, set_clocks_at_next_pulse
+from ..radios import usrp_receiver
 from ..recordings import RAW_FORMATS, recording, recording_sink, recording_source, resampler
-from .common import EFFORTS, MOST_ANTENNAS, number, run_flowgraph, whole_number
-from .radio_options import add_radio_options, air_rate, burst_summary, radio_of
+from .common import EFFORTS, MOST_ANTENNAS, exit_if_stuck, number, run_flowgraph, whole_number
+from .radio_options import add_radio_options, air_rate, burst_summary, station_options, tuning_summary
 
 # A file waits while this many messages are decoded and not yet printed.
 MOST_UNPRINTED = 20000
@@ -38,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--antennas", type=whole_number(1, MOST_ANTENNAS), help="channels to use (REC's, or 1)")
     add("--duration", type=number, metavar="S", help="listen to a radio this long (until Ctrl-C)")
     add("--record", metavar="REC", help="also write the radio's samples as SigMF")
+    add("--force", action="store_true", help="overwrite a recording that exists")
     add_radio_options(parser)
 
 
@@ -56,25 +56,18 @@ def print_message(pdu: Any) -> None:
     print(json.dumps(line), flush=True)
 
 
-class printing_receiver:
-    """A receiver and its printer, to which a source is then connected."""
+def decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("max_delay", "effort", "threads")}
 
-    def __init__(
-        self, arguments: argparse.Namespace, code: ura.code, rate: float, antennas: int
-    ) -> None:
+
+class printing_receiver:
+    """A flowgraph with a receiver, or a usrp_receiver, and its printer."""
+
+    def __init__(self, block: receiver | usrp_receiver) -> None:
         self.graph = gr.top_block("receive")
-        self.receiver = receiver(
-            code,
-            arguments.max_delay,
-            "beacon" if arguments.setup == "population" else "clock",
-            antennas,
-            rate,
-            effort=arguments.effort,
-            threads=arguments.threads,
-            live=arguments.device is not None,
-        )
+        self.receiver = block.receiver if isinstance(block, usrp_receiver) else block
         self.printer = callback_sink(print_message)
-        self.graph.msg_connect(self.receiver, "pdus", self.printer, "in")
+        self.graph.msg_connect(block, "pdus", self.printer, "in")
 
     def unprinted(self) -> int:
         return self.receiver.counts()["messages"] - self.printer.count
@@ -96,6 +89,7 @@ class printing_receiver:
             "overloaded": "frames overloaded",
             "hurried": "frames at a lower effort",
             "dropped": "frames dropped",
+            "failed": "frames on which the decoder failed",
         }
         return ", ".join(
             [text, *(f"{counts[key]} {what}" for key, what in troubles.items() if counts[key])]
@@ -124,7 +118,11 @@ def from_file(arguments: argparse.Namespace) -> None:
     antennas = arguments.antennas or min(file.channels, MOST_ANTENNAS)
     if antennas > file.channels:
         raise ValueError(f"{file.path} has {file.channels} channels, not {antennas}")
-    link, source = printing_receiver(arguments, code, rate, antennas), recording_source(file)
+    framing = "beacon" if arguments.setup == "population" else "clock"
+    block = receiver(
+        code, framing=framing, antennas=antennas, sample_rate=rate, **decoder_options(arguments)
+    )
+    link, source = printing_receiver(block), recording_source(file)
     source.hold = lambda: link.unprinted() > MOST_UNPRINTED
     for channel in range(file.channels):
         if channel >= antennas:
@@ -146,41 +144,29 @@ def from_file(arguments: argparse.Namespace) -> None:
 
 def from_radio(arguments: argparse.Namespace) -> None:
     name, antennas = arguments.preset or "default", arguments.antennas or 1
-    code, radio = preset(name), radio_of(arguments)
-    link = printing_receiver(arguments, code, radio.sample_rate, antennas)
-    source = radio.source(arguments.rx_gain, antennas)
-    sinks = [link.receiver]
+    # Packing a long archive is not to be cut short by the Ctrl-C that began it.
+    exit_if_stuck(arguments.command, 2 if str(arguments.record).endswith(".sigmf") else 1)
+    station = usrp_receiver(
+        code=name, antennas=antennas, **station_options(arguments), **decoder_options(arguments)
+    )
+    link, recorder = printing_receiver(station), None
     if arguments.record:
-        sinks.append(
-            recording_sink(
-                arguments.record,
-                radio.sample_rate,
-                name,
-                arguments.format or "cf32",
-                antennas,
-                radio.frequency,
-                arguments.force,
-            )
+        recorder = recording_sink(
+            arguments.record,
+            station.sample_rate,
+            name,
+            arguments.format or "cf32",
+            antennas,
+            station.frequency,
+            arguments.force,
         )
-    for sink in sinks:
         for channel in range(antennas):
-            link.graph.connect((source, channel), (sink, channel))
-    monitor = burst_monitor()
-    if arguments.setup == "access-point":
-        beacons = ura.air_transmitter(
-            code, "beacon", True, radio.sample_rate, arguments.lead, arguments.advance
-        )
-        sink = radio.sink(arguments.tx_gain, bursts=True)
-        link.graph.connect(blocks.null_source(gr.sizeof_gr_complex), beacons, sink)
-        link.graph.msg_connect(link.receiver, "timing", beacons, "timing")
-        link.graph.msg_connect(sink, "async_msgs", monitor, "in")
-    elif radio.shared_clock:
-        set_clocks_at_next_pulse(source)
-    print(f"listening at {radio.frequency / 1e6:g} MHz", file=sys.stderr)
+            link.graph.connect((station, channel), (recorder, channel))
+    print(f"listening at {tuning_summary(station)}", file=sys.stderr)
     try:
         link.run(arguments.duration)
     finally:
-        bursts = f"; {burst_summary(monitor.counts())}" if arguments.setup == "access-point" else ""
+        bursts = f"; {burst_summary(station.burst_counts())}" if station.air else ""
         print(link.summary() + bursts, file=sys.stderr)
-    if arguments.record and sinks[1].error:
-        raise sinks[1].error
+    if recorder and recorder.error:
+        raise recorder.error

@@ -11,10 +11,10 @@ from gnuradio import gr
 from .. import _native as ura
 from ..message_list import read_messages
 from ..presets import preset
-from ..radio import burst_monitor, set_clocks_at_next_pulse
+from ..radios import usrp_transmitter
 from ..recordings import WRITTEN_FORMATS, recording_sink
-from .common import run_flowgraph, whole_number
-from .radio_options import add_radio_options, air_rate, burst_summary, radio_of
+from .common import exit_if_stuck, run_flowgraph, whole_number
+from .radio_options import add_radio_options, air_rate, burst_summary, station_options, tuning_summary
 
 # Seconds without a beacon after which a terminal says so.
 PATIENCE = 3.0
@@ -28,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output", metavar="REC", help="a SigMF recording: REC.sigmf-meta, or an archive REC.sigmf"
     )
     add("--format", choices=WRITTEN_FORMATS, default="cf32", help="of the recording (cf32)")
+    add("--force", action="store_true", help="overwrite a recording that exists")
     add_radio_options(parser)
 
 
@@ -38,24 +39,22 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError("a recording needs --frames of 1 or more, and no --setup")
     code = preset(arguments.preset or "default")
     messages = read_messages(arguments.messages, code)
-    timed = arguments.setup != "population"
-    parts = "slots" if timed else "all"
-    air = ura.air_transmitter(
-        code, parts, timed, air_rate(arguments), arguments.lead, arguments.advance, arguments.frames
+    # A terminal's stream stays open after its last burst, so that the radio can report on it.
+    frames = arguments.frames if arguments.setup == "population" else 0
+    graph, mapper = gr.top_block("transmit"), ura.slot_mapper(code, True)
+    graph.connect(
+        ura.message_source(code, frames=frames, payloads=messages), ura.encoder(code), mapper
     )
-    source = ura.message_source(code, frames=0 if timed else arguments.frames, payloads=messages)
-    graph = gr.top_block("transmit")
-    graph.connect(source, ura.encoder(code), ura.slot_mapper(code, True), air)
-    note = (
-        to_radio(graph, air, code, arguments)
-        if arguments.output is None
-        else to_file(graph, air, arguments)
-    )
-    print(f"sent {len(messages)} messages in each of {air.frames()} frames{note}", file=sys.stderr)
+    send = to_radio if arguments.output is None else to_file
+    outcome = send(graph, mapper, code, arguments)
+    print(f"sent {len(messages)} messages in each of {outcome}", file=sys.stderr)
     return 0
 
 
-def to_file(graph: gr.top_block, air: ura.air_transmitter, arguments: argparse.Namespace) -> str:
+def to_file(
+    graph: gr.top_block, frames: ura.slot_mapper, code: ura.code, arguments: argparse.Namespace
+) -> str:
+    air = ura.air_transmitter(code)
     sink = recording_sink(
         arguments.output,
         air_rate(arguments),
@@ -63,53 +62,50 @@ def to_file(graph: gr.top_block, air: ura.air_transmitter, arguments: argparse.N
         arguments.format,
         overwrite=arguments.force,
     )
-    graph.connect(air, sink)
+    graph.connect(frames, air, sink)
     run_flowgraph(graph)
     if sink.error:
         raise sink.error
-    return f" to {arguments.output}"
+    return f"{air.frames()} frames to {arguments.output}"
 
 
 def to_radio(
-    graph: gr.top_block, air: ura.air_transmitter, code: ura.code, arguments: argparse.Namespace
+    graph: gr.top_block, frames: ura.slot_mapper, code: ura.code, arguments: argparse.Namespace
 ) -> str:
-    radio = radio_of(arguments)
+    exit_if_stuck(arguments.command)
+    station = usrp_transmitter(code=code, max_bursts=arguments.frames, **station_options(arguments))
+    graph.connect(frames, station)
+    print(f"sending at {tuning_summary(station)}", file=sys.stderr)
+
+    def outcome() -> str:
+        return f"{station.counts()['sent']} frames; {burst_summary(station.counts())}"
+
+    flight_time = arguments.lead + 2 * ura.air_format(code).period / station.sample_rate
     timed = arguments.setup != "population"
-    sink, monitor = radio.sink(arguments.tx_gain, bursts=timed), burst_monitor()
-    graph.connect(air, sink)
-    graph.msg_connect(sink, "async_msgs", monitor, "in")
-    if timed:
-        source = radio.source(arguments.rx_gain)
-        if radio.shared_clock:
-            set_clocks_at_next_pulse(source)
-        framing = "clock" if radio.shared_clock else "beacon"
-        listener = ura.air_receiver(code, framing, sample_rate=radio.sample_rate)
-        graph.connect(source, listener)
-        graph.msg_connect(listener, "timing", air, "timing")
-    period = ura.air_format(code).period / radio.sample_rate
     try:
         run_flowgraph(
-            graph,
-            watcher(air, arguments.frames, arguments.lead + 2 * period) if timed else lambda: None,
+            graph, watcher(station, arguments.frames, flight_time) if timed else lambda: None
         )
     except KeyboardInterrupt:
-        print(f"{air.frames()} frames; {burst_summary(monitor.counts())}", file=sys.stderr)
+        print(outcome(), file=sys.stderr)
         raise
-    return f"; {burst_summary(monitor.counts())}"
+    return outcome()
 
 
-def watcher(air: ura.air_transmitter, frames: int, flight_time: float) -> Any:
+def watcher(station: usrp_transmitter, frames: int, flight_time: float) -> Any:
     """Ends a terminal, which would listen for ever, once its last burst has left the radio."""
     sent, since, warned = 0, time.monotonic(), False
 
     def tick() -> bool:
         nonlocal sent, since, warned
-        if air.frames() != sent:
-            sent, since, warned = air.frames(), time.monotonic(), False
+        counts = station.counts()
+        if counts["sent"] != sent:
+            sent, since, warned = counts["sent"], time.monotonic(), False
         idle = time.monotonic() - since
         if frames and sent == frames:
             return idle > flight_time
-        if idle > PATIENCE + flight_time and not warned:
+        # A terminal that only skips periods says so in the log.
+        if idle > PATIENCE + flight_time and not warned and (sent or not counts["skipped"]):
             warned = True
             print("no beacon is heard; waiting for the access point", file=sys.stderr)
         return False

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure the --advance that a terminal needs.
+
+Run this in place of `receive`, on the receiver's radio. Let one terminal run `transmit` in the same
+set-up, with the same list of messages and --frames 0.
+"""
+
+import argparse
+import json
+import sys
+import time
+
+from gnuradio import gr
+
+from ..message_list import read_messages
+from ..presets import preset
+from ..radios import SETUPS, advance_meter, usrp_receiver
+from ..radios.calibration import REACH
+from .common import exit_if_stuck, number, run_flowgraph, whole_number
+from .radio_options import add_radio_options, station_options, tuning_summary
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--messages", required=True, metavar="FILE", help="the list that the terminal sends")
+    add("--bursts", type=whole_number(1, 500), default=20, metavar="N", help="that must agree (20)")
+    add("--duration", type=number, default=60.0, metavar="S", help="give up after this long (60)")
+    add_radio_options(parser, SETUPS[1:])
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.device is None:
+        raise ValueError("give the receiver's radio with --device")
+    code = preset(arguments.preset or "default")
+    messages = read_messages(arguments.messages, code)
+    exit_if_stuck(arguments.command)
+    station = usrp_receiver(code=code, effort="fast", **station_options(arguments))
+    graph, meter = gr.top_block("calibrate"), advance_meter(code, messages, station.sample_rate)
+    graph.connect(station, meter)
+    print(f"listening at {tuning_summary(station)}", file=sys.stderr)
+    deadline = time.monotonic() + arguments.duration
+    run_flowgraph(
+        graph, lambda: len(meter.delays()) >= arguments.bursts or time.monotonic() > deadline
+    )
+    delays, advance = meter.delays(), meter.advance()
+    if advance is None or len(delays) < arguments.bursts:
+        raise ValueError(
+            f"only {len(delays)} of {arguments.bursts} bursts were found within {REACH} samples of "
+            "their time; the terminal needs the same --setup, --preset and --messages, and "
+            "perhaps more gain"
+        )
+    spread = max(delays) - min(delays)
+    line = {"advance": round(advance, 1) + 0.0, "bursts": len(delays), "spread": round(spread, 2)}
+    print(json.dumps(line))
+    print(f"add {line['advance']:g} to the terminal's --advance", file=sys.stderr)
+    return 0
