@@ -1,0 +1,64 @@
+id: ura_usrp_transmitter
+label: USRP Transmitter
+category: '[URA]/Radios'
+flags: [python, throttle]
+
+parameters:
+- id: radio
+  label: Radio
+  dtype: raw
+  default: radio
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: setup
+  label: Set-up
+  dtype: enum
+  default: population
+  options: [population, access-point, shared-clock]
+  option_labels: [Population, Access point, Shared clock]
+- id: tx_gain_db
+  label: Transmit gain (dB)
+  dtype: real
+  default: '0'
+- id: rx_gain_db
+  label: Receive gain (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'none' if setup != 'population' else 'all' }
+- id: lead
+  label: Lead (s)
+  dtype: real
+  default: '0.2'
+  hide: ${ 'part' if setup != 'population' else 'all' }
+- id: advance
+  label: Advance (samples)
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if setup != 'population' else 'all' }
+
+inputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ 0 <= lead <= 10 }
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.usrp_transmitter(${radio}, ${code}, '${setup}', tx_gain_db=${tx_gain_db}, rx_gain_db=${rx_gain_db},
+    lead=${lead}, advance=${advance})
+
+documentation: |-
+  Frames go in, from a Slot Pattern Mapper that sums its users, and a USRP sends them. It is what
+  `gr_ura transmit --device` runs.
+
+  A population streams all its users after a beacon. In the other set-ups this is a terminal: it
+  listens for the access point's beacons or follows the shared clock, and sends each frame as a
+  timed burst. `gr_ura calibrate` measures its Advance. A receive gain of None is the middle of
+  the radio's range.
+
+  Late bursts, underflows and skipped periods are logged. In Python, call counts().
+
+file_format: 1
