@@ -8,6 +8,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "CHIRRUP, chirp frames, patterned Reed-Muller codes and Zadoff-Chu preambles over Zak-OTFS.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio, python3-matplotlib, python3-scipy, python3-tqdm")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "gnuradio, python3-matplotlib, python3-scipy, python3-tqdm, uhd-host")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)
 include(CPack)

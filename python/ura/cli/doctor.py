@@ -14,6 +14,7 @@ from gnuradio import gr
 from .. import _native
 from ..installation import block_folder
 from ..optional import need
+from ..radios import host
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -75,6 +76,9 @@ def package(name: str, purpose: str) -> Callable[[], str]:
 NEEDED = {"Python": python, "pybind11": pybind11, "GRC blocks": grc_blocks, "SIMD": simd}
 OPTIONAL = {
     "UHD": uhd,
+    "UHD tools": host.tools,
+    "UHD images": host.images,
+    "USB access": host.permissions,
     "sigmf": package("sigmf", "SigMF recordings"),
     "SciPy": package("scipy.special", "sweeps"),
     "Matplotlib": package("matplotlib.figure", "plots"),
