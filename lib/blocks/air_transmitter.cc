@@ -24,7 +24,6 @@ air_transmitter::air_transmitter(const code& code, const options& options)
 void air_transmitter::resume()
 {
     chunk_block::resume();
-    d_waiting = false;
     skip(d_schedule.size());
     d_schedule.clear();
 }
@@ -57,7 +56,8 @@ bool air_transmitter::has_backlog() const
 {
     const buffer_reader_sptr input = detail()->input(0);
     const thread::scoped_lock lock(*input->mutex());
-    return d_waiting || input->items_available() > 0;
+    // For a moment after work() the input is empty, though its source is about to fill it.
+    return has_output() || !is_between_chunks() || input->items_available() > 0;
 }
 
 void air_transmitter::on_timing(const pmt::pmt_t& message)
@@ -98,8 +98,7 @@ void air_transmitter::on_timing(const pmt::pmt_t& message)
 bool air_transmitter::is_ready()
 {
     skip(d_options.live ? d_schedule.expire() : 0);
-    d_waiting = d_options.timed && d_schedule.size() == 0;
-    return !d_waiting;
+    return !d_options.timed || d_schedule.size() > 0;
 }
 
 void air_transmitter::process(std::span<sample> frame, const std::vector<tag_t>& /*tags*/)

@@ -44,7 +44,7 @@ private:
     bool fills_gaps() const override;
     void fill_gap() override;
     void skip(uint64_t periods);
-    //! Whether a frame waits, or is on its way in.
+    //! Whether a frame waits, or is on its way in or out.
     bool has_backlog() const;
     void on_timing(const pmt::pmt_t& message);
     bool is_ready() override;
@@ -52,7 +52,6 @@ private:
 
     options d_options;
     air_modulator d_modulator;
-    bool d_waiting = false;
     burst_schedule d_schedule;
     std::atomic<uint64_t> d_frames = 0;
     drop_counter d_dropped;

@@ -131,6 +131,8 @@ protected:
         d_tags.push_back({ d_pending[0].size(), key, value });
     }
 
+    bool has_output() const { return !d_pending[0].empty(); }
+
     //! Ends the stream after what has been emitted.
     void finish() { d_finished = true; }
 
@@ -143,8 +145,6 @@ private:
         pmt::pmt_t key;
         pmt::pmt_t value;
     };
-
-    bool has_output() const { return !d_pending[0].empty(); }
 
     size_t release(gr_vector_void_star& outputs, size_t start, size_t room)
     {
