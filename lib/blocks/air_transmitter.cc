@@ -47,9 +47,10 @@ void air_transmitter::fill_gap()
 
 void air_transmitter::skip(uint64_t periods)
 {
-    d_skipped.add(*d_logger,
-                  "skipped a period: a beacon was missed, or the computer was too late for the lead",
-                  periods);
+    d_skipped.add(
+        *d_logger,
+        "skipped a period: a beacon was missed, or the computer was too late for the lead",
+        periods);
 }
 
 bool air_transmitter::has_backlog() const
@@ -91,7 +92,8 @@ void air_transmitter::on_timing(const pmt::pmt_t& message)
         // Radios start on whole samples; the rest is put into the symbols.
         const long double samples = start.samples(rate);
         const auto fraction = double(samples - std::round(samples));
-        d_schedule.add({ start.plus(-fraction / rate), { fraction, carrier_offset, clock_offset } });
+        d_schedule.add(
+            { start.plus(-fraction / rate), { fraction, carrier_offset, clock_offset } });
     }
 }
 

@@ -59,7 +59,8 @@ void burst_schedule::clear()
 uint64_t burst_schedule::expire()
 {
     uint64_t count = 0;
-    for (; !d_grants.empty() && d_heard && d_grants.front().time.since(*d_heard) < radio_now(); count++) {
+    for (; !d_grants.empty() && d_heard && d_grants.front().time.since(*d_heard) < radio_now();
+         count++) {
         d_grants.pop_front();
     }
     return count;

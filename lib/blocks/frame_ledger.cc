@@ -83,7 +83,8 @@ double frame_ledger::evidence_for(uint64_t offset) const
     for (auto each = d_strangers.rbegin(); each != d_strangers.rend(); ++each) {
         if (const size_t shared = shared_with(each->number + offset, each->messages)) {
             const size_t pairs = each->messages.size() * d_sent.at(each->number + offset).size;
-            evidence += double(shared) * (d_message_bits - std::log2(double(pairs) / double(shared)));
+            evidence +=
+                double(shared) * (d_message_bits - std::log2(double(pairs) / double(shared)));
         } else {
             // About what it takes to say which of the strangers are the ones that do not match.
             evidence -= std::log2(double(most_strangers));
@@ -95,8 +96,8 @@ double frame_ledger::evidence_for(uint64_t offset) const
 
 void frame_ledger::realign()
 {
-    const auto& [number, messages] = d_strangers.back();
-    const size_t at_home = shared_with(number + d_offset, messages);
+    const auto& [number, home, messages] = d_strangers.back();
+    const size_t at_home = shared_with(home, messages);
     double best = convincing_bits;
     for (const auto& [candidate, frame] : d_sent) {
         // Of frames that match equally well, the earliest is the one that was due.
@@ -108,12 +109,24 @@ void frame_ledger::realign()
         }
     }
     if (best > convincing_bits) {
-        for (; d_strangers.size() > 1; d_strangers.pop_front()) {
-            stranger& earlier = d_strangers.front();
-            d_totals.false_outputs -= earlier.messages.size();
-            credit(earlier.number + d_offset, earlier.messages);
-            d_totals.false_outputs += earlier.messages.size();
+        score_strangers_again();
+    }
+}
+
+void frame_ledger::score_strangers_again()
+{
+    for (; d_strangers.size() > 1; d_strangers.pop_front()) {
+        stranger& earlier = d_strangers.front();
+        if (shared_with(earlier.number + d_offset, earlier.messages) == 0) {
+            continue;
         }
+        const auto mistaken = d_sent.find(earlier.home);
+        if (mistaken != d_sent.end() && mistaken->second.missing.size() == mistaken->second.size) {
+            mark(mistaken->second, status::lost);
+        }
+        d_totals.false_outputs -= earlier.messages.size();
+        credit(earlier.number + d_offset, earlier.messages);
+        d_totals.false_outputs += earlier.messages.size();
     }
 }
 
@@ -140,7 +153,7 @@ frame_ledger::totals frame_ledger::add_received(uint64_t number, payloads messag
         return 2 * shared_with(number + d_offset, messages) < messages.size();
     };
     if (is_strange()) {
-        d_strangers.push_back({ number, messages });
+        d_strangers.push_back({ number, number + d_offset, messages });
         realign();
         d_strangers.pop_back();
     }
@@ -175,7 +188,7 @@ frame_ledger::totals frame_ledger::add_received(uint64_t number, payloads messag
     d_totals.false_outputs += messages.size();
 
     if (stays_strange) {
-        d_strangers.push_back({ number, std::move(messages) });
+        d_strangers.push_back({ number, home, std::move(messages) });
     } else if (!was_empty) {
         d_strangers.clear();
     }

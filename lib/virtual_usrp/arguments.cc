@@ -38,8 +38,8 @@ std::vector<tone> tones_in(const uhd::device_addr_t& arguments)
     for (std::string each; std::getline(list, each, '/');) {
         const size_t colon = each.find(':');
         require(colon != std::string::npos, "a tone is written as HZ:DB, not \"", each, "\"");
-        tones.push_back({ number_from(each.substr(0, colon), "a tone's frequency", -highest_rate / 2,
-                                      highest_rate / 2),
+        tones.push_back({ number_from(each.substr(0, colon), "a tone's frequency",
+                                      -highest_rate / 2, highest_rate / 2),
                           number_from(each.substr(colon + 1), "a tone's level", -200, 100) });
     }
     require_range("the number of tones", tones.size(), 0, most_tones);
@@ -61,10 +61,12 @@ front_end_faults receive_faults_in(const uhd::device_addr_t& arguments)
 {
     front_end_faults faults{ .linewidth = linewidth_in(arguments),
                              .tones = tones_in(arguments),
-                             .gain_step_db = number_in(arguments, "gain_step_db", 0, 60).value_or(0),
+                             .gain_step_db =
+                                 number_in(arguments, "gain_step_db", 0, 60).value_or(0),
                              .image_db = number_in(arguments, "rx_image_db", -200, 0),
                              .dc_db = number_in(arguments, "dc_db", -200, 100),
-                             .full_scale_db = number_in(arguments, "full_scale_db", -100, 0).value_or(0),
+                             .full_scale_db =
+                                 number_in(arguments, "full_scale_db", -100, 0).value_or(0),
                              .adc_bits = int(number_in(arguments, "adc_bits", 0, 24).value_or(0)) };
     faults.gain_step_interval = number_in(arguments, "gain_step_interval", 10 / lowest_rate, 1e6)
                                     .value_or(faults.gain_step_interval);
@@ -82,9 +84,10 @@ radio_arguments::radio_arguments(const uhd::device_addr_t& arguments)
       gain_db(number_in(arguments, "gain_db", -200, 100).value_or(0)),
       noise_db(number_in(arguments, "noise_db", -400, 0).value_or(model.noise_db)),
       ppm(number_in(arguments, "ppm", -100, 100).value_or(0)),
-      carrier_offset(number_in(arguments, "carrier_offset", -highest_rate / 2, highest_rate / 2).value_or(0)),
-      master_clock_rate(number_in(arguments, "master_clock_rate", 5e6,
-                                  model.shares_codec ? fastest_codec_clock : 250e6)),
+      carrier_offset(
+          number_in(arguments, "carrier_offset", -highest_rate / 2, highest_rate / 2).value_or(0)),
+      master_clock_rate(number_in(
+          arguments, "master_clock_rate", 5e6, model.shares_codec ? fastest_codec_clock : 250e6)),
       gpsdo(choose<gpsdo_state>("gpsdo",
                                 arguments.get("gpsdo", model.takes_gpsdo ? "locked" : "none"),
                                 { { "none", gpsdo_state::none },

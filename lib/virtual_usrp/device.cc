@@ -42,7 +42,8 @@ public:
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& arguments) override
     {
         return std::make_shared<transmit_streamer>(d_radio, channels_of(arguments, "tx"),
-            arguments.args.get("underflow_policy", ""), d_events);
+                                                   arguments.args.get("underflow_policy", ""),
+                                                   d_events);
     }
 
     bool recv_async_msg(uhd::async_metadata_t& event, double timeout) override
@@ -53,7 +54,10 @@ public:
 private:
     size_t channels_of(const uhd::stream_args_t& arguments, const std::string& side_name)
     {
-        const size_t most = _tree->access<uhd::usrp::subdev_spec_t>("/mboards/0/" + side_name + "_subdev_spec").get().size();
+        const size_t most =
+            _tree->access<uhd::usrp::subdev_spec_t>("/mboards/0/" + side_name + "_subdev_spec")
+                .get()
+                .size();
         require(arguments.cpu_format == "fc32", "the virtual USRP streams fc32, not ",
                 arguments.cpu_format);
         require_range("the number of channels", arguments.channels.size(), 0, most);
@@ -80,14 +84,16 @@ private:
         eeprom["serial"] = shared->arguments.serial;
         constant("eeprom", eeprom);
         constant("name", shared->arguments.model.name);
-        reading<double>("tick_rate", [shared] { return shared->master_clock(); })
-            .add_coerced_subscriber([shared](double rate) { shared->hold_master_clock(rate); });
+        reading<double>("tick_rate", [shared] {
+            return shared->master_clock();
+        }).add_coerced_subscriber([shared](double rate) { shared->hold_master_clock(rate); });
         constant<uhd::time_spec_t>("time/cmd", {});
         for (const bool pulse : { false, true }) {
-            reading<uhd::time_spec_t>(pulse ? "time/pps" : "time/now", [=] { return shared->time(pulse); })
-                .add_coerced_subscriber([shared, pulse](const uhd::time_spec_t& time) {
-                    shared->set_time(time, pulse);
-                });
+            reading<uhd::time_spec_t>(pulse ? "time/pps" : "time/now", [=] {
+                return shared->time(pulse);
+            }).add_coerced_subscriber([shared, pulse](const uhd::time_spec_t& time) {
+                shared->set_time(time, pulse);
+            });
         }
         add_references();
     }
@@ -103,7 +109,8 @@ private:
         if (const gpsdo_state gpsdo = shared->arguments.gpsdo; gpsdo != gpsdo_state::none) {
             sources.emplace_back("gpsdo");
             constant("sensors/gps_locked",
-                     sensor_value_t("GPS lock status", gpsdo == gpsdo_state::locked, "locked", "unlocked"));
+                     sensor_value_t("GPS lock status", gpsdo == gpsdo_state::locked, "locked",
+                                    "unlocked"));
             reading<sensor_value_t>("sensors/gps_time", [] {
                 return sensor_value_t("GPS epoch time", int(true_time()), "seconds");
             });
@@ -111,9 +118,11 @@ private:
         constant("clock_source/options", sources);
         constant("time_source/options", sources);
         constant<std::string>("clock_source/value", "internal")
-            .add_desired_subscriber([shared](const std::string& name) { shared->set_clock_source(name); });
+            .add_desired_subscriber(
+                [shared](const std::string& name) { shared->set_clock_source(name); });
         constant<std::string>("time_source/value", "internal")
-            .add_desired_subscriber([shared](const std::string& name) { shared->set_time_source(name); });
+            .add_desired_subscriber(
+                [shared](const std::string& name) { shared->set_time_source(name); });
     }
 
     //! A setting that is clipped to its range. All channels of a side share it.
@@ -125,9 +134,11 @@ private:
     {
         const auto shared = d_radio;
         constant(path + "/range", range);
-        reading<double>(path + "/value", [=] { return sign * shared->state(which).*setting; })
-            .add_coerced_subscriber(
-                [=](double value) { shared->tune(which, setting, sign * range.clip(value, range.step() > 0)); });
+        reading<double>(path + "/value", [=] {
+            return sign * shared->state(which).*setting;
+        }).add_coerced_subscriber([=](double value) {
+            shared->tune(which, setting, sign * range.clip(value, range.step() > 0));
+        });
     }
 
     void add_converter(side which, const std::string& path)
@@ -136,8 +147,9 @@ private:
         constexpr double widest_shift = 16e6;
         const auto shared = d_radio;
         constant(path + "/rate/range", uhd::meta_range_t(lowest_rate, highest_rate));
-        reading<double>(path + "/rate/value", [=] { return shared->state(which).rate; })
-            .add_coerced_subscriber([=](double rate) { shared->set_rate(which, rate); });
+        reading<double>(path + "/rate/value", [=] {
+            return shared->state(which).rate;
+        }).add_coerced_subscriber([=](double rate) { shared->set_rate(which, rate); });
         // UHD counts a receiver's shift downwards.
         add_setting(path + "/freq", which, &radio_state::shift, { -widest_shift, widest_shift },
                     which == receive ? -1 : 1);
@@ -160,7 +172,8 @@ private:
                     throw uhd::value_error("Invalid antenna option: " + name);
                 }
             });
-        constant(path + "/sensors/lo_locked", uhd::sensor_value_t("LO", true, "locked", "unlocked"));
+        constant(path + "/sensors/lo_locked",
+                 uhd::sensor_value_t("LO", true, "locked", "unlocked"));
     }
 
     void add_side(side which, const std::string& name)
@@ -181,8 +194,10 @@ private:
                 const auto is_known = [&](const auto& each) {
                     return std::find(all.begin(), all.end(), each) != all.end();
                 };
-                if (chosen.empty() || chosen.size() > all.size() || !std::ranges::all_of(chosen, is_known)) {
-                    throw uhd::value_error("the subdevices are " + all.to_string() + ", not " + chosen.to_string());
+                if (chosen.empty() || chosen.size() > all.size() ||
+                    !std::ranges::all_of(chosen, is_known)) {
+                    throw uhd::value_error("the subdevices are " + all.to_string() + ", not " +
+                                           chosen.to_string());
                 }
             });
     }

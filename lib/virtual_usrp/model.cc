@@ -18,13 +18,15 @@ constexpr double transmit_leak_db = -50;
 radio_model ideal_model()
 {
     // The middle of the receive gains is unity, as it is for the other models.
-    return { .name = "Virtual USRP",
-             .sides = { { { { "A:0", "A:1", "A:2", "A:3" }, { -60, 60, 0.25 }, 0, { "RX2", "TX/RX" } },
-                          { { "A:0" }, { 0, 60, 0.25 }, 0, { "TX/RX", "RX2" } } } },
-             .frequencies = { 0.0, 6e9 },
-             .bandwidths = { 8e6, 8e6 },
-             .any_rate = true,
-             .drops_late_bursts = true };
+    return {
+        .name = "Virtual USRP",
+        .sides = { { { { "A:0", "A:1", "A:2", "A:3" }, { -60, 60, 0.25 }, 0, { "RX2", "TX/RX" } },
+                     { { "A:0" }, { 0, 60, 0.25 }, 0, { "TX/RX", "RX2" } } } },
+        .frequencies = { 0.0, 6e9 },
+        .bandwidths = { 8e6, 8e6 },
+        .any_rate = true,
+        .drops_late_bursts = true
+    };
 }
 
 radio_model hardware_model(const std::string& name,
@@ -36,9 +38,15 @@ radio_model hardware_model(const std::string& name,
         return gains.clip(gains.stop() / 2, true);
     };
     return { .name = "Virtual " + name,
-             .sides = { { { subdevices, receive_gains, middle(receive_gains), { "RX2", "TX/RX" },
+             .sides = { { { subdevices,
+                            receive_gains,
+                            middle(receive_gains),
+                            { "RX2", "TX/RX" },
                             receive_leak_db },
-                          { subdevices, transmit_gains, middle(transmit_gains), { "TX/RX" },
+                          { subdevices,
+                            transmit_gains,
+                            middle(transmit_gains),
+                            { "TX/RX" },
                             transmit_leak_db } } },
              .frequencies = { 10e6, 6e9 },
              .bandwidths = { 100e6, 100e6 },

@@ -143,14 +143,12 @@ void radio::require_source(const std::string& name, const std::string& other) co
         throw uhd::key_error("unknown source: " + name);
     }
     if (arguments.model.one_reference_input && name == "external" && other == "external") {
-        throw uhd::value_error("external reference cannot be both a clock source and a time source");
+        throw uhd::value_error(
+            "external reference cannot be both a clock source and a time source");
     }
 }
 
-bool radio::has_reference() const
-{
-    return d_clock_source != "external" || arguments.has_10_mhz;
-}
+bool radio::has_reference() const { return d_clock_source != "external" || arguments.has_10_mhz; }
 
 bool radio::has_pulses() const { return d_time_source != "external" || arguments.has_pps; }
 
@@ -160,8 +158,9 @@ void radio::set_clock_source(const std::string& name)
     require_source(name, d_time_source);
     d_clock_source = name;
     // A GPSDO that has no satellites still gives a clock to lock to, but not the right one.
-    const bool is_true = name == "external" ? arguments.has_10_mhz
-                                            : name == "gpsdo" && arguments.gpsdo == gpsdo_state::locked;
+    const bool is_true = name == "external"
+                             ? arguments.has_10_mhz
+                             : name == "gpsdo" && arguments.gpsdo == gpsdo_state::locked;
     catch_up();
     const long double now = true_time();
     apply(now, d_states[0].local(now));

@@ -41,7 +41,10 @@ struct radio_state {
         return (true_epoch * rate) + (index - local_epoch * rate) / speed;
     }
     //! The oscillator's error in cycles a sample.
-    long double carrier_error() const { return ((speed - 1) * frequency() + carrier_offset) / rate; }
+    long double carrier_error() const
+    {
+        return ((speed - 1) * frequency() + carrier_offset) / rate;
+    }
     //! That error's phase at one of the medium's samples.
     sample carrier_at(int64_t position) const
     {

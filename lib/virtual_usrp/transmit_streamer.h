@@ -17,7 +17,10 @@ class transmit_streamer : public uhd::tx_streamer
 {
 public:
     //! \param policy the stream's `underflow_policy`.
-    transmit_streamer(std::shared_ptr<radio> radio, size_t channels, const std::string& policy, std::shared_ptr<event_queue> events);
+    transmit_streamer(std::shared_ptr<radio> radio,
+                      size_t channels,
+                      const std::string& policy,
+                      std::shared_ptr<event_queue> events);
 
     size_t get_num_channels() const override { return d_antenna.channels(); }
     size_t get_max_num_samps() const override { return packet_length; }

@@ -58,13 +58,18 @@ private:
     //! A received frame's messages that were counted as false.
     struct stranger {
         uint64_t number;
+        //! The sent frame that it was taken for.
+        uint64_t home;
         payloads messages;
     };
 
     size_t shared_with(uint64_t sent_number, const payloads& messages) const;
     //! In bits: how unlikely it is that chance made the strangers match at this offset.
     double evidence_for(uint64_t offset) const;
+    //! Moves the offset, if the newest stranger and those before it give reason to.
     void realign();
+    //! All but the newest, which has yet to be scored at all.
+    void score_strangers_again();
     void mark(sent_frame& frame, status state);
     //! Takes the messages that the sent frame holds out of both, and counts them as recovered.
     void credit(uint64_t sent_number, payloads& messages);
