@@ -5,6 +5,7 @@ from .installation import load_extension
 
 load_extension()
 
+from . import radio as radio
 from ._native import (
     __version__,
     air_channel,
@@ -46,7 +47,6 @@ from ._native import (
     zak_modem,
     zc_preambles,
 )
-from . import radio as radio
 from .link import receiver, transmitter
 from .presets import preset, preset_names
 from .radios import advance_meter, burst_monitor, usrp, usrp_receiver, usrp_transmitter

@@ -1,13 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks of a slot-level link, in running flowgraphs."""
 
-import time
-
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, ura
-from helpers import Collector, finish, junk, make_pdu, pdus_from
+from helpers import Collector, finish, junk, make_pdu, pdus_from, wait_until
 
 CODE = ura.chirrup_code(7, 4, crc_bits=16)
 
@@ -92,13 +90,6 @@ def test_junk_does_not_spoil_the_next_frame():
     assert [fields["frame"] for fields, _ in pdus] == [
         2 * i + 1 for i in range(len(kinds)) for _ in range(10)
     ]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.01)
-    assert condition()
 
 
 def test_bad_pdus_are_counted_and_a_lone_one_leaves_whole():

@@ -6,11 +6,12 @@ import re
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
 from air_helpers import PERIOD, TEXTS, fails_with, lines_of, receive, write_messages
-from helpers import gr_ura
+from helpers import gr_ura, wait_until
 
 COMMAND = [sys.executable, "-m", "gnuradio.ura"]
 # Half of the usual rate and a long lead leave room for five radios on a busy computer.
@@ -19,9 +20,8 @@ RELAXED = ["--rate", str(RATE), "--lead", "0.5"]
 
 
 @pytest.fixture
-def start(tmp_path, monkeypatch):
-    """Starts gr_ura on a virtual radio. The medium's file lies in this test's own folder."""
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
+def start(own_medium):
+    """Starts gr_ura on a virtual radio."""
     running = []
 
     def run(command, device, *arguments):
@@ -36,7 +36,7 @@ def start(tmp_path, monkeypatch):
             [*COMMAND, *words], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
         )
         running.append(process)
-        while command == "receive" and "listening" not in (line := process.stderr.readline()):
+        while command != "transmit" and "listening" not in (line := process.stderr.readline()):
             assert line, "the receiver ended early"
         return process
 
@@ -133,6 +133,66 @@ def test_shared_clock_with_late_bursts(start, tmp_path):
     assert [re.search(r"(\d+) late bursts", report_of(each))[1] for each in terminals] == ["0", "3"]
     output, _ = interrupt(receiver, 15)
     assert sorted(payload for _, payload in lines_of(output)) == [TEXTS[0]] * 9 + [TEXTS[1]] * 6
+
+
+@pytest.mark.parametrize("setup", ["access-point", "shared-clock"])
+def test_b210s_send_in_every_period_at_a_coerced_rate(start, tmp_path, setup):
+    # The radios make 32 MHz / 59 of it, and their buffers hold a quarter of the lead.
+    b210, options = "model=b210,master_clock_rate=32e6", ["--setup", setup, "--rate", 540e3]
+    messages = write_messages(tmp_path / "m", TEXTS[:1])
+    terminal = start(
+        "transmit", f"{b210},ppm=2,delay=1", *options, "--messages", messages, "--frames", 15
+    )
+    receiver = start("receive", b210, *options, "--duration", 40)
+    report = report_of(terminal)
+    assert "coerced to 542372.88" in report
+    assert "15 frames; 0 late bursts, 0 underflows" in report
+    frames = [frame for frame, _ in lines_of(interrupt(receiver, 15)[0])]
+    skipped = int(re.search(r"(\d+) periods skipped", report)[1])
+    assert frames[-1] - frames[0] + 1 - skipped == len(frames) == 15
+    assert skipped <= 2
+
+
+def test_a_calibrated_terminal_is_decoded(start, tmp_path):
+    messages = write_messages(tmp_path / "m", TEXTS[:1])
+    options = ["--setup", "access-point", "--messages", messages]
+    access_point, terminal = "filter_delay=21.5", "filter_delay=37,delay=1.2,ppm=3"
+    meter = start("calibrate", access_point, *options, "--bursts", 3)
+    sender = start("transmit", terminal, *options, "--frames", 0)
+    advance = json.loads(meter.communicate(timeout=60)[0])["advance"]
+    sender.terminate()
+    sender.wait()
+    assert advance == pytest.approx(2 * (21.5 + 37 + 1.2) - 2.5, abs=0.3)
+    start("transmit", terminal, *options, "--frames", 0, "--advance", advance)
+    receiver = start("receive", access_point, *options[:2], "--duration", 40)
+    line = json.loads(interrupt(receiver, 1)[0].splitlines()[0])
+    assert (line["message"], line["delay"]) == (TEXTS[0].hex(), pytest.approx(2, abs=0.4))
+
+
+def test_ctrl_c_ends_a_command_whose_driver_hangs(start, tmp_path):
+    messages = write_messages(tmp_path / "m", TEXTS[:1])
+    sender = start("transmit", "stuck=1", "--setup", "access-point", "--messages", messages)
+    # The sink makes the medium, and the source that opens next hangs.
+    wait_until(lambda: list(tmp_path.glob("ura-medium-*")))
+    time.sleep(1)
+    sender.send_signal(signal.SIGINT)
+    assert "transmit: interrupted" in sender.communicate(timeout=60)[1]
+    assert sender.returncode == 130
+
+
+def test_a_stalled_terminal_counts_the_periods_that_it_skips(start, tmp_path):
+    options = ["--setup", "access-point"]
+    messages = write_messages(tmp_path / "m", TEXTS[:1])
+    terminal = start("transmit", "model=x310", *options, "--messages", messages, "--frames", 16)
+    receiver = start("receive", "model=x310", *options, "--duration", 40)
+    first = json.loads(receiver.stdout.readline())["frame"]
+    terminal.send_signal(signal.SIGSTOP)
+    time.sleep(1.2)
+    terminal.send_signal(signal.SIGCONT)
+    report = report_of(terminal)
+    skipped, late = (int(re.search(rf"(\d+) {what}", report)[1]) for what in ("periods sk", "late"))
+    last = lines_of(interrupt(receiver, 15 - late)[0])[-1][0]
+    assert last - first + 1 == 16 + skipped > 16
 
 
 def test_a_stalled_sender_counts_an_underflow(start, tmp_path):

@@ -26,7 +26,8 @@ py::array synchronise(const code& code,
         std::vector<std::span<const sample>> parts(antennas);
         for (size_t at = 0; at < length; at += part) {
             for (int antenna = 0; antenna < antennas; antenna++) {
-                parts[antenna] = view(y).subspan(antenna * length + at, std::min(part, length - at));
+                parts[antenna] =
+                    view(y).subspan(antenna * length + at, std::min(part, length - at));
             }
             cutter.push(parts);
             while (const auto frame = cutter.next()) {
@@ -74,14 +75,15 @@ advance: timed bursts leave this many samples early.
 max_bursts: timed bursts cease after this many, unless it is 0; the stream stays open.
 live: the radio's clock runs in real time, so a burst that is already late is kept from it.
 silence: while no frame waits, periods of zeros leave, so that the stream can be added to others.)")
-        .def(py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
-                         double lead, double advance, uint64_t max_bursts, bool live, bool silence) {
-                 return gnuradio::make_block_sptr<air_transmitter>(
-                     code, air_transmitter::options{ parse_air_parts(parts), timed, sample_rate,
-                                                     lead, advance, max_bursts, live, silence });
-             }),
-             code_arg(), "parts"_a = "all", "timed"_a = false, "sample_rate"_a = 1e6,
-             "lead"_a = 0.1, "advance"_a = 0.0, "max_bursts"_a = 0, "live"_a = false, "silence"_a = false)
+        .def(
+            py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
+                        double lead, double advance, uint64_t max_bursts, bool live, bool silence) {
+                return gnuradio::make_block_sptr<air_transmitter>(
+                    code, air_transmitter::options{ parse_air_parts(parts), timed, sample_rate,
+                                                    lead, advance, max_bursts, live, silence });
+            }),
+            code_arg(), "parts"_a = "all", "timed"_a = false, "sample_rate"_a = 1e6, "lead"_a = 0.1,
+            "advance"_a = 0.0, "max_bursts"_a = 0, "live"_a = false, "silence"_a = false)
         .def("frames", &air_transmitter::frames, "Frames sent so far.")
         .def("skipped", &air_transmitter::skipped, "Periods left empty though a frame waited.")
         .def("dropped", &air_transmitter::dropped, "Bad messages on timing.");

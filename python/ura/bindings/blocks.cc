@@ -111,7 +111,7 @@ Other keywords are those of code.decode().)")
             return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
                             "overloaded"_a = now.overloaded, "capped"_a = now.capped,
                             "hurried"_a = now.hurried, "dropped"_a = now.dropped,
- "failed"_a = now.failed);
+                            "failed"_a = now.failed);
         });
 
     block_class<scoreboard>(module, "scoreboard",

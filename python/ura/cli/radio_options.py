@@ -71,7 +71,9 @@ def tuning_summary(station: Any) -> str:
     parts = [f"{station.frequency / 1e6:g} MHz", f"{station.sample_rate / 1e6:.9g} MS/s"]
     for way, block in (("receive", station.source), ("transmit", station.sink)):
         if block is not None:
-            parts.append(f"{way} gain {block.get_gain(0):g} of {block.get_gain_range(0).stop():g} dB")
+            parts.append(
+                f"{way} gain {block.get_gain(0):g} of {block.get_gain_range(0).stop():g} dB"
+            )
     return ", ".join(parts)
 
 

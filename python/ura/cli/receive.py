@@ -15,7 +15,13 @@ from ..presets import preset
 from ..radios import usrp_receiver
 from ..recordings import RAW_FORMATS, recording, recording_sink, recording_source, resampler
 from .common import EFFORTS, MOST_ANTENNAS, exit_if_stuck, number, run_flowgraph, whole_number
-from .radio_options import add_radio_options, air_rate, burst_summary, station_options, tuning_summary
+from .radio_options import (
+    add_radio_options,
+    air_rate,
+    burst_summary,
+    station_options,
+    tuning_summary,
+)
 
 # A file waits while this many messages are decoded and not yet printed.
 MOST_UNPRINTED = 20000

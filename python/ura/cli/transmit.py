@@ -14,7 +14,13 @@ from ..presets import preset
 from ..radios import usrp_transmitter
 from ..recordings import WRITTEN_FORMATS, recording_sink
 from .common import exit_if_stuck, run_flowgraph, whole_number
-from .radio_options import add_radio_options, air_rate, burst_summary, station_options, tuning_summary
+from .radio_options import (
+    add_radio_options,
+    air_rate,
+    burst_summary,
+    station_options,
+    tuning_summary,
+)
 
 # Seconds without a beacon after which a terminal says so.
 PATIENCE = 3.0

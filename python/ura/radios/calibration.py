@@ -84,7 +84,7 @@ class burst_finder:
         if match[peak] < self._least:
             return None
         lags = peak + np.linspace(-0.5, 0.5, 21)
-        turns = np.exp(2j * np.pi * np.outer(np.fft.fftfreq(self._size), lags))
+        turns = np.exp(2j * np.pi * np.outer(np.fft.fftfreq(self._size, 1.0), lags))
         fine = np.sum(abs(spectra @ turns) ** 2 / energies[:, peak, None], axis=0)
         return float(lags[np.argmax(fine)] - REACH)
 

@@ -30,7 +30,9 @@ def _comes_true(condition: Callable[[], object], seconds: float) -> bool:
 
 def _sensor_says(block: Any, name: str) -> bool:
     """A radio without the sensor is believed."""
-    return name not in block.get_mboard_sensor_names(0) or block.get_mboard_sensor(name, 0).to_bool()
+    return (
+        name not in block.get_mboard_sensor_names(0) or block.get_mboard_sensor(name, 0).to_bool()
+    )
 
 
 def lock_to_reference(block: Any, reference: str, with_pulses: bool) -> None:

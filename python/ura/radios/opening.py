@@ -166,7 +166,9 @@ class usrp:
         if 0 < abs(self.lo_offset) < edge:
             self._warn(f"an LO offset under {edge:g} Hz leaves the leak within the signal's band")
         if 0 < block.get_bandwidth(channel) < (needed := 2 * (abs(self.lo_offset) + edge)):
-            self._warn(f"the radio's filters cut the signal, which needs {needed:g} Hz of bandwidth")
+            self._warn(
+                f"the radio's filters cut the signal, which needs {needed:g} Hz of bandwidth"
+            )
 
     def _set_gain(self, block: Any, way: str, gain_db: float | None, channel: int) -> None:
         gains = block.get_gain_range(channel)

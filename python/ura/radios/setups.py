@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import _native as ura
-from ..link import receiver
+from ..link.receiver import receiver
 from ..presets import as_code
 from .clocks import set_clocks_at_next_pulse
 from .monitor import burst_monitor

@@ -1,0 +1,158 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The virtual USRP's faults, and the limits of its models, as gr-uhd's blocks meet them."""
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr, uhd
+from gnuradio.ura import virtual_usrp  # noqa: F401
+from helpers import finish
+from radio_helpers import level_db, record, virtual
+
+pytestmark = pytest.mark.usefixtures("own_medium")
+
+# At this rate the radios' buffers last through any pause of a busy computer.
+RATE = 100e3
+COUNT = 10000
+# A streaming sender has begun within this many of the listener's samples.
+SKIP = 30000
+TONE = 0.1 * np.exp(2j * np.pi * np.arange(10) / 10)
+
+
+def bare_source(arguments, channels=1):
+    stream = uhd.stream_args("fc32", channels=list(range(channels)))
+    return uhd.usrp_source(virtual(arguments).device, stream)
+
+
+def heard(sender="", listener="", signal=TONE, rate=RATE, gain_db=0):
+    sink = virtual(sender, rate).sink(gain_db)
+    source = virtual(f"noise_db=-120,{listener}", rate).source()
+    again = blocks.vector_source_c(signal.astype("c8"), repeat=True)
+    return record(source, COUNT, sink, again, int(SKIP * rate / RATE))
+
+
+def test_power_carrier_and_images():
+    y = heard("power_db=-6,tx_image_db=-25,carrier_offset=1000", "rx_image_db=-35")
+    levels = [level_db(y, cycles) for cycles in (0.11, -0.09, -0.11)]
+    assert levels == pytest.approx([-26, -51, -61], abs=0.1)
+
+
+def test_phase_noise_has_its_linewidth():
+    y = heard("linewidth=20", "linewidth=30")
+    steps = np.angle(y[20:] * y[:-20].conj())
+    assert np.var(steps) == pytest.approx(2 * np.pi * 50 * 20 / RATE, rel=0.2)
+
+
+def test_multipath_is_frequency_selective():
+    comb = 0.02 * np.fft.ifft([1, 1, 1, 1, 0, 1, 1, 1]) * 8
+    flat, spread = (heard(each, signal=comb, rate=500e3) for each in ("", "profile=etu,serial=paths"))
+    flat, spread = ([level_db(y, k / 8) for k in range(-3, 4)] for y in (flat, spread))
+    assert np.ptp(flat) < 0.1
+    assert np.ptp(spread) > 3
+
+
+def test_dc_and_tones():
+    y = record(virtual("dc_db=-30,tones=12e3:-20/-31e3:-40/70e3:-10", RATE).source(), COUNT)
+    levels = [level_db(y, cycles) for cycles in (0, 0.12, -0.31)]
+    assert levels == pytest.approx([-30, -20, -40], abs=0.3)
+    assert level_db(y, -0.3) < -70
+
+
+def test_gain_steps_clipping_and_quantisation():
+    steps = "noise_db=-200,tones=1e4:-20,gain_step_db=6,gain_step_interval=0.01"
+    moduli = abs(record(virtual(steps, RATE).source(), 4000))
+    assert 20 * np.log10([moduli.min(), moduli.max()]) == pytest.approx([-26, -20], abs=0.01)
+    assert np.mean(moduli > 0.07) == 0.5
+    y = record(virtual("noise_db=-10,full_scale_db=-20,adc_bits=2", RATE).source(), 1000)
+    assert np.unique(y.real) == pytest.approx([-0.075, -0.025, 0.025, 0.075])
+
+
+def test_an_lo_offset_moves_the_leak():
+    def leak(offset, cycles):
+        radio = virtual("model=b210", RATE, lo_offset=offset)
+        return level_db(record(radio.source(), COUNT), cycles)
+
+    assert [leak(0, 0), leak(20e3, 0.2)] == pytest.approx([-60, -60], abs=0.1)
+    assert max(leak(20e3, 0), leak(130e3, 0.3)) < -100
+    assert level_db(heard("model=b210", gain_db=45), 0) == pytest.approx(-50, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "asked", "real"),
+    [
+        ("model=b210", 999990, 1e6),
+        ("model=b210", 1.92e6, 1.92e6),
+        ("model=b210,master_clock_rate=32e6", 1.1e6, 32e6 / 29),
+        ("model=x310", 1.5e6, 200e6 / 133),
+        ("model=n310", 2e6, 125e6 / 63),
+        ("", 999990, 999990),
+    ],
+)
+def test_rates_are_coerced(arguments, asked, real):
+    source = bare_source(arguments)
+    source.set_samp_rate(asked)
+    assert source.get_samp_rate() == real
+
+
+def test_the_master_clock_changes_the_time():
+    source = bare_source("model=b210", 2)
+    source.set_samp_rate(1.5e6)
+    source.set_time_now(uhd.time_spec(1000.0))
+    source.set_samp_rate(1e6)
+    assert source.get_time_now().get_real_secs() == pytest.approx(1000 * 48 / 32, abs=20)
+    source.start()
+    source.stop()
+    assert source.get_time_now().get_real_secs() == pytest.approx(1000 * 48 / 16, abs=20)
+    assert source.get_samp_rate() == 1e6
+
+
+def test_a_b210_refuses_one_receive_channel_with_two_transmit_channels():
+    radio = virtual("model=b210")
+    source = radio.source()
+    sink = uhd.usrp_sink(radio.device, uhd.stream_args("fc32", channels=[0, 1]), "")
+    with pytest.raises(RuntimeError, match="not possible"):
+        sink.start()
+    del source
+    assert sink.start()
+
+
+def burst(radio_time, length):
+    when = pmt.make_tuple(pmt.from_uint64(int(radio_time)), pmt.from_double(radio_time % 1))
+    tags = [
+        gr.python_to_tag({"offset": 0, "key": pmt.intern(key), "value": value, "srcid": pmt.PMT_F})
+        for key, value in (("tx_time", when), ("burst_length", pmt.from_long(length)))
+    ]
+    return blocks.vector_source_c([0.5] * length, tags=tags)
+
+
+@pytest.mark.parametrize(("length", "waits"), [(60000, False), (90000, True)])
+def test_a_b210_takes_no_more_than_its_buffer_ahead_of_time(length, waits):
+    sink = virtual("model=b210").sink(bursts=True)
+    graph, due = gr.top_block(), sink.get_time_now().get_real_secs() + 1.2
+    graph.connect(burst(due, length), sink)
+    finish(graph)
+    assert (sink.get_time_now().get_real_secs() > due) == waits
+
+
+@pytest.mark.parametrize(("model", "tail"), [("b210", False), ("x310", True)])
+def test_the_tail_of_a_late_burst(model, tail):
+    radio = virtual(f"model={model},late_every=1", RATE)
+    sink, source = radio.sink(20, bursts=True), radio.source()
+    signal = burst(sink.get_time_now().get_real_secs() + 0.4, 20000)
+    loud = np.sum(abs(record(source, 65000, sink, signal)) > 0.01)
+    assert 10000 < loud < 19000 if tail else loud == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("model=b300", 'model must be one of "ideal", "b200mini"'),
+        ("profile=hilly", "profile must be one of"),
+        ("tones=1e3", "a tone is written as HZ:DB"),
+        ("adc_bits=40", "adc_bits must be from 0 to 24"),
+        ("model=b200mini,gpsdo=locked", "cannot hold a GPSDO"),
+    ],
+)
+def test_bad_arguments(arguments, cause):
+    with pytest.raises(OSError, match=cause):
+        virtual(arguments).source()
