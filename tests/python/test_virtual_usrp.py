@@ -45,7 +45,9 @@ def test_phase_noise_has_its_linewidth():
 
 def test_multipath_is_frequency_selective():
     comb = 0.02 * np.fft.ifft([1, 1, 1, 1, 0, 1, 1, 1]) * 8
-    flat, spread = (heard(each, signal=comb, rate=500e3) for each in ("", "profile=etu,serial=paths"))
+    flat, spread = (
+        heard(each, signal=comb, rate=500e3) for each in ("", "profile=etu,serial=paths")
+    )
     flat, spread = ([level_db(y, k / 8) for k in range(-3, 4)] for y in (flat, spread))
     assert np.ptp(flat) < 0.1
     assert np.ptp(spread) > 3
