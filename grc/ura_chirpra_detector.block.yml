@@ -19,6 +19,11 @@ parameters:
   dtype: real
   default: '1'
   hide: part
+- id: max_delay
+  label: Max delay (samples)
+  dtype: real
+  default: '0'
+  hide: part
 
 inputs:
 - domain: stream
@@ -37,7 +42,8 @@ asserts:
 
 templates:
   imports: from gnuradio import ura
-  make: ura.slot_decoder(${code}, method=${method}, false_alarm=${false_alarm}, max_users=1)
+  make: ura.slot_decoder(${code}, method=${method}, false_alarm=${false_alarm}, max_users=1,
+    max_delay=${max_delay})
 
 documentation: |-
   Finds one chirp in each slot, under any complex gain. With false alarms of 1 it always gives

@@ -29,6 +29,11 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: max_delay
+  label: Max delay (samples)
+  dtype: real
+  default: '0'
+  hide: part
 
 inputs:
 - domain: stream
@@ -51,7 +56,8 @@ asserts:
 
 templates:
   imports: from gnuradio import ura
-  make: ura.slot_decoder(${code}, effort=${effort}, method=${method}, false_alarm=${false_alarm}, max_users=${max_users})
+  make: ura.slot_decoder(${code}, effort=${effort}, method=${method}, false_alarm=${false_alarm}, max_users=${max_users},
+    max_delay=${max_delay})
 
 documentation: |-
   Finds the users of a chirp or PRM codebook in each slot, and stops by itself. The output is

@@ -24,6 +24,11 @@ parameters:
   dtype: real
   default: '1'
   hide: part
+- id: max_delay
+  label: Max delay (samples)
+  dtype: real
+  default: '0'
+  hide: part
 
 inputs:
 - domain: stream
@@ -44,7 +49,8 @@ asserts:
 templates:
   imports: from gnuradio import ura
   make: ura.slot_decoder(${code}, method=${method}, list_size=${list_size}, false_alarm=${false_alarm},
-    max_users=1)
+    max_users=1,
+    max_delay=${max_delay})
 
 documentation: |-
   Finds one word of a PRM Codebook in each slot. For many users take the OMP Peeler, and for a

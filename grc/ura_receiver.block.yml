@@ -84,10 +84,12 @@ documentation: |-
   The whole receiver: a radio's samples go in, and a PDU for each message comes out, with
   frame, snr_db, gain, delay and rx_time. A max delay of None is what the code tolerates.
 
-  With beacon framing it finds beacons, and corrects DC, carrier and clock offsets. With clock
+  With beacon framing it finds beacons, and corrects carrier and clock offsets. With clock
   framing a period begins at each multiple of its length on the radio's clock, as an access
   point or radios that share 10 MHz and PPS need. "timing" drives a transmitter's timed
   bursts.
+
+  It removes DC, tones and the IQ image, follows steps in gain, and logs why a signal is bad.
 
   Turn Live source on for a radio: a receiver that falls behind then lowers its effort, and at
   last drops frames.

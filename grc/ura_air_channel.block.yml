@@ -1,0 +1,163 @@
+id: ura_air_channel
+label: Air Channel
+category: '[URA]/Simulate'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: ebn0_db
+  label: Eb/N0 (dB)
+  dtype: real
+  default: '20'
+- id: fading
+  label: Fading
+  dtype: enum
+  default: '''rayleigh'''
+  options: ['''awgn''', '''rayleigh''', '''normalised''']
+  option_labels: [None (AWGN), Rayleigh, 'Rayleigh, normalised']
+- id: profile
+  label: Multipath
+  dtype: enum
+  default: '''flat'''
+  options: ['''flat''', '''epa''', '''veh-a''', '''etu''']
+  option_labels: [Flat, EPA, Veh-A, ETU]
+- id: max_delay_us
+  label: "Max delay (\xB5s)"
+  dtype: real
+  default: '8'
+- id: max_carrier_offset
+  label: Max carrier offset (Hz)
+  dtype: real
+  default: '50'
+- id: max_clock_offset_ppm
+  label: Max clock offset (ppm)
+  dtype: real
+  default: '0'
+  hide: part
+- id: linewidth
+  label: Phase noise linewidth (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: image_db
+  label: IQ image (dB, or None)
+  dtype: raw
+  default: None
+  hide: part
+- id: power_spread_db
+  label: Power spread (dB)
+  dtype: real
+  default: '0'
+  hide: part
+- id: beacon_db
+  label: Beacon power (dB)
+  dtype: real
+  default: '0'
+  hide: part
+- id: sample_rate
+  label: Sample rate (Hz)
+  dtype: real
+  default: 1e6
+  hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: part
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+- id: carrier_offset
+  label: Carrier offset (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+  category: Receiver
+- id: rx_linewidth
+  label: Phase noise linewidth (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+  category: Receiver
+- id: tones
+  label: Tones [(Hz, dB), ...]
+  dtype: raw
+  default: '[]'
+  hide: part
+  category: Receiver
+- id: gain_step_db
+  label: Gain step (dB)
+  dtype: real
+  default: '0'
+  hide: part
+  category: Receiver
+- id: gain_step_interval
+  label: Gain step interval (s)
+  dtype: real
+  default: '0.031'
+  hide: part
+  category: Receiver
+- id: rx_image_db
+  label: IQ image (dB, or None)
+  dtype: raw
+  default: None
+  hide: part
+  category: Receiver
+- id: dc_db
+  label: DC offset (dB, or None)
+  dtype: raw
+  default: None
+  hide: part
+  category: Receiver
+- id: full_scale_db
+  label: Full scale (dB, or None)
+  dtype: raw
+  default: None
+  hide: part
+  category: Receiver
+- id: adc_bits
+  label: ADC bits (0 is exact)
+  dtype: int
+  default: '0'
+  hide: part
+  category: Receiver
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+  multiplicity: ${antennas}
+
+asserts:
+- ${ -100 <= ebn0_db <= 200 }
+- ${ 1 <= antennas <= 4 }
+- ${ max_delay_us >= 0 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import ura
+  make: ura.multiuser_air_channel(ura.air_channel(${code}, fading=${fading}, profile=${profile}, max_delay_us=${max_delay_us},
+    max_carrier_offset=${max_carrier_offset}, max_clock_offset_ppm=${max_clock_offset_ppm}, linewidth=${linewidth},
+    image_db=${image_db}, power_spread_db=${power_spread_db}, beacon_db=${beacon_db}, sample_rate=${sample_rate},
+    antennas=${antennas}, seed=${seed}, carrier_offset=${carrier_offset}, rx_linewidth=${rx_linewidth}, tones=${tones},
+    gain_step_db=${gain_step_db}, gain_step_interval=${gain_step_interval}, rx_image_db=${rx_image_db}, dc_db=${dc_db},
+    full_scale_db=${full_scale_db}, adc_bits=${adc_bits}), ${ebn0_db})
+  callbacks:
+  - set_ebn0_db(${ebn0_db})
+
+documentation: |-
+  Takes one frame from each user, and gives the samples that a receiver's radio would get from
+  that many separate terminals, with a beacon and noise. Connect it to a URA Receiver.
+
+  Each terminal draws its own delay, paths, offsets and power for each frame. The faults on the
+  Receiver tab are those of the Front End Model, in dB over a mean terminal's power.
+
+file_format: 1
