@@ -82,6 +82,14 @@ std::vector<word_id> prm_code::words_of(std::span<const uint8_t> coded) const
     return words;
 }
 
+bit_vector prm_code::coded_of(std::span<const uint8_t> bits) const
+{
+    bit_vector coded(bits.begin(), bits.end());
+    scramble(coded);
+    d_crc.append_to(coded);
+    return coded;
+}
+
 bit_vector prm_code::message_of(bit_vector coded) const
 {
     coded.resize(message_bits());
@@ -91,9 +99,7 @@ bit_vector prm_code::message_of(bit_vector coded) const
 
 slot_words prm_code::do_encode(std::span<const uint8_t> bits) const
 {
-    bit_vector coded(bits.begin(), bits.end());
-    scramble(coded);
-    d_crc.append_to(coded);
+    const bit_vector coded = coded_of(bits);
     const auto prefix = uint32_t(to_number(std::span(coded).first(d_parameters.prefix_bits)));
 
     const size_t n = slot_length();

@@ -28,6 +28,8 @@ constexpr std::array<delay_effort, 3> delay_efforts{
 };
 // At rank 3 up to eight delays can each give a Reed-Solomon codeword.
 constexpr size_t most_peaks = 8;
+// Refits of all users after many have come at once. Each leaves about a tenth of the error.
+constexpr int settling_sweeps = 3;
 
 /*!
  * The outer decoder makes a false message agree at as many positions as it has symbols, and each
@@ -59,6 +61,7 @@ prm_delay_decoder::prm_delay_decoder(std::shared_ptr<const prm_code> code,
       d_options(checked_for_delays(*d_code, options)),
       d_residual(*d_code, options.antennas, options.max_delay),
       d_search(*d_code, d_residual, options.antennas, options.max_delay),
+      d_undelayed(d_code, { .antennas = options.antennas }),
       d_least_agreement(least_agreement(*d_code)),
       // By then a slot holds as many words as samples.
       d_most_users(std::min(d_code->frame_length() / d_code->words_per_message(), max_frame_users)),
@@ -76,13 +79,38 @@ bool prm_delay_decoder::accept(uint32_t prefix, const bit_vector& rest)
         d_search.agreement(d_code->outer().encode(rest)) < d_least_agreement) {
         return false;
     }
-    prm_user user{ coded, d_code->words_of(coded), {} };
+    subtract(std::move(coded));
+    return true;
+}
+
+void prm_delay_decoder::subtract(bit_vector coded)
+{
+    const auto prefix =
+        uint32_t(to_number(std::span(coded).first(d_code->parameters().prefix_bits)));
+    prm_user user{ {}, d_code->words_of(coded), {} };
+    user.coded = std::move(coded);
     for (int position = 0; position < d_code->words_per_message(); position++) {
         user.slots.push_back(d_code->slot_of(prefix, position));
     }
     d_residual.subtract(user);
     d_users.push_back(std::move(user));
-    return true;
+}
+
+bool prm_delay_decoder::add_undelayed_users(effort level)
+{
+    const size_t before = d_users.size();
+    for (const detection& each : d_undelayed.decode(d_frame, level).detections) {
+        if (bit_vector coded = d_code->coded_of(each.bits);
+            std::ranges::count(d_users, coded, &prm_user::coded) == 0 &&
+            d_users.size() < d_most_users) {
+            subtract(std::move(coded));
+        }
+    }
+    // These were fitted among many that were still there.
+    for (int sweep = 0; sweep < settling_sweeps && d_users.size() > before; sweep++) {
+        std::ranges::for_each(d_users, [this](prm_user& each) { d_residual.refit(each); });
+    }
+    return d_users.size() > before;
 }
 
 bool prm_delay_decoder::try_prefix(uint32_t prefix, effort level)
@@ -197,8 +225,12 @@ frame_result prm_delay_decoder::decode(std::span<const sample> frame, effort lev
     d_users.clear();
     const bool is_silent =
         std::ranges::all_of(d_frame, [](sample each) { return each == sample(); });
-    const bool capped = !is_silent && cancel_users(level);
+    bool capped = !is_silent && cancel_users(level);
     frame_result result = report(scale);
+    if (result.overloaded && add_undelayed_users(level)) {
+        capped = cancel_users(level);
+        result = report(scale);
+    }
     result.capped = capped;
     return result;
 }

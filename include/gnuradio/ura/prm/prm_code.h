@@ -63,7 +63,8 @@ public:
     //! The word of each position, from a scrambled message with its CRC.
     std::vector<word_id> words_of(std::span<const uint8_t> coded) const;
 
-    //! The message itself.
+    //! A message scrambled and with its CRC, and the inverse.
+    bit_vector coded_of(std::span<const uint8_t> bits) const;
     bit_vector message_of(bit_vector coded) const;
 
 private:
