@@ -87,6 +87,7 @@ SCORED = {
     "noncoherent_link": 0.95,
     "three_users": 0.95,
     "prm_loopback": 0.95,
+    "separate_terminals": 0.95,
 }
 
 
@@ -131,6 +132,10 @@ def test_block_files_are_complete():
 
 
 def test_demo():
-    result = gr_ura("demo", "--frames", 20)
+    result = gr_ura("demo", "--frames", 20, "--air-frames", 4)
     assert "sent 2000, recovered 2000, false 0" in result.stdout
     assert "samples a second" in result.stdout
+    over_the_air = result.stdout.split("Over the air")[1]
+    assert int(re.search(r"sent 200, recovered (\d+), false 0", over_the_air)[1]) >= 190
+    assert "beacons 4, frames 4" in over_the_air
+    assert "tones 4" in over_the_air

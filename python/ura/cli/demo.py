@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Run a many-user CHIRRUP link in loopback, and score it."""
+"""Run a many-user link in loopback, and then between simulated radios, and score both."""
 
 import argparse
 import time
@@ -10,10 +10,30 @@ from tqdm import tqdm
 
 from .. import _native as ura
 from ..callback_sink import callback_sink
+from ..link import receiver
+from ..presets import preset
 from .common import EFFORTS, number, run_flowgraph, whole_number
 
 SAMPLE_RATE = 1e6
 SHOWN_MESSAGES = 5
+
+AIR_USERS = 50
+AIR_EBN0_DB = 25
+#: Separate terminals, and a front end as rough as that of a cheap receiver.
+AIR_CHANNEL: dict[str, Any] = {
+    "profile": "veh-a",
+    "max_delay_us": 12,
+    "max_carrier_offset": 50,
+    "linewidth": 1,
+    "image_db": -35,
+    "carrier_offset": 45e3,
+    "tones": [(123456, 20)],
+    "gain_step_db": 3,
+    "rx_image_db": -25,
+    "dc_db": 0,
+    "full_scale_db": 30,
+    "adc_bits": 12,
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,9 +44,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--effort", choices=EFFORTS, default="fast", help="of the decoder (fast)")
     add("--threads", type=whole_number(1), default=1, help="of the decoder (1)")
     add("--seed", type=whole_number(0), default=0, help="of the noise (0)")
+    add("--air-frames", type=whole_number(0), default=40, help="then to send over the air (40)")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    in_loopback(arguments)
+    if arguments.air_frames:
+        over_the_air(arguments)
+    return 0
+
+
+def print_score(board: ura.scoreboard) -> None:
+    counts = board.counts()
+    print(
+        f"sent {counts['sent']}, recovered {counts['recovered']}, false {counts['false_outputs']}"
+    )
+    if counts["overloaded"]:
+        print(f"the decoder was overloaded in {counts['overloaded']} of {counts['frames']} frames")
+
+
+def in_loopback(arguments: argparse.Namespace) -> None:
     code = ura.chirrup_code()
     source = ura.message_source(code, arguments.users, arguments.frames, content="text")
     channel = ura.multiuser_channel(ura.channel(code, seed=arguments.seed), arguments.ebn0)
@@ -55,15 +92,33 @@ def run(arguments: argparse.Namespace) -> int:
 
     for payload in first[0]["messages"][:SHOWN_MESSAGES]:
         print(f"  recovered {bytes(payload).rstrip(bytes(1))!r}")
-    counts = board.counts()
-    print(
-        f"sent {counts['sent']}, recovered {counts['recovered']}, false {counts['false_outputs']}"
-    )
-    if counts["overloaded"]:
-        print(f"the decoder was overloaded in {counts['overloaded']} of {counts['frames']} frames")
-    rate = counts["frames"] * code.frame_length / elapsed
+    print_score(board)
+    rate = board.counts()["frames"] * code.frame_length / elapsed
     print(
         f"{rate:,.0f} samples a second, simulator included: "
         f"{rate / SAMPLE_RATE:.1f} times real time at 1 MS/s ({ura.simd_target()})"
     )
-    return 0
+
+
+def over_the_air(arguments: argparse.Namespace) -> None:
+    code = preset()
+    source = ura.message_source(code, AIR_USERS, arguments.air_frames, content="text")
+    medium = ura.air_channel(code, seed=arguments.seed, **AIR_CHANNEL)
+    channel, board = ura.multiuser_air_channel(medium, AIR_EBN0_DB), ura.scoreboard()
+    radio = receiver(code, effort=arguments.effort, threads=arguments.threads)
+
+    graph = gr.top_block("demo")
+    graph.connect(source, ura.encoder(code), ura.slot_mapper(code), channel, radio)
+    graph.msg_connect(source, "sent", board, "sent")
+    graph.msg_connect(radio, "frames", board, "received")
+
+    print(
+        f"\nOver the air, simulated: {AIR_USERS} separate terminals at Eb/N0 = {AIR_EBN0_DB} dB, "
+        "each with its own delay,\nmultipath and carrier. The receiver is off frequency, and has a "
+        "strong tone, an IQ image, DC and\nsteps in its gain.",
+        flush=True,
+    )
+    run_flowgraph(graph)
+    print_score(board)
+    counts = ", ".join(f"{name} {count}" for name, count in radio.counts().items() if count)
+    print(f"the receiver's counts: {counts}")
