@@ -186,9 +186,11 @@ std::optional<beacon_estimate> beacon_detector::measure(antenna_spans samples, b
 
     // Whole profiles are matched, since in multipath their highest taps may be of different paths.
     correlate_both();
-    const double parted =
-        best_shift(d_first.power, d_second.power, int(max_carrier_offset * taps_per_offset) + 3);
-    offset = parted / taps_per_offset;
+    // The scan has timed the chirp that rises, which in a mirrored beacon is the second.
+    const int limit = int(max_carrier_offset * taps_per_offset) + 3;
+    const double parted = mirrored ? best_shift(d_second.power, d_first.power, limit)
+                                   : best_shift(d_first.power, d_second.power, limit);
+    offset = (mirrored ? -parted : parted) / taps_per_offset;
     at += parted / 4;
 
     float share = 0;

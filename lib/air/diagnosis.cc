@@ -12,14 +12,14 @@ std::vector<std::string> diagnose(const signal_report& report)
 {
     std::vector<std::string> causes;
     if (report.clipped > 0) {
-        causes.emplace_back("the samples are clipped; lower the receive gain");
+        causes.emplace_back("the samples are clipped, so lower the receive gain");
     }
     if (report.mirrored > report.beacons) {
-        causes.emplace_back("the spectrum is mirrored: I and Q are swapped, or one is negated; "
+        causes.emplace_back("the spectrum is mirrored: I and Q are swapped, or one is negated, so "
                             "swap them back, or take the conjugate");
     } else if (report.beacons == 0 && report.beacon_is_due) {
-        causes.emplace_back("no beacon was heard; check the frequency, sample rate, datatype and "
-                            "gain, and that the transmitter is on");
+        causes.emplace_back(
+            "no beacon was heard, so check the frequency, sample rate, datatype and gain");
     }
     if (!report.other_preset.empty()) {
         causes.push_back("the signal was sent with the preset \"" + report.other_preset +
@@ -31,7 +31,7 @@ std::vector<std::string> diagnose(const signal_report& report)
     }
     if (report.slips() > 0) {
         causes.emplace_back("samples were lost with no rx_time tag to say so, or the transmitter "
-                            "broke off; look for overflows and underflows");
+                            "broke off: look for overflows and underflows");
     }
     if (report.missed_beacons > 0 && report.other_preset.empty() && report.trailers > 0) {
         causes.emplace_back("some beacons were missed: the signal is weak or jammed, or the "

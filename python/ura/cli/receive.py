@@ -88,10 +88,11 @@ class printing_receiver:
         counts = self.receiver.counts()
         text = f"{self.printer.count} messages in {counts['frames']} frames"
         if not counts["frames"] and not counts["beacons"]:
-            text = f"no beacon in {counts['samples']} samples; check the rate, datatype and gain"
+            text = f"no frame in {counts['samples']} samples"
         troubles = {
             "gaps": "overflows",
-            "cut": "frames cut by lost samples",
+            "cut": "frames cut short",
+            "missed_beacons": "beacons missed",
             "overloaded": "frames overloaded",
             "hurried": "frames at a lower effort",
             "dropped": "frames dropped",
@@ -128,6 +129,7 @@ def from_file(arguments: argparse.Namespace) -> None:
     block = receiver(
         code, framing=framing, antennas=antennas, sample_rate=rate, **decoder_options(arguments)
     )
+    block.air.set_log_level("error")  # The last line says all that it would log.
     link, source = printing_receiver(block), recording_source(file)
     source.hold = lambda: link.unprinted() > MOST_UNPRINTED
     for channel in range(file.channels):
@@ -145,7 +147,8 @@ def from_file(arguments: argparse.Namespace) -> None:
     counts = link.receiver.counts()
     unfinished = counts["beacons"] > counts["frames"] + counts["cut"]
     damage = file.damage or (unfinished and "it is truncated: it ends within a frame")
-    print(f"{file.path}: {link.summary()}" + (f"; {damage}" if damage else ""), file=sys.stderr)
+    remarks = [link.summary(), *block.diagnosis(), *([damage] if damage else [])]
+    print(f"{file.path}: {'; '.join(remarks)}", file=sys.stderr)
 
 
 def from_radio(arguments: argparse.Namespace) -> None:
