@@ -3,6 +3,7 @@
 #include "helpers.h"
 #include <gnuradio/ura/air/air_modulator.h>
 #include <gnuradio/ura/air/synchroniser.h>
+#include <gnuradio/ura/channel/radio_faults.h>
 #include <gnuradio/ura/chirp/chirp_codebook.h>
 #include <gnuradio/ura/chirrup/chirrup_code.h>
 #include <gnuradio/ura/prm/prm_code.h>
@@ -97,6 +98,7 @@ public:
         test_frame frame = send(code, one_of({ 0, 1, 3, 40 }), between(-5, 150),
                                 { .fading = one_of({ "awgn", "rayleigh" }),
                                   .max_delay = options.max_delay,
+                                  .profile = one_of({ "flat", "etu" }),
                                   .antennas = options.antennas,
                                   .seed = d_random.next() });
         damage(frame.samples);
@@ -117,8 +119,17 @@ public:
         for (int left = 4; left > 0; left--) {
             modulator.modulate(
                 send(code, 2, 20).samples,
-                { between(-200, 500) * 0.9, between(-40, 40) * 1e-3, between(-9, 9) * 1e-4 },
+                { between(-200, 500) * 0.9, between(-120, 120) * 1e-3, between(-9, 9) * 1e-4 },
                 period);
+            front_end({ .tones = { { between(-500, 500) * 1e3, double(between(-60, 60)) } },
+                        .gain_step_db = one_of({ 0.0, 3.0, 60.0 }),
+                        .gain_step_interval = between(1, 2000) * 1e-6,
+                        .image_db = double(between(-60, 0)),
+                        .dc_db = double(between(-60, 60)),
+                        .full_scale_db = double(between(-20, 80)),
+                        .adc_bits = one_of({ 0, 0, 1, 8 }) },
+                      1e6, air_modulator::level, 0)
+                .apply(0, period);
             damage(period);
             for (std::span<const sample> rest = period; !rest.empty();) {
                 const size_t count = std::min<size_t>(rest.size(), between(1, 3000));

@@ -113,6 +113,7 @@ def test_slot_loads_follow_equations_44_and_47(repeatable):
     [
         ("prm", "fc71d7489e3e0d5c"),
         ("prm-tree", "60ecb43b149cd7f7"),
+        ("prm-patterned", "a3ba3ce0aa43c3d8"),
         ("prm-paper-rs", "672b6f12919d1b2a"),
         ("prm-paper-tree1", "8854195863ba5aaf"),
         ("prm-paper-tree3", "56c5856a9b8b50ca"),
