@@ -10,6 +10,7 @@ NAMES = (
     "walsh_hadamard",
     "memory",
     "receiver",
+    "distortion",
     "preambles",
     "codebooks",
     "prm",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each paper's experiment, with its decoder and ours side by side."""
+"""Each paper's experiment, with its decoder and ours side by side, and our own."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._native import chirp_codebook, chirrup_code
+from .._native import chirp_codebook, chirrup_code, code, prm_codebook
 from . import plots
 from .running import simulate, threshold
 from .trials import experiment
@@ -90,6 +90,58 @@ def channels() -> list[panel]:
         panel("300 users", profiles, 300, [17, 22], max_frames=8),
         panel("100 users, four antennas", antennas, 100, [2, 5, 8], max_frames=20),
         panel("100 users, near and far", spreads, 100, [17, 24, 31, 38], max_frames=20),
+    ]
+
+
+def radios() -> list[panel]:
+    def trial(waveform: code | str, delay_us: float = 8, **more: Any) -> experiment:
+        separate = {"max_delay_us": delay_us, "max_carrier_offset": 50}
+        return experiment(waveform, separate | more, {"effort": "high"}, air=True)
+
+    def on_all_radios(waveform: code | str) -> dict[str, experiment]:
+        return {
+            "flat": trial(waveform),
+            "Veh-A": trial(waveform, profile="veh-a"),
+            "flat, cheap radios": trial(waveform, **cheap),
+        }
+
+    cheap: dict[str, Any] = {
+        "linewidth": 10,
+        "image_db": -30,
+        "carrier_offset": 45e3,
+        "tones": [(123456, 20)],
+        "gain_step_db": 3,
+        "rx_image_db": -25,
+        "dc_db": 0,
+    }
+    profiles = {
+        name: trial("default", 12, profile=name.lower()) for name in ("flat", "Veh-A", "ETU")
+    }
+    default = profiles | {"flat, cheap radios": trial("default", 12, **cheap)}
+    prms = {name: trial(name) for name in ("prm-patterned", "prm")}
+    book = chirp_codebook(144, 9)
+    return [
+        panel("default, 3 users", {"ETU": profiles["ETU"]}, 3, [15, 25], max_frames=400),
+        panel("default, 100 users", default, 100, [15, 20, 25], max_frames=20),
+        panel("default, 300 users", default, 300, [20, 25], max_frames=10),
+        panel(
+            "prm-patterned, 100 users",
+            on_all_radios("prm-patterned"),
+            100,
+            [12, 16, 20],
+            max_frames=20,
+        ),
+        panel("PRM, 200 users", prms, 200, [16, 20], max_frames=10),
+        panel("D=144, 9 covers, 3 users", on_all_radios(book), 3, [13, 20, 27], max_frames=500),
+        panel("D=144, 9 covers, 8 users", {"flat": trial(book)}, 8, [20, 27], max_frames=250),
+        panel(
+            "PRM codebooks, 2 users",
+            {f"rank {rank}": trial(prm_codebook(7, [rank])) for rank in (3, 7)},
+            2,
+            [13, 20, 27],
+            max_frames=150,
+        ),
+        panel("zc, 5 users", on_all_radios("zc"), 5, [-6, 0, 6], "snr_db", max_frames=500),
     ]
 
 
@@ -212,7 +264,8 @@ def prm() -> list[panel]:
 
 
 STUDIES: dict[str, Callable[[], list[panel]]] = {
-    each.__name__: each for each in (chirrup, channels, preambles, chirpra, quantisation, prm)
+    each.__name__: each
+    for each in (chirrup, channels, radios, preambles, chirpra, quantisation, prm)
 }
 
 
