@@ -60,7 +60,7 @@ uint64_t period_tracker::note_start(long double start)
             // brief after a steady run.
             const int suspect_periods = d_sightings.size() > 1 ? 2 : 1;
             d_counts.breaks += uint64_t(!excused && elapsed < suspect_periods * d_format.period -
-                                                                  air_format::gap / 2);
+                                                                  air_format::gap / 2.0);
             d_sightings.clear();
         }
     }
