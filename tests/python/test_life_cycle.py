@@ -23,24 +23,24 @@ def scored(graph, sender, decoder):
     return board
 
 
-def over_slots(graph, code):
-    source, decoder = ura.message_source(code, 3), ura.frame_decoder(code, threads=2)
+def over_slots(graph, source, code):
+    decoder = ura.frame_decoder(code, threads=2)
     channel = ura.multiuser_channel(ura.channel(code), 30)
     graph.connect(source, ura.encoder(code), ura.slot_mapper(code), channel, decoder)
-    return scored(graph, source, decoder)
+    return decoder
 
 
-def over_the_air(graph, code):
-    source, receiver = ura.message_source(code, 3), ura.receiver(code)
+def over_the_air(graph, source, code):
+    receiver = ura.receiver(code)
     mapper = ura.slot_mapper(code, True)
     graph.connect(source, ura.encoder(code), mapper, ura.air_transmitter(code), receiver)
-    return scored(graph, source, receiver)
+    return receiver
 
 
-def through_the_peeler(graph, code):
-    source, decoder = ura.message_source(code, 1), ura.slot_decoder(code, max_users=1)
+def through_the_peeler(graph, source, code):
+    decoder = ura.slot_decoder(code, max_users=1)
     graph.connect(source, ura.encoder(code), ura.slot_mapper(code, True), decoder)
-    return scored(graph, source, decoder)
+    return decoder
 
 
 def lock_a_few_times(graph, progress):
@@ -51,22 +51,24 @@ def lock_a_few_times(graph, progress):
 
 
 @pytest.mark.parametrize(
-    ("link", "code"),
+    ("link", "code", "users"),
     [
-        (over_slots, SMALL),
-        (over_slots, ura.preset("zc")),
-        (over_the_air, ura.preset("short")),
-        (through_the_peeler, ura.chirp_codebook(72)),
+        (over_slots, SMALL, 3),
+        (over_slots, ura.preset("zc"), 2),
+        (over_the_air, ura.preset("short"), 20),
+        (through_the_peeler, ura.chirp_codebook(72), 1),
     ],
 )
-def test_a_link_goes_on_after_lock_and_unlock(link, code):
+def test_a_link_goes_on_after_lock_and_unlock(link, code, users):
     graph = gr.top_block()
-    board = link(graph, code)
+    source = ura.message_source(code, users)
+    board, made = scored(graph, source, link(graph, source, code)), Collector(graph, source, "sent")
     graph.start()
     try:
         lock_a_few_times(graph, lambda: board.counts()["recovered"])
-        settled = board.counts()["frames"] + 20
-        wait_until(lambda: board.counts()["frames"] > settled)
+        # Each frame that unlock() threw away has been counted as lost by then.
+        settled = users * (len(made) + 10)
+        wait_until(lambda: board.counts()["sent"] > settled)
         before = board.counts()
         wait_until(lambda: board.counts()["frames"] > before["frames"] + 30)
     finally:
