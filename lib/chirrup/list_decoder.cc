@@ -27,6 +27,8 @@ constexpr std::array<search_depth, 5> depths{ { { { 1, 1, 1 }, 128 },
 constexpr std::array<int, 3> depths_used{ 2, 3, 5 };
 // By effort: slots this many standard deviations above the noise are searched deeper.
 constexpr std::array<float, 3> worthwhile_excess{ 1, 0.75F, -INFINITY };
+// A slot is mostly distortion if it holds this many times the energy that is unexplained.
+constexpr float mostly_distortion = 1.5F;
 // With fewer slots their energies do not tell the noise.
 constexpr size_t fewest_slots_for_noise = 16;
 
@@ -166,7 +168,7 @@ bool list_decoder::peel(effort level)
             continue;
         }
         review(slot);
-        if (d_residuals.energy(slot) == 0 || (depth > 0 && looks_empty(slot, level))) {
+        if (d_residuals.energy(slot) == 0 || (depth > 0 && looks_empty(slot, level, depth))) {
             continue;
         }
         if (!search(slot, depths[depth].width) && depth + 1 < depths_used[size_t(level)]) {
@@ -229,7 +231,7 @@ void list_decoder::find_unexplained()
     discount_distortion(d_unexplained, d_energies, d_residuals.dimensions());
 }
 
-bool list_decoder::looks_empty(uint32_t slot, effort level)
+bool list_decoder::looks_empty(uint32_t slot, effort level, int depth)
 {
     if (!d_empty_energy) {
         d_residuals.assess_antennas();
@@ -238,6 +240,11 @@ bool list_decoder::looks_empty(uint32_t slot, effort level)
         const power_spread spread = spread_of(d_energies, d_residuals.dimensions());
         d_empty_energy =
             spread.exceeds_noise || d_energies.size() < fewest_slots_for_noise ? 0 : spread.median;
+    }
+    // Even a high effort spends its deepest searches on noise alone, and not on distortion.
+    if (depth >= depths_used[size_t(effort::normal)] &&
+        d_residuals.energy(slot) > mostly_distortion * d_unexplained[slot]) {
+        return true;
     }
     const float excess = std::min(d_residuals.energy(slot), d_unexplained[slot]) - *d_empty_energy;
     const float deviation = *d_empty_energy / std::sqrt(d_residuals.dimensions());

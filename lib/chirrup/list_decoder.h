@@ -38,7 +38,7 @@ private:
     patch_result collect();
 
     void find_unexplained();
-    bool looks_empty(uint32_t slot, effort level);
+    bool looks_empty(uint32_t slot, effort level, int depth);
     bool search(uint32_t slot, const search_width& width);
     bool propose(const chirp_guess& guess, uint32_t slot);
     //! Whether its first slot alone shows that a word is there.
