@@ -38,16 +38,16 @@ constexpr float least_variance = 1e-10F;
 
 size_t blocks_in(size_t samples) { return (samples + tone_block - 1) / tone_block; }
 
-std::span<sample> block_of(std::span<sample> samples, size_t index)
-{
-    const size_t first = index * tone_block;
-    return samples.subspan(first, std::min(tone_block, samples.size() - first));
-}
+//! One block of a tone of unit amplitude, and the factor that takes it from one block to the next.
+struct tone_pattern {
+    explicit tone_pattern(double frequency) : step(std::polar(1.0, two_pi * frequency * tone_block))
+    {
+        simd::delay_response(-frequency * tone_block, tone_block, wave.data());
+    }
 
-sample average_of(std::span<const sample> samples)
-{
-    return std::reduce(samples.begin(), samples.end()) / float(samples.size());
-}
+    std::array<float, 2 * tone_block> wave{};
+    std::complex<double> step;
+};
 
 } // namespace
 
@@ -56,28 +56,49 @@ tone_canceller::tone_canceller(size_t longest)
 {
 }
 
-void tone_canceller::find_holes()
+float* tone_canceller::block(size_t index) { return &d_blocks[2 * tone_block * index]; }
+
+void tone_canceller::load(std::span<const sample> samples)
 {
-    for (size_t index = 0; index < d_holes.size(); index++) {
-        const auto block = block_of(d_samples, index);
+    const size_t count = blocks_in(samples.size());
+    d_blocks.resize(2 * tone_block * count);
+    d_averages.resize(count);
+    d_weights.resize(count);
+    d_holes.resize(count);
+    std::array<sample, tone_block> padded{};
+    for (size_t index = 0; index < count; index++) {
+        auto part = samples.subspan(index * tone_block);
+        if (part.size() < tone_block) {
+            std::ranges::copy(part, padded.begin());
+            part = padded;
+        }
+        simd::split(part.data(), tone_block, block(index));
         d_holes[index] =
-            uint8_t(block.front() == block.back() && block.front() == block[block.size() / 2]);
+            uint8_t(part[0] == part[tone_block / 2] && part[0] == part[tone_block - 1]);
     }
     // Without noise, silence is constant too, and is the best evidence there is.
     if (4 * std::ranges::count(d_holes, 1) > std::ssize(d_holes)) {
         std::ranges::fill(d_holes, 0);
     }
     // A part of a block is too short to show its power.
-    d_holes.back() |= uint8_t(d_samples.size() % tone_block != 0);
+    d_holes.back() |= uint8_t(samples.size() % tone_block != 0);
+}
+
+void tone_canceller::store(std::span<sample> samples)
+{
+    const size_t whole = samples.size() / tone_block;
+    for (size_t index = 0; index < whole; index++) {
+        simd::interleave(block(index), tone_block, &samples[index * tone_block]);
+    }
+    for (size_t n = 0; n < samples.size() % tone_block; n++) {
+        samples[whole * tone_block + n] = { block(whole)[n], block(whole)[tone_block + n] };
+    }
 }
 
 void tone_canceller::weigh_blocks(double quiet_share)
 {
     for (size_t index = 0; index < d_weights.size(); index++) {
-        const auto block = block_of(d_samples, index);
-        // An interleaved vector has the energy of a split one.
-        d_weights[index] =
-            simd::energy(reinterpret_cast<const float*>(block.data()), block.size()) / tone_block;
+        d_weights[index] = simd::energy(block(index), tone_block) / tone_block;
     }
     d_sorted = d_weights;
     const float quiet = quantile(d_sorted, quiet_share);
@@ -91,12 +112,16 @@ void tone_canceller::weigh_blocks(double quiet_share)
 std::optional<double> tone_canceller::strongest_frequency(std::span<const double> tried)
 {
     const auto input = d_spectrum.input();
-    const size_t count = std::min(input.size(), d_samples.size());
+    const size_t count = std::min(input.size() / tone_block, d_weights.size());
     const float scale = 1 / (std::ranges::max(d_weights) + least_variance);
-    for (size_t n = 0; n < count; n++) {
-        input[n] = d_samples[n] * (scale * d_weights[n / tone_block]);
+    for (size_t index = 0; index < count; index++) {
+        const float* from = block(index);
+        const float weight = scale * d_weights[index];
+        for (size_t n = 0; n < tone_block; n++) {
+            input[index * tone_block + n] = { weight * from[n], weight * from[tone_block + n] };
+        }
     }
-    std::ranges::fill(input.subspan(count), 0);
+    std::ranges::fill(input.subspan(count * tone_block), 0);
     const auto spectrum = d_spectrum.run();
     d_sorted.resize(spectrum.size());
     std::ranges::transform(spectrum, d_sorted.begin(), [](sample each) { return std::norm(each); });
@@ -117,13 +142,11 @@ std::optional<double> tone_canceller::strongest_frequency(std::span<const double
 
 void tone_canceller::average_blocks(double frequency)
 {
-    std::span<sample> shifted = d_samples;
-    if (frequency != 0) {
-        simd::rotate(d_samples, 1, -frequency, d_work.data());
-        shifted = d_work;
-    }
-    for (size_t index = 0; index < d_averages.size(); index++) {
-        d_averages[index] = average_of(block_of(shifted, index));
+    const tone_pattern pattern(frequency);
+    std::complex<double> back = 1.0 / tone_block;
+    for (size_t index = 0; index < d_averages.size(); index++, back *= std::conj(pattern.step)) {
+        d_averages[index] =
+            sample(back) * simd::correlate(pattern.wave.data(), block(index), tone_block);
     }
 }
 
@@ -195,19 +218,20 @@ void tone_canceller::subtract(const carrier& tone,
                               size_t end_block,
                               sample slope)
 {
-    const size_t first = first_block * tone_block;
-    const auto part =
-        d_samples.subspan(first, std::min(end_block * tone_block, d_samples.size()) - first);
-    if (tone.frequency == 0 && slope == sample()) {
-        std::ranges::for_each(part, [dc = tone.amplitude](sample& each) { each -= dc; });
-        return;
+    const tone_pattern pattern(tone.frequency);
+    std::array<float, 2 * tone_block> rising{};
+    for (size_t n = 0; n < rising.size(); n++) {
+        rising[n] = pattern.wave[n] * (float(n % tone_block) + 0.5F) / tone_block;
     }
-    const auto wave = std::span(d_work).first(part.size());
-    for (size_t n = 0; n < wave.size(); n++) {
-        wave[n] = tone.amplitude + slope * ((float(n) + 0.5F) / tone_block);
+    std::complex<double> turn =
+        -std::polar(1.0, two_pi * tone.frequency * double(first_block * tone_block));
+    for (size_t index = first_block; index < end_block; index++, turn *= pattern.step) {
+        const sample amplitude = tone.amplitude + slope * float(index - first_block);
+        simd::add_scaled(sample(turn) * amplitude, pattern.wave.data(), block(index), tone_block);
+        if (slope != sample()) {
+            simd::add_scaled(sample(turn) * slope, rising.data(), block(index), tone_block);
+        }
     }
-    simd::rotate(wave, phasor(tone.frequency * double(first)), tone.frequency, wave.data());
-    std::ranges::transform(part, wave, part.begin(), std::minus());
 }
 
 float tone_canceller::evidence_of(const carrier& tone) const
@@ -252,12 +276,7 @@ bool tone_canceller::follow_steps(const carrier& tone)
 
 int tone_canceller::cancel(std::span<sample> samples)
 {
-    d_samples = samples;
-    d_work.resize(samples.size());
-    d_averages.resize(blocks_in(samples.size()));
-    d_weights.resize(d_averages.size());
-    d_holes.resize(d_averages.size());
-    find_holes();
+    load(samples);
     weigh_blocks(searching_quiet_share);
     std::vector<carrier> tones{ { 0 } };
     refit(tones[0]);
@@ -291,6 +310,7 @@ int tone_canceller::cancel(std::span<sample> samples)
         }
         weigh_blocks(searching_quiet_share);
     }
+    store(samples);
     return int(tones.size()) - 1;
 }
 

@@ -33,8 +33,9 @@ private:
         sample amplitude = 0;
     };
 
-    //! Marks the blocks that hold no data, such as zeros in place of lost samples.
-    void find_holes();
+    float* block(size_t index);
+    void load(std::span<const sample> samples);
+    void store(std::span<sample> samples);
     //! The quietest blocks, up to this share of all, get the same weight.
     void weigh_blocks(double quiet_share);
     //! The frequency of the highest peak of the spectrum away from those tried, unless it is noise.
@@ -56,13 +57,14 @@ private:
     bool follow_steps(const carrier& tone);
 
     simd::fourier d_spectrum;
-    std::span<sample> d_samples;
+    //! [block][2][length]
+    simd::aligned_floats d_blocks;
     //! For each block: its average at one frequency, and the reciprocal of that one's variance.
     std::vector<sample> d_averages;
     std::vector<float> d_weights;
+    //! Blocks that hold no data, such as zeros in place of lost samples.
     std::vector<uint8_t> d_holes;
     std::vector<float> d_sorted;
-    std::vector<sample> d_work;
 };
 
 } // namespace gr::ura
