@@ -115,22 +115,38 @@ antenna_spans synchroniser::buffered(int64_t from)
 
 std::optional<air_frame> synchroniser::next()
 {
-    // The search goes on within a frame, so that after lost samples the next beacon is not missed.
-    const auto search_is_inside = [&] {
-        return d_mode == framing::beacon &&
-               (!d_pending ||
-                double(d_candidate.value_or(d_scan) + 2 * air_format::marker.length() +
-                       air_format::gap) < d_pending->timing.start + d_format.trailer_start);
-    };
-    while (search_is_inside()) {
+    while (true) {
+        if (d_pending && double(buffer_end()) < d_pending->timing.start + d_needed) {
+            return std::nullopt;
+        }
+        if (d_pending && (d_mode == framing::clock || pending_is_settled())) {
+            return cut_frame();
+        }
         if (!search_step()) {
             return std::nullopt;
         }
     }
-    if (double(buffer_end()) < d_pending->timing.start + d_needed) {
-        return std::nullopt;
+}
+
+void synchroniser::search_the_rest()
+{
+    while (d_mode == framing::beacon && search_step()) {
     }
-    return cut_frame();
+}
+
+bool synchroniser::pending_is_settled()
+{
+    const auto origin = int64_t(d_pending->timing.start) - air_format::gap;
+    const int64_t trailer = origin + air_format::gap + d_format.trailer_start;
+    if (!std::exchange(d_trailer_was_sought, true)) {
+        air_timing timing = d_pending->timing;
+        timing.start -= double(origin);
+        d_trailer = d_detector.measure_clock(buffered(origin), timing, d_format.trailer_start);
+        d_scan = d_trailer ? trailer : d_scan;
+    }
+    // With no trailer, samples may have been lost, and the next beacon may lie within this period.
+    return d_candidate.value_or(d_scan) + 2 * air_format::marker.length() + air_format::gap >=
+           trailer;
 }
 
 bool synchroniser::search_step()
@@ -156,6 +172,7 @@ bool synchroniser::search_step()
             d_tracker.note_early_beacon();
         }
         d_pending = found;
+        d_trailer_was_sought = false;
         d_scan = int64_t(found->timing.start) + beacon_end;
     } else if (!d_pending &&
                d_detector.measure(buffered(start - air_format::marker.length()), true)) {
@@ -179,9 +196,7 @@ air_frame synchroniser::cut_frame()
         frame.number = uint64_t(d_origin + std::llround(frame.start)) / d_format.period;
         d_pending = { { frame.start + d_format.period }, 0 };
     } else {
-        timing.clock_offset = d_tracker.note_trailer(
-            d_detector.measure_clock(buffered(origin), timing, d_format.trailer_start),
-            found.snr_db);
+        timing.clock_offset = d_tracker.note_trailer(d_trailer, found.snr_db);
         // The beacon was timed at its middle, where the drift is not yet nothing.
         timing.start -= timing.clock_offset * air_format::down_start;
         frame.start = timing.start + double(origin);

@@ -51,7 +51,9 @@ bool air_receiver::start()
 
 bool air_receiver::stop()
 {
+    d_synchroniser.search_the_rest();
     const std::lock_guard lock(d_report_mutex);
+    static_cast<synchroniser::counters&>(d_report) = d_synchroniser.counts();
     d_report.ended = true;
     review();
     return buffered_block::stop();

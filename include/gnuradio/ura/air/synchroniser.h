@@ -75,11 +75,16 @@ public:
     //! The next whole frame; its samples are valid until the next call.
     std::optional<air_frame> next();
 
+    //! When next() gives nothing and the stream has ended, counts the beacons in what is left.
+    void search_the_rest();
+
 private:
     //! The samples from a position on. Working from there makes rounding independent of d_base.
     antenna_spans buffered(int64_t from);
     int64_t buffer_end() const { return d_base + std::ssize(d_buffers[0]); }
     bool search_step();
+    //! Whether the pending period, all of which is there, is known to hold no other beacon.
+    bool pending_is_settled();
     air_frame cut_frame();
     void demodulate(antenna_spans antennas, const air_timing& timing);
     void discard_used();
@@ -101,6 +106,9 @@ private:
     int64_t d_scan = 0;
     std::optional<int64_t> d_candidate;
     std::optional<beacon_estimate> d_pending;
+    bool d_trailer_was_sought = false;
+    //! The clock offset that its trailer shows, if that is there.
+    std::optional<double> d_trailer;
 
     std::vector<sample> d_frame;
     counters d_counts;
