@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/channel/interpolator.h>
 #include <gnuradio/ura/channel/terminal_path.h>
 #include <gnuradio/ura/core/require.h>
 #include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/simd/interpolator.h>
 
 #include <algorithm>
 
@@ -78,13 +78,13 @@ terminal_path::terminal_path(const terminal_faults& faults,
 int64_t terminal_path::first_arrival(int64_t index) const
 {
     // One more sample allows for the delay being held.
-    return index + int64_t(std::floor(delay_at(index))) - interpolator_reach - 1;
+    return index + int64_t(std::floor(delay_at(index))) - simd::interpolator_reach - 1;
 }
 
 int64_t terminal_path::last_arrival(int64_t index) const
 {
-    return index + int64_t(std::ceil(delay_at(index) + d_path_delays.back())) + interpolator_reach +
-           1;
+    return index + int64_t(std::ceil(delay_at(index) + d_path_delays.back())) +
+           simd::interpolator_reach + 1;
 }
 
 void terminal_path::add(int64_t first, std::span<const sample> sent, const antenna_window& out)
@@ -115,17 +115,18 @@ void terminal_path::propagate(int64_t first,
     const double whole = std::floor(delay);
     const auto length = int64_t(out.samples.size() / d_antennas);
     for (size_t antenna = 0; antenna < d_antennas; antenna++) {
-        // All paths make one filter, whose first tap lies interpolator_reach - 1 before `whole`.
-        d_taps.assign(size_t(d_path_delays.back()) + size_t(2) * interpolator_reach + 2, 0);
+        // All paths make one filter, whose first tap lies simd::interpolator_reach - 1 before
+        // `whole`.
+        d_taps.assign(size_t(d_path_delays.back()) + size_t(2) * simd::interpolator_reach + 2, 0);
         for (size_t path = 0; path < d_path_delays.size(); path++) {
             const double late = delay - whole + d_path_delays[path];
             auto tap = d_taps.begin() + long(late);
-            for (const float weight : interpolator_taps(late - std::floor(late))) {
+            for (const float weight : simd::interpolator_taps(late - std::floor(late))) {
                 *tap++ += weight * d_gains[antenna * d_path_delays.size() + path];
             }
         }
         const auto sum = out.samples.subspan(antenna * length, length);
-        int64_t shift = first + int64_t(whole) + 1 - interpolator_reach - out.first;
+        int64_t shift = first + int64_t(whole) + 1 - simd::interpolator_reach - out.first;
         for (const sample tap : d_taps) {
             const int64_t end = tap == sample() ? 0 : std::min(std::ssize(sent), length - shift);
             for (int64_t n = std::max<int64_t>(0, -shift); n < end; n++) {

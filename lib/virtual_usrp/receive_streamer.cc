@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receive_streamer.h"
 
-#include <gnuradio/ura/channel/interpolator.h>
 #include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/simd/interpolator.h>
 
 namespace gr::ura::virtual_usrp {
 
@@ -53,14 +53,14 @@ bool receive_streamer::overflows(const radio_state& state)
 void receive_streamer::listen(const radio_state& state, size_t count)
 {
     const long double position = state.medium_position(d_next) - d_antenna.arguments().delay;
-    const int64_t first = int64_t(position) - interpolator_reach;
-    d_air.resize(count + size_t(2) * interpolator_reach + 3);
+    const int64_t first = int64_t(position) - simd::interpolator_reach;
+    d_air.resize(count + size_t(2) * simd::interpolator_reach + 3);
     d_heard.resize(count);
     d_antenna.air().read(first, d_air);
     simd::rotate(d_air,
                  std::conj(state.carrier_at(first)) * amplitude_of(d_antenna.arguments().gain_db),
                  -double(state.carrier_error()), d_air.data());
-    interpolate(d_air, double(position - first), double(1 / state.speed), d_heard);
+    simd::interpolate(d_air, double(position - first), double(1 / state.speed), d_heard);
 }
 
 void receive_streamer::follow_tuning(const radio_state& state)
@@ -108,7 +108,7 @@ size_t receive_streamer::recv(const buffs_type& buffers,
         std::min({ int64_t(room), int64_t(packet_length),
                    std::min(d_end, d_overflow_at) - std::max<int64_t>(d_next, 0) });
     const long double wait =
-        (state.medium_position(d_next + count) + interpolator_reach) / state.rate + latency -
+        (state.medium_position(d_next + count) + simd::interpolator_reach) / state.rate + latency -
         true_time();
     if (count <= 0 || wait > timeout) {
         sleep_for(timeout);

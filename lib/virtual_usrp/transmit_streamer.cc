@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "transmit_streamer.h"
 
-#include <gnuradio/ura/channel/interpolator.h>
 #include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/simd/interpolator.h>
 
 namespace gr::ura::virtual_usrp {
 
@@ -122,17 +122,17 @@ void transmit_streamer::radiate(const radio_state& state)
         d_path.emplace(faults, state.rate, 1, random);
     }
     // Each packet is filtered alone between zeros, and the medium adds up the overlapping tails.
-    constexpr int padding = 2 * interpolator_reach + 4;
+    constexpr int padding = 2 * simd::interpolator_reach + 4;
     const int64_t begin = d_path->first_arrival(d_next);
     const auto length = size_t(d_path->last_arrival(d_next + std::ssize(d_packet)) - begin);
     d_padded.assign(length + size_t(2) * padding, 0);
     d_path->add(d_next, d_packet, { d_padded, begin - padding });
 
     const long double position = state.medium_position(begin) + arguments.delay;
-    const int64_t first = int64_t(position) - interpolator_reach;
-    d_air.resize(length + size_t(2) * interpolator_reach + 2);
-    interpolate(d_padded, padding + double((first - position) * state.speed), double(state.speed),
-                d_air);
+    const int64_t first = int64_t(position) - simd::interpolator_reach;
+    d_air.resize(length + size_t(2) * simd::interpolator_reach + 2);
+    simd::interpolate(d_padded, padding + double((first - position) * state.speed),
+                      double(state.speed), d_air);
     const double gain_db = arguments.gain_db + state.gain_db - d_antenna.limits().unity_gain_db;
     simd::rotate(d_air, state.carrier_at(first) * amplitude_of(gain_db),
                  double(state.carrier_error()), d_air.data());

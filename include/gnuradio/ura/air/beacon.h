@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/air/ofdm.h>
-#include <gnuradio/ura/air/tone_canceller.h>
+#include <gnuradio/ura/simd/tone_canceller.h>
 
 #include <array>
 
@@ -77,7 +77,7 @@ private:
     size_t d_antennas;
     float d_threshold;
     ofdm d_ofdm;
-    tone_canceller d_tones;
+    simd::tone_canceller d_tones;
     simd::fourier d_forward;
     simd::fourier d_inverse;
     //! The conjugate spectrum of the rising chirp, over two steps.

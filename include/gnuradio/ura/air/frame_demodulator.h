@@ -3,7 +3,7 @@
 
 #include <gnuradio/ura/air/equaliser.h>
 #include <gnuradio/ura/air/iq_balance.h>
-#include <gnuradio/ura/air/tone_canceller.h>
+#include <gnuradio/ura/simd/tone_canceller.h>
 
 namespace gr::ura {
 
@@ -36,7 +36,7 @@ private:
 
     air_format d_format;
     bool d_has_beacon;
-    tone_canceller d_tones;
+    simd::tone_canceller d_tones;
     iq_balance d_balance;
     std::optional<equaliser> d_equaliser;
     ofdm d_ofdm;

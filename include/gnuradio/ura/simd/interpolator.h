@@ -5,7 +5,7 @@
 
 #include <span>
 
-namespace gr::ura {
+namespace gr::ura::simd {
 
 //! Samples on either side of a position that interpolate() reads.
 inline constexpr int interpolator_reach = 12;
@@ -17,4 +17,4 @@ std::span<const float> interpolator_taps(double fraction);
 //! out[n] = the band-limited signal at in[start + n * step], for a step very near 1.
 void interpolate(std::span<const sample> in, double start, double step, std::span<sample> out);
 
-} // namespace gr::ura
+} // namespace gr::ura::simd

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/air/tone_canceller.h>
 #include <gnuradio/ura/core/change_points.h>
 #include <gnuradio/ura/core/statistics.h>
+#include <gnuradio/ura/simd/tone_canceller.h>
 
 #include <algorithm>
 #include <numeric>
 
-namespace gr::ura {
+namespace gr::ura::simd {
 
 namespace {
 
@@ -42,7 +42,7 @@ size_t blocks_in(size_t samples) { return (samples + tone_block - 1) / tone_bloc
 struct tone_pattern {
     explicit tone_pattern(double frequency) : step(std::polar(1.0, two_pi * frequency * tone_block))
     {
-        simd::delay_response(-frequency * tone_block, tone_block, wave.data());
+        delay_response(-frequency * tone_block, tone_block, wave.data());
     }
 
     std::array<float, 2 * tone_block> wave{};
@@ -52,7 +52,7 @@ struct tone_pattern {
 } // namespace
 
 tone_canceller::tone_canceller(size_t longest)
-    : d_spectrum(simd::fast_length(std::min(longest, most_searched)), simd::fourier::forward)
+    : d_spectrum(fast_length(std::min(longest, most_searched)), fourier::forward)
 {
 }
 
@@ -72,7 +72,7 @@ void tone_canceller::load(std::span<const sample> samples)
             std::ranges::copy(part, padded.begin());
             part = padded;
         }
-        simd::split(part.data(), tone_block, block(index));
+        split(part.data(), tone_block, block(index));
         d_holes[index] =
             uint8_t(part[0] == part[tone_block / 2] && part[0] == part[tone_block - 1]);
     }
@@ -88,7 +88,7 @@ void tone_canceller::store(std::span<sample> samples)
 {
     const size_t whole = samples.size() / tone_block;
     for (size_t index = 0; index < whole; index++) {
-        simd::interleave(block(index), tone_block, &samples[index * tone_block]);
+        interleave(block(index), tone_block, &samples[index * tone_block]);
     }
     for (size_t n = 0; n < samples.size() % tone_block; n++) {
         samples[whole * tone_block + n] = { block(whole)[n], block(whole)[tone_block + n] };
@@ -98,7 +98,7 @@ void tone_canceller::store(std::span<sample> samples)
 void tone_canceller::weigh_blocks(double quiet_share)
 {
     for (size_t index = 0; index < d_weights.size(); index++) {
-        d_weights[index] = simd::energy(block(index), tone_block) / tone_block;
+        d_weights[index] = energy(block(index), tone_block) / tone_block;
     }
     d_sorted = d_weights;
     const float quiet = quantile(d_sorted, quiet_share);
@@ -145,8 +145,7 @@ void tone_canceller::average_blocks(double frequency)
     const tone_pattern pattern(frequency);
     std::complex<double> back = 1.0 / tone_block;
     for (size_t index = 0; index < d_averages.size(); index++, back *= std::conj(pattern.step)) {
-        d_averages[index] =
-            sample(back) * simd::correlate(pattern.wave.data(), block(index), tone_block);
+        d_averages[index] = sample(back) * correlate(pattern.wave.data(), block(index), tone_block);
     }
 }
 
@@ -192,7 +191,7 @@ double tone_canceller::refine(double frequency)
             const float angle = mean == sample() ? 0 : (line_of(0, count).second / mean).imag();
             const double limit = 0.5 / double(count);
             const double turns = std::clamp(angle / two_pi, -limit, limit);
-            simd::rotate(d_averages, 1, -turns, d_averages.data());
+            rotate(d_averages, 1, -turns, d_averages.data());
             frequency += turns / tone_block;
         }
         if (count == d_averages.size()) {
@@ -227,9 +226,9 @@ void tone_canceller::subtract(const carrier& tone,
         -std::polar(1.0, two_pi * tone.frequency * double(first_block * tone_block));
     for (size_t index = first_block; index < end_block; index++, turn *= pattern.step) {
         const sample amplitude = tone.amplitude + slope * float(index - first_block);
-        simd::add_scaled(sample(turn) * amplitude, pattern.wave.data(), block(index), tone_block);
+        add_scaled(sample(turn) * amplitude, pattern.wave.data(), block(index), tone_block);
         if (slope != sample()) {
-            simd::add_scaled(sample(turn) * slope, rising.data(), block(index), tone_block);
+            add_scaled(sample(turn) * slope, rising.data(), block(index), tone_block);
         }
     }
 }
@@ -314,4 +313,4 @@ int tone_canceller::cancel(std::span<sample> samples)
     return int(tones.size()) - 1;
 }
 
-} // namespace gr::ura
+} // namespace gr::ura::simd

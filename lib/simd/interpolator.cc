@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/channel/interpolator.h>
+#include <gnuradio/ura/simd/interpolator.h>
 
 #include <volk/volk.h>
 
 #include <array>
 #include <vector>
 
-namespace gr::ura {
+namespace gr::ura::simd {
 
 namespace {
 
@@ -58,4 +58,4 @@ void interpolate(std::span<const sample> in, double start, double step, std::spa
     }
 }
 
-} // namespace gr::ura
+} // namespace gr::ura::simd

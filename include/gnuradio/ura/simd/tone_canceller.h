@@ -5,7 +5,7 @@
 
 #include <optional>
 
-namespace gr::ura {
+namespace gr::ura::simd {
 
 /*!
  * \brief Subtracts the DC offset and steady tones from a stretch of samples.
@@ -56,9 +56,9 @@ private:
     //! True if there were any.
     bool follow_steps(const carrier& tone);
 
-    simd::fourier d_spectrum;
+    fourier d_spectrum;
     //! [block][2][length]
-    simd::aligned_floats d_blocks;
+    aligned_floats d_blocks;
     //! For each block: its average at one frequency, and the reciprocal of that one's variance.
     std::vector<sample> d_averages;
     std::vector<float> d_weights;
@@ -67,4 +67,4 @@ private:
     std::vector<float> d_sorted;
 };
 
-} // namespace gr::ura
+} // namespace gr::ura::simd
