@@ -9,9 +9,9 @@ parameters:
   dtype: real
   default: 30.72e6
 - id: frequency_offset
-  label: Frequency offset (Hz)
-  dtype: real
-  default: '0'
+  label: Frequency offset (Hz, or None)
+  dtype: raw
+  default: None
 - id: logical_root
   label: Logical root
   dtype: raw
@@ -54,10 +54,14 @@ templates:
   imports: from gnuradio import ura
   make: ura.prach_detector(${sample_rate}, ${frequency_offset}, None if ${logical_root} is None else ura.prach_cell(${logical_root},
     ${n_cs}), ${subframe_start}, ${false_alarm}, ${antennas})
+  callbacks:
+  - set_false_alarm(${false_alarm})
 
 documentation: |-
   Finds LTE and NR preambles of format 0 anywhere in the stream. Each leaves as a PDU with no
-  bytes, and with root, start and snr_db.
+  bytes, and with root, start, snr_db, frequency and carrier_offset.
+
+  The frequency offset is that of the middle of the preambles' band. With None the band is found.
 
   With no logical root it searches all 838 roots, slower than real time. With the cell's root
   and N_CS it also gives index and timing_advance.

@@ -42,6 +42,12 @@ prach_detector::prach_detector(const prach::search_options& options)
     message_port_register_out(key("pdus"));
 }
 
+void prach_detector::set_false_alarm(double false_alarm)
+{
+    const thread::scoped_lock lock(d_setlock);
+    d_search.set_false_alarm(false_alarm);
+}
+
 bool prach_detector::start()
 {
     d_held = 0;
@@ -55,6 +61,9 @@ void prach_detector::publish(const std::vector<prach::sighting>& found)
             { { "root", pmt::from_long(each.root) },
               { "start", pmt::from_double(each.start) },
               { "snr_db", pmt::from_double(each.snr_db) },
+              { "frequency", pmt::from_double(each.frequency) },
+              { "carrier_offset",
+                each.carrier_offset ? pmt::from_double(*each.carrier_offset) : pmt::PMT_NIL },
               { "index", each.index ? pmt::from_long(*each.index) : pmt::PMT_NIL },
               { "timing_advance",
                 each.timing_advance ? pmt::from_double(*each.timing_advance) : pmt::PMT_NIL } });
@@ -76,6 +85,7 @@ int prach_detector::work(int available,
         const thread::scoped_lock lock(*input->mutex());
         ended = ended || (input->done() && size_t(input->items_available()) == end);
     }
+    const thread::scoped_lock lock(d_setlock);
     d_failed.guard(*d_logger, [&] { publish(d_search.push(fresh)); });
     if (ended) {
         d_failed.guard(*d_logger, [&] { publish(d_search.finish()); });

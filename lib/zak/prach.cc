@@ -40,15 +40,29 @@ constexpr std::array<uint16_t, sequence_length / 2> root_order{
 
 } // namespace
 
-int band::body_length() const
+int band::nearest_body_length() const
 {
-    require_range("sample_rate", sample_rate, 1.28e6, 245.76e6);
-    const double length = sample_rate / subcarrier_spacing;
-    require(std::abs(std::remainder(length, 2)) < 1e-3,
-            "sample_rate must be a multiple of 2500 Hz, not ", sample_rate);
+    require_range("sample_rate", sample_rate, 1.05e6, 245.76e6);
     const double room = (sample_rate - sequence_length * subcarrier_spacing) / 2;
     require_range("frequency_offset", frequency_offset, -room, room);
-    return int(std::lround(length));
+    return 2 * int(std::lround(sample_rate / subcarrier_spacing / 2));
+}
+
+int band::body_length() const
+{
+    const int length = nearest_body_length();
+    require(std::abs(sample_rate / subcarrier_spacing - length) < 1e-3,
+            "sample_rate must be a multiple of 2500 Hz, not ", sample_rate);
+    return length;
+}
+
+int delay_of_one_subcarrier(int root)
+{
+    int inverse = 1;
+    while (inverse < sequence_length && inverse * root % sequence_length != 1) {
+        inverse++;
+    }
+    return inverse;
 }
 
 std::vector<sample> spectrum(int root, int cyclic_shift)
@@ -87,6 +101,15 @@ cell::cell(int logical_root, int n_cs) : d_logical_root(logical_root), d_n_cs(n_
             "n_cs must be one of 0, 13, 15, 18, 22, 26, 32, 38, 46, 59, 76, 93, 119, 167, 279, "
             "419, not ",
             n_cs);
+}
+
+std::vector<int> cell::roots() const
+{
+    std::vector<int> all;
+    for (int index = 0; index < preambles_per_cell; index += shifts_per_root()) {
+        all.push_back(sequence(index).first);
+    }
+    return all;
 }
 
 std::pair<int, int> cell::sequence(int index) const

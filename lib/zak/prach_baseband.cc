@@ -1,33 +1,71 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "zak/prach_baseband.h"
+#include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/require.h>
+#include <gnuradio/ura/simd/interpolator.h>
 
 #include <algorithm>
 
 namespace gr::ura::prach {
 
 namespace {
-// In subcarriers. The filter falls within the guard band, since strong traffic may lie just beyond.
-constexpr int passband = 421;
-constexpr int stopband = 445;
+// In subcarriers. The filter falls just beyond the guard band, since strong traffic may lie there.
+constexpr int passband = sequence_length / 2 + max_carrier_offset;
+constexpr int stopband = passband + 18;
+// DC is removed from this share of a block's other power. A preamble's own subcarrier has 1/839.
+constexpr double least_dc_share = 0.015;
+// A subcarrier with this share of the band's energy holds a tone: 25 times its due.
+constexpr double least_tone_share = 0.03;
 // Larger parts would overflow in the transform.
 constexpr float largest_part = 1e30F;
+
+bool has_tone(std::span<const sample> spectrum)
+{
+    double highest = 0;
+    double energy = 0;
+    for (const std::complex<double> each : spectrum) {
+        const double power = each.real() * each.real() + each.imag() * each.imag();
+        highest = std::max(highest, power);
+        energy += power;
+    }
+    return highest > least_tone_share * energy;
+}
+
+void remove_dc(std::span<sample> samples)
+{
+    std::complex<double> sum = 0;
+    double energy = 0;
+    for (const std::complex<double> each : samples) {
+        sum += each;
+        energy += each.real() * each.real() + each.imag() * each.imag();
+    }
+    const double along = samples.empty() ? 0 : std::norm(sum) / double(samples.size());
+    if (along > least_dc_share * (energy - along)) {
+        const sample mean(sum / double(samples.size()));
+        std::ranges::for_each(samples, [=](sample& each) { each -= mean; });
+    }
+}
+
 } // namespace
 
 // Blocks of one body overlap by half, and the middle half of each is kept.
 baseband::baseband(const band& band, int antennas)
     : d_turns(-band.frequency_offset / band.sample_rate),
-      d_forward(band.body_length(), simd::fourier::forward),
+      d_step(band.sample_rate / subcarrier_spacing / band.nearest_body_length()),
+      d_forward(band.nearest_body_length(), simd::fourier::forward),
       d_inverse(body, simd::fourier::inverse),
+      d_tones(body),
       d_block_start(-int64_t(d_forward.size() / 2))
 {
     require_range("antennas", antennas, 1, max_antennas);
     d_inputs.assign(antennas, std::vector<sample>(d_forward.size() / 2));
-    d_outputs.assign(antennas, std::vector<sample>(history - body / 4));
+    d_converted.assign(antennas, std::vector<sample>(history - body / 4));
+    d_outputs.resize(antennas);
 }
 
 size_t baseband::push(std::span<const std::span<const sample>> samples, size_t from)
 {
+    d_padded_from.reset();
     const size_t count = std::min(samples[0].size() - from, d_forward.size() - d_inputs[0].size());
     for (size_t antenna = 0; antenna < d_inputs.size(); antenna++) {
         std::ranges::transform(samples[antenna].subspan(from, count),
@@ -39,45 +77,90 @@ size_t baseband::push(std::span<const std::span<const sample>> samples, size_t f
                                });
     }
     if (d_inputs[0].size() == d_forward.size()) {
-        convert_block();
+        convert_block(d_forward.size());
     }
     return count;
 }
 
 void baseband::pad()
 {
+    const size_t end = d_padded_from ? size_t(std::max<int64_t>(0, *d_padded_from - d_block_start))
+                                     : d_inputs[0].size();
+    d_padded_from = d_padded_from.value_or(d_block_start + int64_t(end));
     for (std::vector<sample>& input : d_inputs) {
         input.resize(d_forward.size());
     }
-    convert_block();
+    convert_block(end);
 }
 
-void baseband::convert_block()
+void baseband::convert_block(size_t end)
 {
     const long length = std::ssize(d_inputs[0]);
+    const size_t begin = std::min<size_t>(end, std::max<int64_t>(0, -d_block_start));
     const auto phase = double(std::fmod(static_cast<long double>(d_turns) * d_block_start, 1.0L));
     for (size_t antenna = 0; antenna < d_inputs.size(); antenna++) {
-        simd::rotate(d_inputs[antenna], phasor(phase) / float(length), d_turns,
-                     d_forward.input().data());
+        const auto block = d_forward.input();
+        std::ranges::copy(d_inputs[antenna], block.begin());
+        remove_dc(block.first(end).subspan(begin));
+        simd::rotate(block, phasor(phase) / float(length), d_turns, block.data());
         const auto spectrum = d_forward.run();
-        for (int bin = -stopband; bin <= stopband; bin++) {
+        const int last = std::min(stopband, int(length / 2 - 1));
+        for (int bin = -last; bin <= last; bin++) {
             const float beyond =
                 float(std::max(0, std::abs(bin) - passband)) / (stopband - passband);
             d_inverse.input()[(bin + body) % body] = spectrum[(bin + length) % length] *
                                                      (1 + std::cos(float(two_pi / 2) * beyond)) /
                                                      2.0F;
         }
-        const auto kept = d_inverse.run().subspan(body / 4, body / 2);
-        d_outputs[antenna].insert(d_outputs[antenna].end(), kept.begin(), kept.end());
+        const auto converted = d_inverse.run();
+        if (has_tone(d_inverse.input())) {
+            // The block's ends hold the filter's wrap, and the stream's are no part of a tone.
+            const long first = std::max<long>(body / 8, long(begin * body) / length);
+            const long last = std::min<long>(7 * body / 8, long(end * body) / length);
+            cancel_tones(converted.subspan(first, std::max(0L, last - first)));
+        }
+        const auto kept = converted.subspan(body / 4, body / 2);
+        d_converted[antenna].insert(d_converted[antenna].end(), kept.begin(), kept.end());
         d_inputs[antenna].erase(d_inputs[antenna].begin(), d_inputs[antenna].begin() + length / 2);
     }
     d_block_start += length / 2;
+    resample();
+}
+
+void baseband::cancel_tones(std::span<sample> samples)
+{
+    if (samples.size() >= body / 8) {
+        const auto scale = float(condition(samples, samples.size(), std::nullopt, samples));
+        d_tones.cancel(samples);
+        std::ranges::for_each(samples, [=](sample& each) { each *= scale; });
+    }
+}
+
+void baseband::resample()
+{
+    const auto position = double(static_cast<long double>(end()) * d_step -
+                                 static_cast<long double>(d_converted_first));
+    const auto count =
+        size_t((double(d_converted[0].size()) - simd::interpolator_reach - 2 - position) / d_step);
+    const auto spent = long(position + double(count) * d_step) - simd::interpolator_reach;
+    for (size_t antenna = 0; antenna < d_outputs.size(); antenna++) {
+        std::vector<sample>& from = d_converted[antenna];
+        d_outputs[antenna].resize(d_outputs[antenna].size() + count);
+        const auto to = std::span(d_outputs[antenna]).last(count);
+        if (d_step == 1) {
+            std::copy_n(from.begin() + long(position), count, to.begin());
+        } else {
+            simd::interpolate(from, position, d_step, to);
+        }
+        from.erase(from.begin(), from.begin() + spent);
+    }
+    d_converted_first += spent;
 }
 
 void baseband::discard_before(int64_t position)
 {
     const int64_t spent = std::min(position, end()) - d_first;
-    if (spent > 2 * history) {
+    if (spent > history) {
         for (std::vector<sample>& output : d_outputs) {
             output.erase(output.begin(), output.begin() + spent);
         }

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/simd/tone_canceller.h>
 #include <gnuradio/ura/zak/prach.h>
+
+#include <optional>
 
 namespace gr::ura::prach {
 
-//! The preamble's band alone, at 1.28 MS/s. Positions count these samples from the stream's first.
+//! The preamble's band alone, without DC and tones, at 1.28 MS/s. Positions count these samples
+//! from the stream's first.
 class baseband
 {
 public:
@@ -29,20 +32,31 @@ public:
     }
     void discard_before(int64_t position);
 
-    //! Zeros stand before the stream, this far back.
-    static constexpr int64_t history = 4096;
-
 private:
-    void convert_block();
+    //! Zeros stand before the stream, half this far back in the output.
+    static constexpr int64_t history = 8192;
+
+    //! The samples of the block before `end` came from the stream, and the others are padding.
+    void convert_block(size_t end);
+    void cancel_tones(std::span<sample> samples);
+    void resample();
 
     double d_turns;
+    //! Converted samples for each one of the output: 1 unless the body is no even number of
+    //! samples.
+    double d_step;
     simd::fourier d_forward;
     simd::fourier d_inverse;
+    simd::tone_canceller d_tones;
     std::vector<std::vector<sample>> d_inputs;
+    std::vector<std::vector<sample>> d_converted;
     std::vector<std::vector<sample>> d_outputs;
-    //! Of the input block's first sample, and of the output's.
+    //! Of the first sample of the input block, of those converted, and of the output.
     int64_t d_block_start;
-    int64_t d_first = -history;
+    int64_t d_converted_first = -history;
+    int64_t d_first = -history / 2;
+    //! Where the stream ended, if it has.
+    std::optional<int64_t> d_padded_from;
 };
 
 } // namespace gr::ura::prach

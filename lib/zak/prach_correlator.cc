@@ -15,6 +15,7 @@ constexpr int below = sequence_length / 2;
 constexpr int delay_terms = 5;
 constexpr int gain_terms = 6;
 constexpr float term_price = 3;
+constexpr int polish_steps = 3;
 // Each quarter of a window must hold this share of the mean amplitude.
 constexpr float steady_share = 0.15F;
 
@@ -29,7 +30,7 @@ correlator::correlator(baseband& samples)
       d_delay_shapes(sequence_length),
       d_gain_shapes(burst),
       d_canceller(burst),
-      d_window(size_t(samples.antennas()) * sequence_length),
+      d_window(size_t(samples.antennas()) * wide_length),
       d_profile(lags)
 {
     d_delay_shapes.add_polynomials(0, delay_terms);
@@ -55,36 +56,41 @@ std::span<sample> correlator::scaled(int64_t position, size_t count)
     return d_stretch;
 }
 
-bool correlator::open(int64_t position)
+bool correlator::open(int64_t position, double frequency)
 {
     d_position = position;
+    d_frequency = frequency;
     const auto samples = scaled(position, body);
+    d_window_scale = d_scale;
+    constexpr int wide_below = wide_length / 2;
     auto out = d_window.begin();
     for (size_t first = 0; first < samples.size(); first += body) {
-        const auto bins = d_forward.run(samples.subspan(first, body));
-        out = std::copy_n(bins.begin(), below + 1, std::copy_n(bins.end() - below, below, out));
+        const auto window = samples.subspan(first, body);
+        if (frequency != 0) {
+            simd::rotate(window, 1, -frequency / body, window.data());
+        }
+        const auto bins = d_forward.run(window);
+        out = std::copy_n(bins.begin(), wide_below + 1,
+                          std::copy_n(bins.end() - wide_below, wide_below, out));
     }
-    d_energy = std::transform_reduce(d_window.begin(), d_window.end(), 0.0F, std::plus(),
-                                     [](sample each) { return std::norm(each); });
+    d_energy = 0;
+    for (size_t first = max_carrier_offset; first < d_window.size(); first += wide_length) {
+        // An interleaved vector has the energy of a split one.
+        d_energy += simd::energy(reinterpret_cast<const float*>(&d_window[first]), sequence_length);
+    }
     return d_energy > 1e-10F;
 }
 
-std::span<const float> correlator::profile(int root)
+correlator::peak correlator::strongest(int root)
 {
     std::ranges::fill(d_profile, 0);
-    const float unit = 1 / (d_energy * sequence_length);
-    for (size_t first = 0; first < d_window.size(); first += sequence_length) {
+    const float unit = 1 / (d_energy * sequence_length + 1e-20F);
+    for (size_t first = max_carrier_offset; first < d_window.size(); first += wide_length) {
         simd::multiply(spectrum_of(root), &d_window[first], d_to_lags.input().data());
         std::ranges::transform(
             d_profile, d_to_lags.run(), d_profile.begin(),
             [unit](float sum, sample each) { return sum + unit * std::norm(each); });
     }
-    return d_profile;
-}
-
-correlator::peak correlator::strongest(int root)
-{
-    profile(root);
     // Powers compare as integers do, which lets the search vectorise.
     int32_t highest = 0;
     for (const float each : d_profile) {
@@ -94,10 +100,60 @@ correlator::peak correlator::strongest(int root)
     const long lag = std::ranges::find(d_profile, share) - d_profile.begin();
     const std::array around{ d_profile[(lag + lags - 1) % lags], share,
                              d_profile[(lag + 1) % lags] };
-    return { root, double(d_position) + (double(lag) + peak_position(around) - 1) / 2, share };
+    return { root, double(d_position) + (double(lag) + peak_position(around) - 1) / 2, share,
+             d_frequency };
 }
 
-std::span<const sample> correlator::replica(const peak& found, int64_t position, size_t degree)
+std::vector<sample> correlator::matched_subcarriers(const peak& found)
+{
+    const std::vector<sample>& conjugate = spectrum_of(found.root);
+    const double slope = (found.phase - double(d_position)) / body;
+    std::vector<sample> matched(d_window.size());
+    for (size_t first = 0; first < matched.size(); first += wide_length) {
+        const auto part = std::span(matched).subspan(first, wide_length);
+        std::copy_n(conjugate.begin(), max_carrier_offset,
+                    std::ranges::copy(conjugate, std::copy_n(conjugate.end() - max_carrier_offset,
+                                                             max_carrier_offset, part.begin()))
+                        .out);
+        simd::multiply(part, &d_window[first], part.data());
+        simd::rotate(part, 1, slope, part.data());
+    }
+    return matched;
+}
+
+correlator::peak correlator::polish(peak near)
+{
+    near.frequency = d_frequency;
+    // Newton's method on the energy of the correlation, as a function of the phase.
+    for (int step = 0; step <= polish_steps; step++) {
+        const std::vector<sample> matched = matched_subcarriers(near);
+        float energy = 0;
+        float slope = 0;
+        float curvature = 0;
+        for (size_t first = max_carrier_offset; first < matched.size(); first += wide_length) {
+            std::array<sample, 3> moments{};
+            for (int k = 0; k < sequence_length; k++) {
+                const float angle = float(two_pi / body) * float(k - below);
+                moments[0] += matched[first + k];
+                moments[1] += angle * matched[first + k];
+                moments[2] += angle * angle * matched[first + k];
+            }
+            energy += std::norm(moments[0]);
+            slope -= (std::conj(moments[0]) * moments[1]).imag();
+            curvature += (std::conj(moments[0]) * moments[2]).real() - std::norm(moments[1]);
+        }
+        near.share = energy / (d_energy * sequence_length + 1e-20F);
+        const float later = curvature > 0 ? std::clamp(slope / curvature, -0.3F, 0.3F) : 0;
+        if (step == polish_steps || std::abs(later) < 1e-3F) {
+            break;
+        }
+        near.phase += later;
+    }
+    return near;
+}
+
+std::span<const sample>
+correlator::replica(const peak& found, int64_t position, size_t count, size_t degree)
 {
     const std::vector<sample>& conjugate = spectrum_of(found.root);
     std::array<sample, sequence_length> bins;
@@ -109,39 +165,51 @@ std::span<const sample> correlator::replica(const peak& found, int64_t position,
                  bins.data());
     std::copy_n(bins.begin(), below, d_inverse.input().end() - below);
     std::copy(bins.begin() + below, bins.end(), d_inverse.input().begin());
-    return d_inverse.run();
+    const auto period = d_inverse.run();
+    d_replica.resize(count);
+    for (size_t n = 0; n < count; n++) {
+        d_replica[n] = period[n % body];
+    }
+    simd::rotate(d_replica, 1, found.frequency / body, d_replica.data());
+    return d_replica;
 }
 
-int64_t correlator::locate(const peak& found, int64_t near)
+correlator::start_likelihoods correlator::locate(const peak& found, int64_t near, int pieces)
 {
     constexpr int reach = body;
     constexpr int length = 2 * reach + burst;
-    const int64_t first = near - reach;
-    const auto samples = scaled(first, length);
-    const auto period = replica(found, first, 0);
+    start_likelihoods starts{ near - reach, std::vector<float>(2 * reach + 1) };
+    const auto samples = scaled(starts.first, length);
+    const auto wave = replica(found, starts.first, length);
 
-    // Pieces are added in power, so that a carrier offset costs little.
-    constexpr int pieces = 4;
-    constexpr int piece = burst / pieces;
-    std::array<float, 2 * reach + 1> scores{};
-    std::array<sample, length + 1> sums{};
+    const int piece = burst / pieces;
+    std::vector<std::complex<double>> sums(length + 1);
     for (size_t antenna = 0; antenna * length < samples.size(); antenna++) {
         for (int n = 0; n < length; n++) {
-            sums[n + 1] = sums[n] + samples[antenna * length + n] * std::conj(period[n % body]);
+            sums[n + 1] =
+                sums[n] + std::complex<double>(samples[antenna * length + n] * std::conj(wave[n]));
         }
         for (int start = 0; start <= 2 * reach; start++) {
             for (int at = start; at < start + burst; at += piece) {
-                scores[start] += std::norm(sums[at + piece] - sums[at]);
+                starts.values[start] += float(std::norm(sums[at + piece] - sums[at]));
             }
         }
     }
-    return first + (std::ranges::max_element(scores) - scores.begin());
+    // The preamble's own power counts as noise. A real one's ends are blurred by multipath and by
+    // its amplifier, so they are worth no more than a nat or two a sample.
+    float energy = 1e-20F;
+    for (size_t at = starts.best() - starts.first; at < samples.size(); at += length) {
+        energy += simd::energy(reinterpret_cast<const float*>(&samples[at]), burst);
+    }
+    const float unit = float(pieces * d_samples.antennas()) / energy;
+    std::ranges::for_each(starts.values, [=](float& each) { each *= unit; });
+    return starts;
 }
 
 bool correlator::is_steady(const peak& found)
 {
     const auto samples = scaled(d_position, body);
-    const auto period = replica(found, d_position, 0);
+    const auto period = replica(found, d_position, body);
     std::array<float, 4> energies{};
     for (size_t first = 0; first < samples.size(); first += body / 4) {
         sample sum = 0;
@@ -169,10 +237,7 @@ double correlator::cancel(const peak& found, int64_t start)
     };
     const float before = power();
     for (size_t step = 0; step < size_t(2) * delay_terms; step++) {
-        const auto period = replica(found, start, step % delay_terms);
-        std::copy_n(period.begin(), baseband::prefix,
-                    std::ranges::copy(period, extended.begin()).out);
-        simd::split_padded(std::span(extended).first(burst), word.data());
+        simd::split_padded(replica(found, start, burst, step % delay_terms), word.data());
         const float noise = power();
         for (int antenna = 0; antenna < d_samples.antennas(); antenna++) {
             d_canceller.cancel(word.data(), d_gain_shapes, term_price * noise,

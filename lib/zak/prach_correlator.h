@@ -4,6 +4,8 @@
 #include "zak/echo_canceller.h"
 #include "zak/prach_baseband.h"
 
+#include <algorithm>
+
 namespace gr::ura::prach {
 
 //! Correlates windows of the baseband with roots, finds a preamble's ends, and subtracts it.
@@ -13,6 +15,8 @@ public:
     //! Lags in one body.
     static constexpr int lags = 2 * baseband::body;
     static constexpr int burst = baseband::prefix + baseband::body;
+    //! The band with the largest carrier offset on either side, in subcarriers.
+    static constexpr int wide_length = sequence_length + 2 * max_carrier_offset;
 
     struct peak {
         int root;
@@ -20,21 +24,39 @@ public:
         double phase;
         //! Of the window's energy within the band.
         float share;
+        //! The carrier offset, in subcarriers.
+        double frequency;
+    };
+
+    //! How likely each position is to be the start of a prefix, in nats.
+    struct start_likelihoods {
+        int64_t first;
+        std::vector<float> values;
+
+        int64_t best() const { return first + (std::ranges::max_element(values) - values.begin()); }
     };
 
     explicit correlator(baseband& samples);
 
-    //! Takes a body's length of samples. False if they are silent.
-    bool open(int64_t position);
+    //! Takes a body's length of samples, less a carrier offset. False if they are silent.
+    bool open(int64_t position, double frequency = 0);
 
-    //! Each lag's share of the open window's energy; valid until the next call.
-    std::span<const float> profile(int root);
-
-    //! The highest peak of the root's profile.
+    //! The root's highest peak in the open window.
     peak strongest(int root);
 
-    //! Where, within a body's length of `near`, the prefix of this preamble most likely starts.
-    int64_t locate(const peak& found, int64_t near);
+    //! The top of the peak near this one, in the open window.
+    peak polish(peak near);
+
+    //! Each subcarrier of the open window with the root and its phase taken off, as
+    //! [antenna][wide_length]. Beyond the band's edges the root's spectrum repeats.
+    std::vector<sample> matched_subcarriers(const peak& found);
+
+    /*!
+     * \brief Where this preamble may start, within a body's length of `near`.
+     *
+     * \param pieces of the burst that are added in power. With 4, a carrier offset costs little.
+     */
+    start_likelihoods locate(const peak& found, int64_t near, int pieces);
 
     //! Whether all quarters of the open window hold it. Short bursts match many roots by chance.
     bool is_steady(const peak& found);
@@ -43,12 +65,14 @@ public:
     double cancel(const peak& found, int64_t start);
 
     //! The energy within the band of the open window, in the samples' own scale.
-    double energy() const { return d_energy * d_scale * d_scale; }
+    double energy() const { return d_energy * d_window_scale * d_window_scale; }
 
 private:
     const std::vector<sample>& spectrum_of(int root);
-    //! One period from `position` on, with its spectrum shaped by a polynomial.
-    std::span<const sample> replica(const peak& found, int64_t position, size_t degree);
+    //! The preamble from `position` on, as if it had no ends, with its spectrum shaped by a
+    //! polynomial.
+    std::span<const sample>
+    replica(const peak& found, int64_t position, size_t count, size_t degree = 0);
     //! [antenna][count], divided by the scale of the open window.
     std::span<sample> scaled(int64_t position, size_t count);
 
@@ -63,12 +87,15 @@ private:
     echo_canceller d_canceller;
 
     int64_t d_position = 0;
+    double d_frequency = 0;
     double d_scale = 1;
+    double d_window_scale = 1;
     float d_energy = 0;
-    //! [antenna][sequence_length]
+    //! [antenna][wide_length]
     std::vector<sample> d_window;
     std::vector<float> d_profile;
     std::vector<sample> d_stretch;
+    std::vector<sample> d_replica;
 };
 
 } // namespace gr::ura::prach

@@ -1,35 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "zak/prach_correlator.h"
+#include "zak/prach_band_finder.h"
+#include "zak/prach_band_search.h"
+#include <gnuradio/ura/core/distortion.h>
 #include <gnuradio/ura/core/require.h>
-#include <gnuradio/ura/core/statistics.h>
-#include <gnuradio/ura/zak/prach_search.h>
 
-#include <deque>
-#include <numeric>
+#include <list>
+#include <map>
 
 namespace gr::ura::prach {
 
 namespace {
 
-constexpr int prefix = baseband::prefix;
-constexpr int subframe = 1280;
-//! Baseband samples in one step of the sequence.
-constexpr double chip = double(baseband::body) / sequence_length;
-
-// Windows half a body apart hold 80% of any preamble or more, so a first look asks for less.
-constexpr int scan_step = baseband::body / 2;
-constexpr float scan_share = 0.6F;
-constexpr int lookahead = baseband::body + correlator::burst + prefix;
-// Preambles and failed candidates for each window, which bounds its time.
-constexpr int most_rounds = 64;
-constexpr int most_failures = 3;
-// A preamble this many steps early still belongs to its own cyclic shift.
-constexpr double early = 1.5;
-// What cancelling leaves of a preamble lies this close to it, or this far under it.
-constexpr double same_path = 3 * chip;
-constexpr double leftover_share = 0.03;
-
-double wrapped(double value, double period) { return value - period * std::floor(value / period); }
+constexpr double body_time = 1 / subcarrier_spacing;
+constexpr double subframe_time = 1e-3;
+constexpr double band_width = sequence_length * subcarrier_spacing;
+// A band serves the preambles this near its middle, in Hz, which leaves some room for the error
+// of the finder.
+constexpr double band_reach = (max_carrier_offset - 3) * subcarrier_spacing;
+// Each band costs as much as the first, so the one that was longest unused gives way to a new one.
+constexpr size_t most_found_bands = 8;
+// Each gets this share of the false alarms, and the first band the rest.
+constexpr double found_band_share = 0.01;
+// A new band starts this many half bodies back, which is before the preamble that showed it.
+constexpr size_t kept_hops = 6;
+// An alias starts within this many seconds of its preamble, though under another cyclic shift.
+// Those of real LTE equipment were 35 dB down or more.
+constexpr double alias_time = 20e-6;
+constexpr double alias_share = 3e-3;
+// In bodies: by then every band has reported what it will of a preamble's time.
+constexpr double settling_bodies = 6;
 
 } // namespace
 
@@ -38,210 +37,238 @@ class search::stages
 public:
     explicit stages(const search_options& options);
 
-    baseband samples;
-
-    //! Examines every window whose samples are all there.
-    void advance(std::vector<sighting>& found);
-    void end_stream(std::vector<sighting>& found);
+    void set_false_alarm(double false_alarm);
+    void push(std::span<const std::span<const sample>> samples, std::vector<sighting>& found);
+    void finish(std::vector<sighting>& found);
 
 private:
-    struct candidate {
-        correlator::peak peak;
-        int64_t start = 0;
-        std::optional<int> index{};
-        double exact_start = 0;
+    struct searched_band {
+        searched_band(const search_options& options, double origin, bool was_found)
+            : middle(options.band.frequency_offset),
+              origin(origin),
+              search(options, !was_found)
+        {
+        }
+
+        double middle;
+        //! The time of its first sample.
+        double origin;
+        band_search search;
     };
-    struct memory {
-        candidate what;
-        double energy;
+    struct report : weighed_sighting {
+        //! The middle of the band that made it.
+        double band;
+        bool is_settled = false;
     };
 
-    std::vector<correlator::peak> ranked_peaks(float least);
-    void examine(std::vector<sighting>& found);
-    std::optional<candidate> confirm(const correlator::peak& peak);
-    //! Names the cyclic shift under which the preamble starts nearest to `start`, or just after it.
-    void name(candidate& what, double start, bool nearest) const;
-    bool is_leftover(const candidate& what, double energy) const;
+    //! Runs every band on the last `count` samples, and then looks for more bands.
+    void take_hop(size_t count);
+    void feed(searched_band& band, size_t count);
+    void collect(const searched_band& band, const std::vector<weighed_sighting>& found);
+    void add_band(double middle);
+    //! Whether it is only another band's view of a preamble, or an image of one.
+    bool is_echo(const report& one) const;
+    void settle(double until, std::vector<sighting>& found);
+    double time_of(uint64_t index) const { return double(index) / d_options.band.sample_rate; }
 
     search_options d_options;
-    correlator d_correlator;
-    std::vector<int> d_roots;
-    float d_threshold;
-    //! Of the next window's preamble: its subframe's start if that is known.
-    double d_next;
-    std::deque<memory> d_recent;
+    size_t d_hop;
+    std::optional<band_finder> d_finder;
+    //! The options' own, and then those that were found, the latest used first.
+    std::list<searched_band> d_bands;
+    //! Each antenna's latest samples, of which the last d_fresh are not yet searched.
+    std::vector<std::vector<sample>> d_latest;
+    size_t d_fresh = 0;
+    uint64_t d_taken = 0;
+    std::vector<report> d_reports;
 };
 
 search::stages::stages(const search_options& options)
-    : samples(options.band, options.antennas),
-      d_options(options),
-      d_correlator(samples)
+    : d_options(options),
+      d_hop(options.band.nearest_body_length() / 2)
 {
-    require_range("false_alarm", options.false_alarm, 1e-30, 0.5);
-    require(options.cell || !options.subframe_start,
-            "subframe_start needs the cell's logical_root and n_cs");
-    require_range("subframe_start", options.subframe_start.value_or(0), -1e6, 1e6);
-    if (options.cell) {
-        for (int index = 0; index < preambles_per_cell; index += options.cell->shifts_per_root()) {
-            d_roots.push_back(options.cell->sequence(index).first);
-        }
-    } else {
-        d_roots.resize(sequence_length - 1);
-        std::iota(d_roots.begin(), d_roots.end(), 1);
+    d_bands.emplace_back(options, 0, false);
+    d_latest.resize(options.antennas);
+    if (options.find_bands) {
+        d_finder.emplace(options.band.sample_rate, options.cell);
     }
-    // Between whole lags, and between windows, noise has further chances.
-    const double chances =
-        double(d_roots.size()) * correlator::lags * (options.subframe_start ? 1.25 : 12);
-    d_threshold = float(gamma_threshold(options.antennas, std::log(chances / options.false_alarm)) /
-                        (sequence_length * options.antennas));
-    d_next = options.subframe_start
-                 ? wrapped(*options.subframe_start * baseband::rate + prefix, subframe) - prefix
-                 : -prefix;
+    set_false_alarm(options.false_alarm);
 }
 
-std::vector<correlator::peak> search::stages::ranked_peaks(float least)
+void search::stages::set_false_alarm(double false_alarm)
 {
-    std::vector<correlator::peak> peaks;
-    for (const int root : d_roots) {
-        if (const auto peak = d_correlator.strongest(root); peak.share > least) {
-            peaks.push_back(peak);
-        }
+    require_range("false_alarm", false_alarm, 1e-30, 0.5);
+    d_options.false_alarm = false_alarm;
+    for (searched_band& band : d_bands) {
+        band.search.set_false_alarm(found_band_share * false_alarm);
     }
-    std::ranges::stable_sort(peaks, std::greater(), &correlator::peak::share);
-    return peaks;
+    d_bands.front().search.set_false_alarm(
+        (d_finder ? 1 - most_found_bands * found_band_share : 1) * false_alarm);
 }
 
-void search::stages::name(candidate& what, double start, bool nearest) const
+void search::stages::collect(const searched_band& band, const std::vector<weighed_sighting>& found)
 {
-    const cell& cell = *d_options.cell;
-    // A cyclic shift makes the root's period begin that much before the body does.
-    const double ahead = wrapped((start + prefix - what.peak.phase) / chip, sequence_length);
-    const auto first =
-        int(std::ranges::find(d_roots, what.peak.root) - d_roots.begin()) * cell.shifts_per_root();
-    double least = INFINITY;
-    for (int index = first; index < std::min(first + cell.shifts_per_root(), preambles_per_cell);
-         index++) {
-        const double offset = cell.sequence(index).second - ahead;
-        const double late = nearest ? std::remainder(offset, sequence_length)
-                                    : wrapped(offset + early, sequence_length) - early;
-        if (std::abs(late) < least && (nearest || cell.n_cs() == 0 || late < cell.n_cs() - early)) {
-            least = std::abs(late);
-            what.index = index;
-            what.exact_start = start + late * chip;
+    for (const weighed_sighting& each : found) {
+        sighting& what = d_reports.emplace_back(report{ each, band.middle }).what;
+        what.start += band.origin;
+        if (what.index && !what.timing_advance) {
+            what.timing_advance = std::remainder(what.start, subframe_time);
+        }
+        const double offset = what.frequency - d_options.band.frequency_offset;
+        if (std::abs(offset) < (max_carrier_offset + 1) * subcarrier_spacing) {
+            what.carrier_offset = offset;
         }
     }
 }
 
-std::optional<search::stages::candidate> search::stages::confirm(const correlator::peak& peak)
+void search::stages::feed(searched_band& band, size_t count)
 {
-    const int64_t window = std::llround(d_next) + prefix;
-    candidate what{ peak };
-    if (d_options.subframe_start) {
-        what.exact_start = d_next;
-        name(what, d_next, false);
-        what.start = std::llround(what.exact_start);
-        d_correlator.open(window);
-    } else {
-        what.start = d_correlator.locate(peak, window - prefix);
-        what.exact_start = double(what.start);
-        // A later preamble is left to the window that holds more of it.
-        if (what.start > window + scan_step || !d_correlator.open(what.start + prefix / 2)) {
-            return std::nullopt;
-        }
-        what.peak = d_correlator.strongest(peak.root);
-        if (d_options.cell) {
-            name(what, what.exact_start, true);
-        }
+    std::vector<std::span<const sample>> samples;
+    for (const std::vector<sample>& antenna : d_latest) {
+        samples.push_back(std::span(antenna).last(count));
     }
-    if (what.peak.share > d_threshold && d_correlator.is_steady(what.peak)) {
-        return what;
-    }
-    return std::nullopt;
+    std::vector<weighed_sighting> found;
+    band.search.push(samples, found);
+    collect(band, found);
 }
 
-bool search::stages::is_leftover(const candidate& what, double energy) const
+void search::stages::add_band(double middle)
 {
-    return std::ranges::any_of(d_recent, [&](const memory& other) {
-        const bool overlaps = other.what.peak.root == what.peak.root &&
-                              std::abs(other.what.start - what.start) < baseband::body;
-        const bool close = std::abs(std::remainder(other.what.peak.phase - what.peak.phase,
-                                                   baseband::body)) < same_path;
-        return overlaps && (close || (what.index && what.index == other.what.index) ||
-                            energy < leftover_share * other.energy);
+    const double room = (d_options.band.sample_rate - band_width) / 2;
+    middle = std::clamp(middle, -room, room);
+    const auto near = std::ranges::find_if(d_bands, [&](const searched_band& each) {
+        return std::abs(each.middle - middle) <= band_reach;
     });
+    if (near != d_bands.end()) {
+        if (near != d_bands.begin()) {
+            d_bands.splice(std::next(d_bands.begin()), d_bands, near);
+        }
+        return;
+    }
+    if (d_bands.size() > most_found_bands) {
+        std::vector<weighed_sighting> found;
+        d_bands.back().search.finish(found);
+        collect(d_bands.back(), found);
+        d_bands.pop_back();
+    }
+    const double origin = time_of(d_taken - d_latest[0].size());
+    search_options options = d_options;
+    options.band.frequency_offset = middle;
+    options.false_alarm *= found_band_share;
+    if (options.subframe_start) {
+        options.subframe_start = std::remainder(*options.subframe_start - origin, subframe_time);
+    }
+    feed(*d_bands.emplace(std::next(d_bands.begin()), options, origin, true), d_latest[0].size());
 }
 
-void search::stages::examine(std::vector<sighting>& found)
+void search::stages::take_hop(size_t count)
 {
-    const int64_t window = std::llround(d_next) + prefix;
-    const float least = d_threshold * (d_options.subframe_start ? 1 : scan_share);
-    bool changed = true;
-    for (int round = 0; changed && round < most_rounds && d_correlator.open(window); round++) {
-        changed = false;
-        int failures = 0;
-        for (const correlator::peak& peak : ranked_peaks(least)) {
-            const auto what = confirm(peak);
-            if (what) {
-                const double energy = what->peak.share * d_correlator.energy();
-                const double snr = d_correlator.cancel(what->peak, what->start);
-                if (!is_leftover(*what, energy) && (what->index || !d_options.cell)) {
-                    const double origin = d_options.subframe_start
-                                              ? d_next
-                                              : subframe * std::round(what->exact_start / subframe);
-                    found.push_back(
-                        { what->peak.root, what->exact_start / baseband::rate, to_db(snr),
-                          what->index,
-                          what->index ? std::optional((what->exact_start - origin) / baseband::rate)
-                                      : std::nullopt });
-                    d_recent.push_back({ *what, energy });
-                }
-                changed = true;
-            }
-            if (changed || ++failures == most_failures) {
-                break;
-            }
+    for (searched_band& band : d_bands) {
+        feed(band, count);
+    }
+    d_fresh = 0;
+    for (std::vector<sample>& antenna : d_latest) {
+        if (d_finder && antenna.size() >= 2 * d_hop) {
+            std::ranges::for_each(d_finder->find(std::span(antenna).last(2 * d_hop)),
+                                  [this](double middle) { add_band(middle); });
+        }
+    }
+    // Waiting for twice as many as are kept moves each sample about once.
+    for (std::vector<sample>& antenna : d_latest) {
+        if (antenna.size() >= 2 * kept_hops * d_hop) {
+            antenna.erase(antenna.begin(), antenna.end() - long(kept_hops * d_hop));
         }
     }
 }
 
-void search::stages::advance(std::vector<sighting>& found)
+bool search::stages::is_echo(const report& one) const
 {
-    while (d_next + prefix + lookahead <= double(samples.end())) {
-        examine(found);
-        d_next += d_options.subframe_start ? subframe : scan_step;
-        const auto oldest = int64_t(d_next) - int64_t(2) * baseband::body;
-        samples.discard_before(oldest);
-        std::erase_if(d_recent, [&](const memory& each) { return each.what.start < oldest; });
+    std::map<double, double> strongest_in_band;
+    for (const report& other : d_reports) {
+        if (std::abs(other.what.start - one.what.start) > body_time) {
+            continue;
+        }
+        // A radio's images and aliases have the same root or the opposite one, and the same time.
+        const bool is_opposite = other.what.root + one.what.root == sequence_length;
+        const bool is_mirrored = std::abs(other.what.frequency + one.what.frequency) < band_width;
+        const bool is_alias = other.band != one.band &&
+                              (is_opposite || other.what.root == one.what.root) &&
+                              std::abs(other.what.start - one.what.start) < alias_time;
+        if ((is_opposite && is_mirrored && one.energy < most_distortion * other.energy) ||
+            (is_alias && one.energy < alias_share * other.energy)) {
+            return true;
+        }
+        if (other.what.root == one.what.root && std::abs(other.band - one.band) < band_width) {
+            strongest_in_band[other.band] = std::max(strongest_in_band[other.band], other.energy);
+        }
+    }
+    // A band that holds part of a preamble sees it too, but weaker and at a wrong delay.
+    return std::ranges::max_element(strongest_in_band, {}, [](const auto& each) {
+               return each.second;
+           })->first != one.band;
+}
+
+void search::stages::settle(double until, std::vector<sighting>& found)
+{
+    for (report& each : d_reports) {
+        if (!each.is_settled && each.what.start < until) {
+            each.is_settled = true;
+            if (!is_echo(each)) {
+                found.push_back(each.what);
+            }
+        }
+    }
+    std::erase_if(d_reports,
+                  [&](const report& each) { return each.what.start < until - 2 * body_time; });
+}
+
+void search::stages::push(std::span<const std::span<const sample>> samples,
+                          std::vector<sighting>& found)
+{
+    for (size_t at = 0; at < samples[0].size();) {
+        const size_t count = std::min(samples[0].size() - at, d_hop - d_fresh);
+        for (size_t antenna = 0; antenna < d_latest.size(); antenna++) {
+            const auto part = samples[antenna].subspan(at, count);
+            d_latest[antenna].insert(d_latest[antenna].end(), part.begin(), part.end());
+        }
+        at += count;
+        d_taken += count;
+        d_fresh += count;
+        if (d_fresh == d_hop) {
+            take_hop(d_hop);
+            settle(time_of(d_taken) - settling_bodies * body_time, found);
+        }
     }
 }
 
-void search::stages::end_stream(std::vector<sighting>& found)
+void search::stages::finish(std::vector<sighting>& found)
 {
-    const auto last = double(samples.end());
-    while (d_next < last) {
-        samples.pad();
-        advance(found);
+    take_hop(d_fresh);
+    for (searched_band& band : d_bands) {
+        std::vector<weighed_sighting> last;
+        band.search.finish(last);
+        collect(band, last);
     }
+    settle(INFINITY, found);
 }
 
 search::search(const search_options& options) : d_stages(std::make_unique<stages>(options)) {}
 
 search::~search() = default;
 
+void search::set_false_alarm(double false_alarm) { d_stages->set_false_alarm(false_alarm); }
+
 std::vector<sighting> search::push(std::span<const std::span<const sample>> samples)
 {
     std::vector<sighting> found;
-    for (size_t taken = 0; taken < samples[0].size();) {
-        taken += d_stages->samples.push(samples, taken);
-        d_stages->advance(found);
-    }
+    d_stages->push(samples, found);
     return found;
 }
 
 std::vector<sighting> search::finish()
 {
     std::vector<sighting> found;
-    d_stages->end_stream(found);
+    d_stages->finish(found);
     return found;
 }
 

@@ -309,6 +309,10 @@ class prach_sighting:
     def index(self) -> int | None: ...
     @property
     def timing_advance(self) -> float | None: ...
+    @property
+    def frequency(self) -> float: ...
+    @property
+    def carrier_offset(self) -> float | None: ...
 
 def prach_preamble(
     root: int, cyclic_shift: int = 0, sample_rate: float = 30.72e6, frequency_offset: float = 0.0
@@ -316,7 +320,7 @@ def prach_preamble(
 def detect_prach(
     y: ArrayLike,
     sample_rate: float = 30.72e6,
-    frequency_offset: float = 0.0,
+    frequency_offset: float | None = None,
     cell: prach_cell | None = None,
     subframe_start: float | None = None,
     false_alarm: float = 1e-6,
@@ -326,12 +330,13 @@ class prach_detector(gr.basic_block):
     def __init__(
         self,
         sample_rate: float = 30.72e6,
-        frequency_offset: float = 0.0,
+        frequency_offset: float | None = None,
         cell: prach_cell | None = None,
         subframe_start: float | None = None,
         false_alarm: float = 1e-6,
         antennas: int = 1,
     ) -> None: ...
+    def set_false_alarm(self, false_alarm: float) -> None: ...
     def dropped(self) -> int: ...
 
 class codebook(code):

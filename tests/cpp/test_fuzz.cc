@@ -148,11 +148,12 @@ public:
 
     void prach_case()
     {
-        const prach::band band{ one_of({ 1.28e6, 1.92e6 }), one_of({ 0.0, 1e5 }) };
+        const prach::band band{ one_of({ 1.28e6, 1.92e6, 3.84e6 }), one_of({ 0.0, 1e5 }) };
         const prach::cell cell(between(0, 837), one_of({ 13, 59, 119 }));
-        prach::search search({ band, 1, cell,
+        const prach::band heard{ band.sample_rate * one_of({ 1.0, 1.0, 1.0002, 0.83 }), 0 };
+        prach::search search({ heard, 1, cell,
                                one_of<std::optional<double>>({ {}, between(-999, 999) * 1e-6 }),
-                               one_of({ 1e-6, 0.5 }) });
+                               one_of({ 1e-6, 0.5 }), between(0, 1) == 1 });
         for (int left = 6; left > 0; left--) {
             const auto [root, shift] = cell.sequence(between(0, 63));
             std::vector<sample> samples = prach::preamble(root, shift, band);

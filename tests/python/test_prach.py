@@ -53,20 +53,14 @@ def test_captures(name, roots):
 
 @pytest.mark.parametrize("timing", [[], ["--subframe-start", 0]])
 @pytest.mark.parametrize(
-    ("name", "index", "advance"), [("root140", 20, -1e-6), ("root129-a", 0, 20e-6)]
+    ("name", "index", "advance", "carrier"),
+    [("root140", 20, -1e-6, 0), ("root129-a", 0, -4.3e-6, -2110), ("root129-b", 3, -3.9e-6, -2130)],
 )
-def test_captures_of_a_known_cell(name, index, advance, timing):
-    result = gr_ura(
-        "prach",
-        outside_data(f"prach/{name}.sigmf-data"),
-        "--logical-root",
-        0,
-        "--n-cs",
-        119,
-        *timing,
-    )
-    line = json.loads(result.stdout)
+def test_captures_of_a_known_cell(name, index, advance, carrier, timing):
+    path = outside_data(f"prach/{name}.sigmf-data")
+    line = json.loads(gr_ura("prach", path, "--logical-root", 0, "--n-cs", 119, *timing).stdout)
     assert (line["index"], line["timing_advance"]) == (index, pytest.approx(advance, abs=0.6e-6))
+    assert line["carrier_offset"] == pytest.approx(carrier, abs=200)
 
 
 def test_the_limits_of_ts_38_104_at_minus_16_db():

@@ -161,7 +161,7 @@ method: "list" (weighted thresholding with peeling), "ost", or the paper's "algo
 
 std::vector<prach::sighting> detect_prach(const py::object& y,
                                           double sample_rate,
-                                          double frequency_offset,
+                                          std::optional<double> frequency_offset,
                                           const std::optional<prach::cell>& cell,
                                           std::optional<double> subframe_start,
                                           double false_alarm)
@@ -171,8 +171,12 @@ std::vector<prach::sighting> detect_prach(const py::object& y,
             "y must be [samples] or [antennas, samples], not ", shape_of(samples));
     const int antennas = samples.ndim() == 1 ? 1 : int(samples.shape(0));
     return without_gil([&] {
-        prach::search search(
-            { { sample_rate, frequency_offset }, antennas, cell, subframe_start, false_alarm });
+        prach::search search({ { sample_rate, frequency_offset.value_or(0) },
+                               antennas,
+                               cell,
+                               subframe_start,
+                               false_alarm,
+                               !frequency_offset });
         const size_t length = samples.size() / antennas;
         std::vector<std::span<const sample>> rows;
         for (int antenna = 0; antenna < antennas; antenna++) {
@@ -206,7 +210,11 @@ void bind_prach(py::module_& module)
         .def_readonly("snr_db", &prach::sighting::snr_db, "Within its band.")
         .def_readonly("index", &prach::sighting::index, "Among the cell's 64, or None.")
         .def_readonly("timing_advance", &prach::sighting::timing_advance,
-                      "Seconds after its subframe's start, or None.");
+                      "Seconds after its subframe's start, negative if it is early; or None.")
+        .def_readonly("frequency", &prach::sighting::frequency,
+                      "Of its middle subcarrier as it was received, in Hz.")
+        .def_readonly("carrier_offset", &prach::sighting::carrier_offset,
+                      "That less frequency_offset, in Hz; None in a band that had to be found.");
 
     module.def(
         "prach_preamble",
@@ -219,9 +227,11 @@ void bind_prach(py::module_& module)
         "PRACH format 0, prefix and body, at unit power. frequency_offset is its middle, in Hz.");
 
     module.def("detect_prach", detect_prach, "y"_a, "sample_rate"_a = 30.72e6,
-               "frequency_offset"_a = 0.0, "cell"_a = py::none(), "subframe_start"_a = py::none(),
-               "false_alarm"_a = 1e-6, R"(Finds PRACH format 0 preambles anywhere in y.
+               "frequency_offset"_a = py::none(), "cell"_a = py::none(),
+               "subframe_start"_a = py::none(), "false_alarm"_a = 1e-6,
+               R"(Finds PRACH format 0 preambles anywhere in y, at any sample rate.
 
+frequency_offset: of the middle of the preambles' band, in Hz. Without it the band is found.
 cell: a prach_cell; without one all 838 roots are searched.
 subframe_start: the time of any subframe's start, in seconds, if it is known.
 false_alarm: the chance that a millisecond of noise yields a preamble.)");
@@ -229,18 +239,20 @@ false_alarm: the chance that a millisecond of noise yields a preamble.)");
     block_class<prach_detector>(
         module, "prach_detector",
         R"(detect_prach() on a stream. Each preamble leaves on "pdus", as a PDU with no bytes.)")
-        .def(py::init([](double sample_rate, double frequency_offset,
+        .def(py::init([](double sample_rate, std::optional<double> frequency_offset,
                          const std::optional<prach::cell>& cell,
                          std::optional<double> subframe_start, double false_alarm, int antennas) {
                  return gnuradio::make_block_sptr<prach_detector>(
-                     prach::search_options{ { sample_rate, frequency_offset },
+                     prach::search_options{ { sample_rate, frequency_offset.value_or(0) },
                                             antennas,
                                             cell,
                                             subframe_start,
-                                            false_alarm });
+                                            false_alarm,
+                                            !frequency_offset });
              }),
-             "sample_rate"_a = 30.72e6, "frequency_offset"_a = 0.0, "cell"_a = py::none(),
+             "sample_rate"_a = 30.72e6, "frequency_offset"_a = py::none(), "cell"_a = py::none(),
              "subframe_start"_a = py::none(), "false_alarm"_a = 1e-6, "antennas"_a = 1)
+        .def("set_false_alarm", &prach_detector::set_false_alarm, "false_alarm"_a)
         .def("dropped", &prach_detector::dropped, "Stretches on which the search failed.");
 }
 

@@ -32,6 +32,8 @@ class prach_detector : public gr::sync_block
 public:
     explicit prach_detector(const prach::search_options& options);
 
+    void set_false_alarm(double false_alarm);
+
     //! Stretches of the stream on which the search threw an exception.
     uint64_t dropped() const { return d_failed.count(); }
 

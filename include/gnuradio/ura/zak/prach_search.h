@@ -19,6 +19,8 @@ struct search_options {
     std::optional<double> subframe_start{};
     //! The chance that a millisecond of noise yields a preamble.
     double false_alarm = 1e-6;
+    //! Besides `band`, search every other place where a preamble shows itself.
+    bool find_bands = false;
 };
 
 struct sighting {
@@ -30,6 +32,11 @@ struct sighting {
     //! With a cell: its index, and how long after its subframe's start it came, in seconds.
     std::optional<int> index{};
     std::optional<double> timing_advance{};
+    //! Of its middle subcarrier as it was received, in Hz.
+    double frequency = 0;
+    //! How far that is from the middle of the options' band, if it lies there. A band that was
+    //! found has no known middle.
+    std::optional<double> carrier_offset{};
 };
 
 //! Finds preambles in a stream, in bounded memory. The result does not depend on chunking.
@@ -40,6 +47,8 @@ public:
     ~search();
     search(const search&) = delete;
     search& operator=(const search&) = delete;
+
+    void set_false_alarm(double false_alarm);
 
     //! Takes the same stretch from each antenna, and gives the preambles that are now settled.
     std::vector<sighting> push(std::span<const std::span<const sample>> samples);
