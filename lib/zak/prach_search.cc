@@ -27,6 +27,8 @@ constexpr size_t kept_hops = 6;
 // Those of real LTE equipment were 35 dB down or more.
 constexpr double alias_time = 20e-6;
 constexpr double alias_share = 3e-3;
+// Standard deviations by which another band must beat the first, which noise does once in 700.
+constexpr double doubt_deviations = 3;
 // In bodies: by then every band has reported what it will of a preamble's time.
 constexpr double settling_bodies = 6;
 
@@ -66,6 +68,8 @@ private:
     void feed(searched_band& band, size_t count);
     void collect(const searched_band& band, const std::vector<weighed_sighting>& found);
     void add_band(double middle);
+    //! Of several bands that see one preamble, the one with the highest claim reports it.
+    double claim_of(const report& one) const;
     //! Whether it is only another band's view of a preamble, or an image of one.
     bool is_echo(const report& one) const;
     void settle(double until, std::vector<sighting>& found);
@@ -181,6 +185,16 @@ void search::stages::take_hop(size_t count)
     }
 }
 
+double search::stages::claim_of(const report& one) const
+{
+    // Two bands' energies differ by noise too, so the options' own has the benefit of the doubt,
+    // unless it sees the preamble at the very end of its range.
+    const bool fits = one.band == d_options.band.frequency_offset &&
+                      std::abs(one.what.frequency - one.band) < band_reach;
+    const double deviation = std::sqrt(2 / (sequence_length * from_db(one.what.snr_db)));
+    return one.energy * (fits ? 1 + doubt_deviations * deviation : 1);
+}
+
 bool search::stages::is_echo(const report& one) const
 {
     std::map<double, double> strongest_in_band;
@@ -199,7 +213,8 @@ bool search::stages::is_echo(const report& one) const
             return true;
         }
         if (other.what.root == one.what.root && std::abs(other.band - one.band) < band_width) {
-            strongest_in_band[other.band] = std::max(strongest_in_band[other.band], other.energy);
+            strongest_in_band[other.band] =
+                std::max(strongest_in_band[other.band], claim_of(other));
         }
     }
     // A band that holds part of a preamble sees it too, but weaker and at a wrong delay.
