@@ -40,30 +40,15 @@ constexpr double checked_report_margin = 9;
 // From this m a search sees few of the words. In shorter slots it does find noise's best.
 constexpr int sparse_search_from = 8;
 constexpr double margin_for_each_halving = 1.25;
-// An arrival is put back only this far below the threshold, so that it does not flicker.
-constexpr float hysteresis = 2;
-// One that fits worse once it is peeled, as the echo of another can, flickers only this often.
+// An arrival that fits worse once it is peeled, as the echo of another can, flickers only this
+// often.
 constexpr int most_rejections = 2;
-
-// A word that its second slot holds at this many times the noise is no ghost of the first.
-constexpr float confirming_snr = 14;
 
 constexpr search_width polish_width{ 2, 1, 2 };
 // Candidates with this share of the threshold may be neighbours of a true chirp.
 constexpr float polish_share = 0.7F;
-// Readings of a delayed word that are weighed in both slots.
-constexpr int readings = 4;
-// A reading is checked when this share of its power is not in one path: once when first fitted,
-// and again as its slots clear.
-constexpr float dispersed_share = 0.02F;
-constexpr int most_checks = 3;
-// Readings within this many nats of the likeliest are offered to the parity and the CRC.
-constexpr float most_rival_loss = 40;
 constexpr int most_refit_sweeps = 12;
 constexpr size_t most_slot_members = 64;
-// From this m, this many rows of P hold 18 bits.
-constexpr int distinctive_rows = 4;
-constexpr int distinctive_rows_from = 7;
 
 float threshold(const patch_format& format,
                 int check_bits,
@@ -126,23 +111,6 @@ patch_result list_decoder::finish(effort level)
     return result;
 }
 
-patch_result list_decoder::resume(std::span<const rival> corrections, effort level)
-{
-    // Replacing one arrival may free the place of another, so each is checked first.
-    std::vector<placement> expected;
-    for (const rival& each : corrections) {
-        expected.push_back(d_arrivals[d_reported[each.entry]].sides[0].where);
-    }
-    for (size_t i = 0; i < corrections.size(); i++) {
-        const uint32_t index = d_reported[corrections[i].entry];
-        if (std::ranges::count(d_unused, index) == 0 &&
-            d_arrivals[index].sides[0].where == expected[i]) {
-            replace(index, { corrections[i].where.chirp, corrections[i].delay, 0 }, most_checks);
-        }
-    }
-    return finish(level);
-}
-
 void list_decoder::start(patch_samples samples)
 {
     d_residuals.load(samples);
@@ -176,47 +144,6 @@ bool list_decoder::peel(effort level)
         }
     }
     return capped;
-}
-
-patch_result list_decoder::collect()
-{
-    std::vector<uint32_t> found;
-    patch_result result;
-    d_residuals.assess_antennas();
-    result.dimensions = d_residuals.dimensions();
-    for (uint32_t slot = 0; slot < d_members.size(); slot++) {
-        result.residual_power.push_back(d_residuals.noise_energy(slot) *
-                                        d_residuals.power_per_energy());
-        for (const auto [index, side] : d_members[slot]) {
-            arrival& user = d_arrivals[index];
-            if (side == 0 && !is_shadow(index)) {
-                d_residuals.reweigh(user);
-                if (user.evidence > d_report_threshold && user.handicap == 0 &&
-                    !d_residuals.is_everywhere(user) && !is_ghost(index)) {
-                    found.push_back(index);
-                }
-            }
-        }
-    }
-    std::ranges::stable_sort(found, std::greater(),
-                             [&](uint32_t index) { return d_arrivals[index].evidence; });
-    for (const uint32_t index : found) {
-        result.pieces.push_back(d_residuals.piece_of(d_arrivals[index]));
-    }
-    for (uint32_t entry = 0; entry < found.size() && d_has_delay; entry++) {
-        const placement present = d_arrivals[found[entry]].sides[0].where;
-        if (!is_in_doubt(d_arrivals[found[entry]])) {
-            continue;
-        }
-        const auto ranked = readings_of(found[entry]);
-        for (const labelling& each : ranked.first(std::min<size_t>(readings, ranked.size()))) {
-            if (each.chirp != present.chirp && each.loss < most_rival_loss) {
-                result.rivals.push_back({ entry, { each.chirp, present.slot }, each.delay });
-            }
-        }
-    }
-    d_reported = std::move(found);
-    return result;
 }
 
 void list_decoder::find_unexplained()
@@ -405,135 +332,6 @@ void list_decoder::review(uint32_t slot)
             }
         }
     }
-}
-
-bool list_decoder::is_in_doubt(const arrival& user) const
-{
-    if (d_check.width() > 0) {
-        return user.handicap > 0;
-    }
-    float direct = 0;
-    for (const arrival::side& side : user.sides) {
-        for (const auto& antenna : std::span(side.channel).first(d_residuals.antennas())) {
-            direct += std::norm(antenna[0]);
-        }
-    }
-    return direct < (1 - dispersed_share) * (user.power(0) + user.power(1));
-}
-
-std::span<const labelling> list_decoder::readings_of(uint32_t index)
-{
-    // Under a wrong reading, the chirps that were peeled to make up for it hold part of the word.
-    std::vector<uint32_t> parts{ index };
-    for (const arrival::side& side : d_arrivals[index].sides) {
-        for (const member& each : d_members[side.where.slot]) {
-            if (std::ranges::count(parts, each.arrival) == 0 &&
-                are_lookalikes(side.where, d_arrivals[each.arrival].sides[each.side].where)) {
-                parts.push_back(each.arrival);
-            }
-        }
-    }
-    std::ranges::for_each(parts, [&](uint32_t each) { d_residuals.restore(d_arrivals[each]); });
-    const auto ranked = d_relabeller.rank(d_arrivals[index], d_residuals, true);
-    std::ranges::for_each(parts, [&](uint32_t each) { d_residuals.subtract(d_arrivals[each]); });
-    return ranked;
-}
-
-void list_decoder::replace(uint32_t index, const labelling& reading, int checks)
-{
-    const uint32_t slot = d_arrivals[index].sides[0].where.slot;
-    const placement wrong = d_arrivals[index].sides[0].where;
-    for (const member& each : std::vector(d_members[slot])) {
-        const arrival& other = d_arrivals[each.arrival];
-        if (each.arrival == index ||
-            (other.checks < most_checks && are_lookalikes(wrong, other.sides[each.side].where))) {
-            release(each.arrival);
-        }
-    }
-    weigh(d_candidate, { reading.chirp, slot }, reading.delay);
-    d_candidate.checks = checks;
-    accept();
-}
-
-bool list_decoder::relabel(uint32_t index)
-{
-    arrival& user = d_arrivals[index];
-    if (user.checks >= most_checks || !is_in_doubt(user) || is_shadow(index)) {
-        return false;
-    }
-    user.checks++;
-    const placement present = user.sides[0].where;
-    const auto ranked = readings_of(index);
-    const auto best = std::ranges::find_if(
-        ranked, [&](const labelling& each) { return passes_check({ each.chirp, present.slot }); });
-    const float present_loss = std::ranges::find(ranked, present.chirp, &labelling::chirp)->loss;
-    if (best == ranked.end() || (user.handicap == 0 && present_loss - best->loss < hysteresis)) {
-        return false;
-    }
-    replace(index, labelling(*best), user.checks);
-    return true;
-}
-
-bool list_decoder::are_lookalikes(const placement& a, const placement& b) const
-{
-    // Under delays, what a strong user's fit leaves is read as chirps with its rows, which two
-    // users would share only by a rare chance.
-    if (!d_has_delay || d_format.m() < distinctive_rows_from) {
-        return a.chirp == b.chirp;
-    }
-    return std::equal(a.chirp.rows.begin(),
-                      a.chirp.rows.begin() +
-                          std::max(distinctive_rows, d_format.m() - relabeller::top_bits),
-                      b.chirp.rows.begin());
-}
-
-bool list_decoder::is_shadow(uint32_t index) const
-{
-    // Two users with one piece are one entry of the list.
-    const arrival& user = d_arrivals[index];
-    return std::ranges::any_of(user.sides, [&](const arrival::side& side) {
-        return std::ranges::any_of(d_members[side.where.slot], [&](const member& each) {
-            const arrival& other = d_arrivals[each.arrival];
-            return are_lookalikes(side.where, other.sides[each.side].where) &&
-                   other.handicap == 0 &&
-                   std::pair(other.power(0) + other.power(1), index) >
-                       std::pair(user.power(0) + user.power(1), each.arrival);
-        });
-    });
-}
-
-bool list_decoder::is_ghost(uint32_t index)
-{
-    // A ghost owes nearly all its evidence to one slot, where it is part of a member's distortion.
-    const arrival& user = d_arrivals[index];
-    const auto snr_of = [&](int side) {
-        return user.power(side) * float(d_format.slot_length()) * d_residuals.dimensions() /
-               d_residuals.noise_energy(user.sides[side].where.slot);
-    };
-    const int own = snr_of(0) > snr_of(1) ? 0 : 1;
-    const uint32_t slot = user.sides[own].where.slot;
-    bool is_suspect = snr_of(1 - own) < confirming_snr;
-    std::vector<const float*> stronger;
-    std::vector<uint32_t> weak;
-    for (const auto [other_index, side] : d_members[slot]) {
-        const arrival& other = d_arrivals[other_index];
-        if (other.power(side) > ghost_test::least_ratio * user.power(own)) {
-            stronger.push_back(other.sides[side].word.data());
-            // Or it has both slots of that member, whose distortion is alike in the two.
-            is_suspect =
-                is_suspect || other.sides[1 - side].where.slot == user.sides[1 - own].where.slot;
-        } else {
-            weak.push_back(other_index);
-        }
-    }
-    if (stronger.empty() || !is_suspect) {
-        return false;
-    }
-    std::ranges::for_each(weak, [&](uint32_t each) { d_residuals.restore(d_arrivals[each]); });
-    const bool explained =
-        d_ghost_test.explains(user.sides[own].word.data(), d_residuals.slot(slot), stronger);
-    std::ranges::for_each(weak, [&](uint32_t each) { d_residuals.subtract(d_arrivals[each]); });
-    return explained;
 }
 
 void list_decoder::release(uint32_t index)

@@ -27,6 +27,12 @@ public:
     patch_result resume(std::span<const rival> corrections, effort level) override;
 
 private:
+    //! In nats. An arrival is put back, or read anew, only by this margin, so that it does not
+    //! flicker.
+    static constexpr float hysteresis = 2;
+    //! The readings of a delayed word that are weighed further.
+    static constexpr int readings = 4;
+
     struct member {
         uint32_t arrival;
         int side;
@@ -52,6 +58,7 @@ private:
     std::span<const labelling> readings_of(uint32_t index);
     void replace(uint32_t index, const labelling& reading, int checks);
     bool relabel(uint32_t index);
+    std::vector<rival> rival_readings();
     bool are_lookalikes(const placement& a, const placement& b) const;
     bool is_shadow(uint32_t index) const;
     bool is_ghost(uint32_t index);
