@@ -6,18 +6,16 @@ resume it.
 """
 
 import argparse
-import ast
-import re
 import signal
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from .. import _native as ura
-from ..presets import from_description, preset
+from .._native import chirrup_code
+from ..presets import as_code
 from ..sweeps import experiment, plots, simulate, sweep_results, threshold
 from ..sweeps.studies import STUDIES, run_study
+from .code_options import add_code_options, chosen_code, keywords
 from .common import number, whole_number
 
 MOST_VALUES = 10000
@@ -39,23 +37,8 @@ def value_range(text: str) -> list[float]:
     return [round(float(each), 9) for each in np.arange(first, last + step * 1e-6, step)]
 
 
-def keywords(text: str) -> dict[str, Any]:
-    """NAME=VALUE,... where a value is a Python literal or a bare word."""
-    text = re.sub(r"(?<==)(true|false)\b", lambda word: word[0].title(), text)
-    quoted = re.sub(r"=\s*(?!(?:True|False|None)\b)([a-zA-Z][\w-]*)", r"='\1'", text)
-    try:
-        call = ast.parse(f"f({quoted})", mode="eval").body
-        if isinstance(call, ast.Call) and not call.args and all(each.arg for each in call.keywords):
-            return {str(each.arg): ast.literal_eval(each.value) for each in call.keywords}
-    except (SyntaxError, ValueError):
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE,NAME=VALUE")
-
-
 def configure(parser: argparse.ArgumentParser) -> None:
-    what = parser.add_mutually_exclusive_group().add_argument
-    what("--preset", help="a named code")
-    what("--code", help='such as "chirrup_code(m=7, p=5, r=2)" (chirrup_code())')
+    what = add_code_options(parser, "chirrup_code()").add_argument
     what("--study", choices=STUDIES, help="--output is then a folder")
     add = parser.add_argument
     add("--users", type=value_range, metavar="RANGE")
@@ -86,16 +69,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group().add_argument
     where("--workers", type=whole_number(1), help="local processes (one a core)")
     where("--scheduler", metavar="ADDRESS", help="of a Dask cluster, as tcp://HOST:PORT")
-
-
-def chosen_code(arguments: argparse.Namespace) -> ura.code:
-    if arguments.preset is not None:
-        return preset(arguments.preset)
-    scheme, _, rest = (arguments.code or "chirrup_code").strip().partition("(")
-    try:
-        return from_description({"scheme": scheme.strip(), **keywords(rest.removesuffix(")"))})
-    except argparse.ArgumentTypeError as error:
-        raise ValueError(f"--code: {error}") from None
 
 
 def print_table(results: sweep_results) -> None:
@@ -148,7 +121,7 @@ def run(arguments: argparse.Namespace) -> int:
         if plot.exists() and not is_ours and not arguments.force:
             raise FileExistsError(f"{arguments.plot} exists; choose another name, or give --force")
     trial = experiment(
-        chosen_code(arguments),
+        as_code(chosen_code(arguments) or chirrup_code()),
         arguments.channel or {},
         arguments.decoder or {},
         arguments.seed or 0,

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that choose a code: --preset and --code."""
+
+import argparse
+import ast
+import re
+from typing import Any
+
+from .._native import code
+from ..presets import from_description
+
+
+def keywords(text: str) -> dict[str, Any]:
+    """NAME=VALUE,... where a value is a Python literal or a bare word."""
+    text = re.sub(r"(?<==)(true|false)\b", lambda word: word[0].title(), text)
+    quoted = re.sub(r"=\s*(?!(?:True|False|None)\b)([a-zA-Z][\w-]*)", r"='\1'", text)
+    try:
+        call = ast.parse(f"f({quoted})", mode="eval").body
+        if isinstance(call, ast.Call) and not call.args and all(each.arg for each in call.keywords):
+            return {str(each.arg): ast.literal_eval(each.value) for each in call.keywords}
+    except (SyntaxError, ValueError):
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE,NAME=VALUE")
+
+
+def add_code_options(parser: argparse.ArgumentParser, default: str) -> Any:
+    """Returns their group, of which at most one option may be given."""
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--preset", help="a named code; `gr_ura presets` lists them")
+    group.add_argument("--code", help=f'such as "chirrup_code(m=7, p=5, r=2)" ({default})')
+    return group
+
+
+def chosen_code(arguments: argparse.Namespace) -> code | str | None:
+    """The preset's name, which a recording notes, or the code, or None if neither is given."""
+    if not arguments.code:
+        name: str | None = arguments.preset
+        return name
+    scheme, _, rest = arguments.code.strip().partition("(")
+    try:
+        return from_description({"scheme": scheme.strip(), **keywords(rest.removesuffix(")"))})
+    except argparse.ArgumentTypeError as error:
+        raise ValueError(f"--code: {error}") from None
