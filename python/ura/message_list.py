@@ -1,57 +1,75 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files with one message in hex on each line."""
+"""Files with one message on each line, in hex or as text."""
 
-import codecs
 import re
+import sys
 from pathlib import Path
 
 from ._native import code, message_source
+from .link.payloads import preset_advice, to_payload
+from .text_files import decode_text
 
 MOST_MESSAGES = 10000
 MOST_BYTES = 1 << 24
+# str.splitlines() would also split at characters that a message may hold, such as a form feed.
+LINE_END = re.compile(r"\r*\n|\r")
+MARK = "\ufeff"
 
 
-def decode_text(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32 in either byte order, with or without a mark."""
-    marks = [
-        (codecs.BOM_UTF32_LE, "utf-32"),
-        (codecs.BOM_UTF32_BE, "utf-32"),
-        (codecs.BOM_UTF16_LE, "utf-16"),
-        (codecs.BOM_UTF16_BE, "utf-16"),
-    ]
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
-    encoding = next((name for mark, name in marks if data.startswith(mark)), unmarked)
-    # Files that were joined end to end have marks within them.
-    return data.decode(encoding, errors="replace").replace("\ufeff", "")
-
-
-def parse_line(line: str, waveform: code) -> bytes:
-    digits = "".join(re.sub("^0[xX]", "", word) for word in line.split())
+def parse_hex(line: str, waveform: code) -> bytes | None:
+    words = line.replace(MARK, "").partition("#")[0].split()
+    if not words:
+        return None
+    digits = "".join(re.sub("^0[xX]", "", word) for word in words)
     if stray := re.search("[^0-9a-fA-F]", digits):
-        raise ValueError(f"{stray[0]!r} is not a hex digit")
+        raise ValueError(f"{stray[0]!r} is not a hex digit; for a list of text, give --text")
     size = waveform.payload_size
     if len(digits) != 2 * size:
+        advice = f"; {preset_advice((len(digits) + 1) // 2)}" if len(digits) > 2 * size else ""
         raise ValueError(
-            f"a message has {size} bytes ({2 * size} hex digits), not {len(digits)} digits"
+            f"a message has {size} bytes ({2 * size} hex digits), not {len(digits)} digits{advice}"
         )
-    payload = bytes.fromhex(digits)
-    message_source(waveform, payloads=[payload])  # Refuses what the code cannot send.
-    return payload
+    return bytes.fromhex(digits)
 
 
-def read_messages(path: str | Path, waveform: code) -> list[bytes]:
-    """The file's messages. Blank lines, spaces, 0x and comments after # are ignored."""
-    with open(path, "rb") as file:
+def parse_text(line: str, waveform: code) -> bytes | None:
+    # Files that were joined end to end have marks within them.
+    line = line.lstrip(MARK)
+    return to_payload(line, waveform) if line.strip() else None
+
+
+def read_lines(path: str | Path, text: bool) -> list[str]:
+    with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
         data = file.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:
         raise ValueError(f"{path}: a message list has at most {MOST_BYTES} bytes")
-    messages = []
-    for number, line in enumerate(decode_text(data).splitlines(), 1):
+    if not text:
+        return decode_text(data).splitlines()
+    try:
+        return LINE_END.split(decode_text(data, "strict"))
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(error.encoding, "replace")
+        raise ValueError(
+            f"{path}, line {len(LINE_END.split(before))}: the byte {error.object[error.start]:#04x}"
+            f" is not {error.encoding.upper()}; save the file as UTF-8"
+        ) from None
+
+
+def read_messages(path: str | Path, waveform: code, text: bool = False) -> list[bytes]:
+    """The payloads in a file, or on standard input if `path` is "-". Blank lines are ignored.
+
+    In hex, so are spaces, 0x and comments after #. With `text`, all of a line is its message.
+    """
+    parse, messages = parse_text if text else parse_hex, []
+    for number, line in enumerate(read_lines(path, text), 1):
         try:
-            if content := line.partition("#")[0].strip():
-                messages.append(parse_line(content, waveform))
+            if (payload := parse(line, waveform)) is not None:
+                message_source(waveform, payloads=[payload])  # Refuses what the code cannot send.
+                messages.append(payload)
+            if len(messages) > MOST_MESSAGES:
+                raise ValueError(f"a list holds at most {MOST_MESSAGES} messages")
         except ValueError as error:
             raise ValueError(f"{path}, line {number}: {error}") from None
-    if not 1 <= len(messages) <= MOST_MESSAGES:
-        raise ValueError(f"{path} must hold 1 to {MOST_MESSAGES} messages, not {len(messages)}")
+    if not messages:
+        raise ValueError(f"{path} must hold 1 to {MOST_MESSAGES} messages, not 0")
     return messages

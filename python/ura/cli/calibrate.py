@@ -13,9 +13,10 @@ import time
 from gnuradio import gr
 
 from ..message_list import read_messages
-from ..presets import preset
+from ..presets import as_code
 from ..radios import SETUPS, advance_meter, usrp_receiver
 from ..radios.calibration import REACH
+from .code_options import chosen_code
 from .common import exit_if_stuck, number, run_flowgraph, whole_number
 from .radio_options import add_radio_options, station_options, tuning_summary
 
@@ -23,6 +24,7 @@ from .radio_options import add_radio_options, station_options, tuning_summary
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--messages", required=True, metavar="FILE", help="the list that the terminal sends")
+    add("--text", action="store_true", help="each line is text, not hex")
     add("--bursts", type=whole_number(1, 500), default=20, metavar="N", help="that must agree (20)")
     add("--duration", type=number, default=60.0, metavar="S", help="give up after this long (60)")
     add_radio_options(parser, SETUPS[1:])
@@ -31,8 +33,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.device is None:
         raise ValueError("give the receiver's radio with --device")
-    code = preset(arguments.preset or "default")
-    messages = read_messages(arguments.messages, code)
+    code = as_code(chosen_code(arguments) or "default")
+    messages = read_messages(arguments.messages, code, arguments.text)
     exit_if_stuck(arguments.command)
     station = usrp_receiver(code=code, effort="fast", **station_options(arguments))
     graph, meter = gr.top_block("calibrate"), advance_meter(code, messages, station.sample_rate)

@@ -6,13 +6,14 @@ from typing import Any
 
 from ..radios import REFERENCES, SETUPS, usrp
 from ..radios.setups import DEFAULT_LEAD
+from .code_options import add_code_options
 from .common import number
 
 DEFAULT_RATE = 1e6
 
 
 def add_radio_options(parser: argparse.ArgumentParser, setups: tuple[str, ...] = SETUPS) -> None:
-    parser.add_argument("--preset", help="the code (default; `gr_ura presets` lists them)")
+    add_code_options(parser, 'the preset "default"')
     parser.add_argument("--rate", type=number, metavar="HZ", help="sample rate on the air (1e6)")
     add = parser.add_argument_group("radios").add_argument
     add("--device", metavar="ARGS", help="UHD's arguments; type=ura_virtual needs no hardware")

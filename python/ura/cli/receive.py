@@ -2,7 +2,6 @@
 """Decode a recording or a radio, and print one JSON line for each message."""
 
 import argparse
-import json
 import sys
 import time
 from typing import Any
@@ -11,9 +10,11 @@ from gnuradio import blocks, gr
 
 from ..callback_sink import callback_sink
 from ..link import receiver
-from ..presets import preset
+from ..link.payloads import json_line, to_text
+from ..presets import as_code
 from ..radios import usrp_receiver
 from ..recordings import RAW_FORMATS, recording, recording_sink, recording_source, resampler
+from .code_options import chosen_code
 from .common import EFFORTS, MOST_ANTENNAS, exit_if_stuck, number, run_flowgraph, whole_number
 from .radio_options import (
     add_radio_options,
@@ -37,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--format", choices=RAW_FORMATS, help="read REC as raw IQ of this type")
     add("--file-rate", type=number, metavar="HZ", help="REC's sample rate, if it does not say")
+    add("--text", action="store_true", help="also print each message as text")
     add("--effort", choices=EFFORTS, default="normal", help="of the decoder (normal)")
     add("--max-delay", type=number, metavar="SAMPLES", help="of a slot (what the code tolerates)")
     add("--threads", type=whole_number(1, 64), default=1, help="of the decoder (1)")
@@ -47,11 +49,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_radio_options(parser)
 
 
-def print_message(pdu: Any) -> None:
+def message_fields(pdu: Any, text: bool) -> dict[str, Any]:
     fields, payload = pdu
     line = {
         "frame": fields["frame"],
         "message": bytes(payload).hex(),
+        **({"text": to_text(payload)} if text else {}),
         "snr_db": round(fields["snr_db"], 1),
         "delay": round(fields["delay"], 2) + 0.0,
     }
@@ -59,7 +62,7 @@ def print_message(pdu: Any) -> None:
         line |= {"root": fields["root"], "doppler": round(fields["doppler"], 2) + 0.0}
     if "rx_time" in fields:
         line["rx_time"] = fields["rx_time"]
-    print(json.dumps(line), flush=True)
+    return line
 
 
 def decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -69,10 +72,12 @@ def decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
 class printing_receiver:
     """A flowgraph with a receiver, or a usrp_receiver, and its printer."""
 
-    def __init__(self, block: receiver | usrp_receiver) -> None:
+    def __init__(self, block: receiver | usrp_receiver, text: bool) -> None:
         self.graph = gr.top_block("receive")
         self.receiver = block.receiver if isinstance(block, usrp_receiver) else block
-        self.printer = callback_sink(print_message)
+        self.printer = callback_sink(
+            lambda pdu: print(json_line(message_fields(pdu, text)), flush=True)
+        )
         self.graph.msg_connect(block, "pdus", self.printer, "in")
 
     def unprinted(self) -> int:
@@ -117,7 +122,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def from_file(arguments: argparse.Namespace) -> None:
     file = recording(arguments.recording, arguments.format)
-    code = preset(arguments.preset) if arguments.preset else file.code() or preset()
+    code = as_code(chosen_code(arguments) or file.code() or "default")
     if (named := file.code()) not in (None, code):
         print(f"{file.path} was sent with another code: {named!r}", file=sys.stderr)
     rate = air_rate(arguments, file.air_rate)
@@ -130,7 +135,7 @@ def from_file(arguments: argparse.Namespace) -> None:
         code, framing=framing, antennas=antennas, sample_rate=rate, **decoder_options(arguments)
     )
     block.air.set_log_level("error")  # The last line says all that it would log.
-    link, source = printing_receiver(block), recording_source(file)
+    link, source = printing_receiver(block, arguments.text), recording_source(file)
     source.hold = lambda: link.unprinted() > MOST_UNPRINTED
     for channel in range(file.channels):
         if channel >= antennas:
@@ -152,18 +157,18 @@ def from_file(arguments: argparse.Namespace) -> None:
 
 
 def from_radio(arguments: argparse.Namespace) -> None:
-    name, antennas = arguments.preset or "default", arguments.antennas or 1
+    code, antennas = chosen_code(arguments) or "default", arguments.antennas or 1
     # Packing a long archive is not to be cut short by the Ctrl-C that began it.
     exit_if_stuck(arguments.command, 2 if str(arguments.record).endswith(".sigmf") else 1)
     station = usrp_receiver(
-        code=name, antennas=antennas, **station_options(arguments), **decoder_options(arguments)
+        code=code, antennas=antennas, **station_options(arguments), **decoder_options(arguments)
     )
-    link, recorder = printing_receiver(station), None
+    link, recorder = printing_receiver(station, arguments.text), None
     if arguments.record:
         recorder = recording_sink(
             arguments.record,
             station.sample_rate,
-            name,
+            code,
             arguments.format or "cf32",
             antennas,
             station.frequency,

@@ -10,9 +10,10 @@ from gnuradio import gr
 
 from .. import _native as ura
 from ..message_list import read_messages
-from ..presets import preset
+from ..presets import as_code
 from ..radios import usrp_transmitter
 from ..recordings import WRITTEN_FORMATS, recording_sink
+from .code_options import chosen_code
 from .common import exit_if_stuck, run_flowgraph, whole_number
 from .radio_options import (
     add_radio_options,
@@ -28,7 +29,8 @@ PATIENCE = 3.0
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--messages", required=True, metavar="FILE", help="one user's message in hex on each line")
+    add("--messages", required=True, metavar="FILE", help="one user's message on each line, or -")
+    add("--text", action="store_true", help="each line is text, not hex")
     add("--frames", type=whole_number(0), default=1, metavar="N", help="0: until Ctrl-C (1)")
     add(
         "--output", metavar="REC", help="a SigMF recording: REC.sigmf-meta, or an archive REC.sigmf"
@@ -43,8 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError("give either --output or --device")
     if arguments.output is not None and (arguments.frames == 0 or arguments.setup != "population"):
         raise ValueError("a recording needs --frames of 1 or more, and no --setup")
-    code = preset(arguments.preset or "default")
-    messages = read_messages(arguments.messages, code)
+    code = as_code(chosen_code(arguments) or "default")
+    messages = read_messages(arguments.messages, code, arguments.text)
     # A terminal's stream stays open after its last burst, so that the radio can report on it.
     frames = arguments.frames if arguments.setup == "population" else 0
     graph, mapper = gr.top_block("transmit"), ura.slot_mapper(code, True)
@@ -64,7 +66,7 @@ def to_file(
     sink = recording_sink(
         arguments.output,
         air_rate(arguments),
-        arguments.preset or "default",
+        chosen_code(arguments) or "default",
         arguments.format,
         overwrite=arguments.force,
     )

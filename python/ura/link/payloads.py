@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Text as a payload: UTF-8, padded with zero bytes."""
+
+import json
+from typing import Any
+
+from .._native import code
+from ..presets import as_code, preset, preset_names
+
+
+def text_capacity(waveform: code | str) -> int:
+    """The bytes of text that one message holds. A last byte with spare bits is not counted."""
+    return as_code(waveform).message_bits // 8
+
+
+def preset_advice(size: int) -> str:
+    """Words that name a preset whose messages hold this many bytes."""
+    capacities = {name: text_capacity(preset(name)) for name in preset_names()}
+    for name, capacity in capacities.items():
+        if capacity >= size:
+            return f'the preset "{name}" holds {capacity}'
+    largest = max(capacities, key=capacities.__getitem__)
+    return f'no preset holds more than the {capacities[largest]} of "{largest}", so split it'
+
+
+def to_payload(text: str, waveform: code | str = "default") -> bytes:
+    """The payload that carries this text."""
+    data, capacity = text.encode(), text_capacity(waveform)
+    if b"\0" in data:
+        raise ValueError("text cannot hold a zero byte, which is the padding")
+    if len(data) > capacity:
+        raise ValueError(
+            f"the text has {len(data)} bytes in UTF-8, and a message holds {capacity}; "
+            + preset_advice(len(data))
+        )
+    return data.ljust(as_code(waveform).payload_size, b"\0")
+
+
+def to_text(payload: bytes) -> str:
+    """The text in a payload. Bytes that are not UTF-8 become U+FFFD."""
+    return bytes(payload).rstrip(b"\0").decode(errors="replace")
+
+
+def printable(text: str) -> str:
+    """The text, with JSON's escapes for all that could move a cursor or reorder a line."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else json.dumps(each)[1:-1] for each in text)
+
+
+def json_line(fields: dict[str, Any]) -> str:
+    """One line of JSON that is harmless in a terminal, and in which letters stay readable."""
+    return printable(json.dumps(fields, ensure_ascii=False))
