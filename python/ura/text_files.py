@@ -2,6 +2,7 @@
 """Text files, in the encodings in which editors save them."""
 
 import codecs
+import re
 
 # UTF-32's little-endian mark begins with that of UTF-16, so it is tried first.
 MARKS = {
@@ -23,12 +24,13 @@ def encoding_of(data: bytes) -> str:
     for name, zeros in (("utf-32-le", data[3::4]), ("utf-32-be", data[::4])):
         if len(data) % 4 == 0 and b"\0\0" in data[:4] and not any(zeros):
             return name
-    even, odd = data[::2].count(0), data[1::2].count(0)
-    # A stray zero in UTF-8 must not make the file UTF-16, which has them in the first
-    # character, or in a line end.
-    line_end = b"\0\n" if even > odd else b"\n\0"
-    if len(data) % 2 == 0 and (0 in data[:2] or line_end in data):
-        return "utf-16-be" if even > odd else "utf-16-le"
+    is_big_endian = data[::2].count(0) > data[1::2].count(0)
+    # A stray zero in UTF-8 must not make the file UTF-16, which has zeros in its first character
+    # or its line ends, and never ends with a line end of one byte.
+    line_end = rb"\x00[\r\n]" if is_big_endian else rb"[\r\n]\x00"
+    has_zeros = 0 in data[:2] or re.search(line_end, data)
+    if len(data) % 2 == 0 and has_zeros and not re.fullmatch(rb"[^\x00]\n", data[-2:]):
+        return "utf-16-be" if is_big_endian else "utf-16-le"
     return "utf-8"
 
 
