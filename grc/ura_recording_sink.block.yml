@@ -19,9 +19,9 @@ parameters:
 - id: datatype
   label: Datatype
   dtype: enum
-  default: '''cf32'''
-  options: ['''cf32''', '''ci16''', '''ci8''', '''cu8''']
-  option_labels: [cf32, ci16, ci8, cu8]
+  default: None
+  options: [None, '''cf32''', '''ci16''', '''ci8''', '''cu8''']
+  option_labels: [By the suffix or cf32, cf32, ci16, ci8, cu8]
 - id: channels
   label: Channels
   dtype: int
@@ -54,6 +54,9 @@ templates:
 
 documentation: |-
   Writes SigMF; a name that ends in .sigmf gives an archive. With a code, `gr_ura receive`
-  reads the recording with no flags.
+  reads the recording with no flags. A named pipe, standard output (-) and a file with a raw
+  suffix, such as .ci16 or .dat, get the samples alone.
+
+  All settings are fixed while the flowgraph runs.
 
 file_format: 1

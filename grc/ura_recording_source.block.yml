@@ -13,12 +13,38 @@ parameters:
   dtype: enum
   default: None
   hide: part
-  options: [None, '''cf32''', '''ci16''', '''ci8''', '''cu8''']
-  option_labels: [From the file, cf32, ci16, ci8, cu8]
+  options: [None, '''cf32''', '''ci16''', '''ci8''', '''cu8''', '''cf64''', '''ci32''', '''cf32_be''',
+    '''ci16_be''']
+  option_labels: [From the file, cf32, ci16, ci8, cu8, cf64, ci32, cf32_be, ci16_be]
 - id: channels
   label: Channels
   dtype: int
   default: '1'
+  hide: part
+- id: sample_rate
+  label: Output rate (Hz)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if sample_rate is None else 'none' }
+- id: frequency
+  label: Signal frequency (Hz)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if frequency is None else 'none' }
+- id: file_rate
+  label: File's rate (Hz)
+  dtype: raw
+  default: None
+  hide: part
+- id: centre_frequency
+  label: File's centre (Hz)
+  dtype: raw
+  default: None
+  hide: part
+- id: only
+  label: Recording in archive
+  dtype: string
+  default: ''
   hide: part
 
 outputs:
@@ -28,13 +54,24 @@ outputs:
 
 asserts:
 - ${ 1 <= channels <= 64 }
+- ${ sample_rate is None or 1 <= sample_rate <= 1e10 }
+- ${ file_rate is None or 1 <= file_rate <= 1e10 }
 
 templates:
   imports: from gnuradio import ura
-  make: ura.recording_source(${path}, raw_format=${raw_format})
+  make: ura.recording_source(${path}, raw_format=${raw_format}, sample_rate=${sample_rate}, frequency=${frequency},
+    file_rate=${file_rate}, centre_frequency=${centre_frequency}, only=${only})
 
 documentation: |-
-  Plays a SigMF recording (its -meta or -data file, base name or archive) or a raw IQ file,
-  once, at its own sample rate. Channels must be the recording's.
+  Plays SigMF (its -meta or -data file, base name or archive), IQ WAV, raw IQ, a named pipe,
+  or standard input (-), once. Channels must be the recording's. A pipe is cf32, unless its
+  suffix or Raw format says otherwise.
+
+  Output rate: resamples, and keeps the times in rx_time tags right. None keeps the file's rate.
+  Signal frequency: is moved to the centre. None moves nothing.
+  File's rate, File's centre: for a file that does not say them, or says them wrongly.
+  Recording in archive: the name of the one to play. If it is empty, all are played in turn.
+
+  All settings are fixed while the flowgraph runs.
 
 file_format: 1

@@ -2,7 +2,6 @@
 """Find LTE and NR PRACH preambles (format 0) in a recording, and print one JSON line for each."""
 
 import argparse
-import json
 import sys
 from typing import Any
 
@@ -10,17 +9,18 @@ from gnuradio import blocks, gr
 
 from .. import _native as ura
 from ..callback_sink import callback_sink
-from ..recordings import RAW_FORMATS, recording, recording_source
+from ..link.payloads import json_line
+from ..recordings import recording, recording_source
 from .common import MOST_ANTENNAS, number, run_flowgraph
+from .file_options import add_file_options, doubt_teller, for_each_recording, origin, tuning_remark
 
 FIELDS = {"root": 0, "start": 8, "snr_db": 1, "index": 0, "timing_advance": 8}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser, is_required=True)
     add = parser.add_argument
-    add("recording", metavar="REC", help="SigMF (-meta, -data, base name, archive) or raw IQ")
-    add("--format", choices=RAW_FORMATS, help="read REC as raw IQ of this type")
-    add("--file-rate", type=number, metavar="HZ", help="REC's sample rate, if it does not say")
+    add("--frequency", type=number, metavar="HZ", help="of the band's middle (REC's centre)")
     add(
         "--frequency-offset",
         type=number,
@@ -35,9 +35,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--subframe-start", type=number, metavar="S", help="when any subframe starts, if known")
 
 
-def print_preamble(pdu: Any) -> None:
+def print_preamble(pdu: Any, file: recording) -> None:
     line = {name: round(pdu[0][name], digits) for name, digits in FIELDS.items() if name in pdu[0]}
-    print(json.dumps(line), flush=True)
+    print(json_line(line | origin(file)), flush=True)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -46,13 +46,26 @@ def run(arguments: argparse.Namespace) -> int:
     cell = (
         None if arguments.n_cs is None else ura.prach_cell(arguments.logical_root, arguments.n_cs)
     )
-    file = recording(arguments.recording, arguments.format)
-    if not (rate := arguments.file_rate or file.sample_rate):
-        raise ValueError(f"{file.path} does not say its sample rate; give --file-rate")
+    return for_each_recording(arguments, lambda file: search(file, cell, arguments))
+
+
+def band_offset(file: recording, arguments: argparse.Namespace) -> float:
+    """Of the band's middle from the recording's centre: --frequency-offset adds to --frequency."""
+    offsets = {0: 0.0} if arguments.frequency is None else file.offsets_of(arguments.frequency)
+    if len(set(offsets.values())) > 1:
+        raise ValueError(
+            f"{file.label} is retuned midway; give --frequency-offset, not --frequency"
+        )
+    return float((offsets[0] or 0.0) + arguments.frequency_offset)
+
+
+def search(file: recording, cell: ura.prach_cell | None, arguments: argparse.Namespace) -> None:
+    if not (rate := file.sample_rate):
+        raise ValueError(f"{file.label} does not say its sample rate; give --file-rate")
     antennas = min(file.channels, MOST_ANTENNAS)
     detector = ura.prach_detector(
         rate,
-        arguments.frequency_offset,
+        band_offset(file, arguments),
         cell,
         arguments.subframe_start,
         arguments.false_alarm,
@@ -61,18 +74,16 @@ def run(arguments: argparse.Namespace) -> int:
     graph, source, printer = (
         gr.top_block("prach"),
         recording_source(file),
-        callback_sink(print_preamble),
+        callback_sink(lambda pdu: print_preamble(pdu, file)),
     )
+    source.is_quiet, tell = True, doubt_teller(file)
     for channel in range(file.channels):
         unused = blocks.null_sink(gr.sizeof_gr_complex)
         graph.connect((source, channel), (detector, channel) if channel < antennas else unused)
     graph.msg_connect(detector, "pdus", printer, "in")
-    run_flowgraph(graph, lambda: bool(printer.error))
+    run_flowgraph(graph, lambda: tell() or bool(printer.error))
     if error := printer.error or source.error:
         raise error
-    damage = f"; {file.damage}" if file.damage else ""
-    print(
-        f"{file.path}: {printer.count} preambles in {file.length / rate * 1e3:.3g} ms{damage}",
-        file=sys.stderr,
-    )
-    return 0
+    found = f"{printer.count} preambles in {file.length / rate * 1e3:.3g} ms"
+    remarks = [found, file.damage, file.doubt, tuning_remark(file, arguments.frequency)]
+    print(f"{file.label}: {'; '.join(filter(None, remarks))}", file=sys.stderr)

@@ -10,6 +10,7 @@ from .code_options import add_code_options
 from .common import number
 
 DEFAULT_RATE = 1e6
+DEFAULT_FREQUENCY = 915e6
 
 
 def add_radio_options(parser: argparse.ArgumentParser, setups: tuple[str, ...] = SETUPS) -> None:
@@ -18,7 +19,7 @@ def add_radio_options(parser: argparse.ArgumentParser, setups: tuple[str, ...] =
     add = parser.add_argument_group("radios").add_argument
     add("--device", metavar="ARGS", help="UHD's arguments; type=ura_virtual needs no hardware")
     add("--setup", choices=setups, default=setups[0], help=f"see docs/radios.md ({setups[0]})")
-    add("--frequency", type=number, default=915e6, metavar="HZ", help="of the carrier (915e6)")
+    add("--frequency", type=number, metavar="HZ", help="of the carrier (915e6, or REC's centre)")
     add("--tx-gain", type=number, default=0.0, metavar="DB", help="(0, the least)")
     add("--rx-gain", type=number, metavar="DB", help="(the middle of the radio's range)")
     add("--rx-antenna", metavar="PORT", help="such as RX2 (the radio's choice)")
@@ -49,7 +50,7 @@ def station_options(arguments: argparse.Namespace) -> dict[str, Any]:
     radio = usrp(
         arguments.device,
         air_rate(arguments),
-        arguments.frequency,
+        DEFAULT_FREQUENCY if arguments.frequency is None else arguments.frequency,
         reference=arguments.reference,
         lo_offset=arguments.lo_offset,
         bandwidth=arguments.bandwidth,

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Decode a recording or a radio, and print one JSON line for each message."""
+"""Decode a recording, a pipe or a radio, and print one JSON line for each message."""
 
 import argparse
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import blocks, gr
@@ -13,9 +14,11 @@ from ..link import receiver
 from ..link.payloads import json_line, to_text
 from ..presets import as_code
 from ..radios import usrp_receiver
-from ..recordings import RAW_FORMATS, recording, recording_sink, recording_source, resampler
+from ..recordings import recording, recording_sink, recording_source
+from ..recordings.pipes import STANDARD_OUTPUT
 from .code_options import chosen_code
 from .common import EFFORTS, MOST_ANTENNAS, exit_if_stuck, number, run_flowgraph, whole_number
+from .file_options import add_file_options, doubt_teller, for_each_recording, origin, tuning_remark
 from .radio_options import (
     add_radio_options,
     air_rate,
@@ -29,22 +32,15 @@ MOST_UNPRINTED = 20000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_file_options(parser, is_required=False)
     add = parser.add_argument
-    add(
-        "recording",
-        nargs="?",
-        metavar="REC",
-        help="SigMF (-meta, -data, base name, archive) or raw IQ",
-    )
-    add("--format", choices=RAW_FORMATS, help="read REC as raw IQ of this type")
-    add("--file-rate", type=number, metavar="HZ", help="REC's sample rate, if it does not say")
     add("--text", action="store_true", help="also print each message as text")
     add("--effort", choices=EFFORTS, default="normal", help="of the decoder (normal)")
     add("--max-delay", type=number, metavar="SAMPLES", help="of a slot (what the code tolerates)")
     add("--threads", type=whole_number(1, 64), default=1, help="of the decoder (1)")
     add("--antennas", type=whole_number(1, MOST_ANTENNAS), help="channels to use (REC's, or 1)")
     add("--duration", type=number, metavar="S", help="listen to a radio this long (until Ctrl-C)")
-    add("--record", metavar="REC", help="also write the radio's samples as SigMF")
+    add("--record", metavar="REC", help="also write the radio's samples, as SigMF or raw")
     add("--force", action="store_true", help="overwrite a recording that exists")
     add_radio_options(parser)
 
@@ -72,20 +68,25 @@ def decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
 class printing_receiver:
     """A flowgraph with a receiver, or a usrp_receiver, and its printer."""
 
-    def __init__(self, block: receiver | usrp_receiver, text: bool) -> None:
+    def __init__(self, block: receiver | usrp_receiver, text: bool, **more: Any) -> None:
         self.graph = gr.top_block("receive")
         self.receiver = block.receiver if isinstance(block, usrp_receiver) else block
         self.printer = callback_sink(
-            lambda pdu: print(json_line(message_fields(pdu, text)), flush=True)
+            lambda pdu: print(json_line(message_fields(pdu, text) | more), flush=True)
         )
         self.graph.msg_connect(block, "pdus", self.printer, "in")
 
     def unprinted(self) -> int:
         return self.receiver.counts()["messages"] - self.printer.count
 
-    def run(self, seconds: float | None = None) -> None:
+    def run(self, seconds: float | None = None, tick: Callable[[], None] = lambda: None) -> None:
         deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
-        run_flowgraph(self.graph, lambda: bool(self.printer.error) or time.monotonic() > deadline)
+
+        def is_over() -> bool:
+            tick()
+            return bool(self.printer.error) or time.monotonic() > deadline
+
+        run_flowgraph(self.graph, is_over)
         if self.printer.error:
             raise self.printer.error
 
@@ -114,46 +115,50 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.device is None:
         if arguments.record or arguments.duration:
             raise ValueError("--record and --duration need --device")
-        from_file(arguments)
-    else:
-        from_radio(arguments)
+        return for_each_recording(arguments, lambda file: from_file(file, arguments))
+    if arguments.record in STANDARD_OUTPUT:
+        raise ValueError("--record needs a file or a named pipe; messages go to standard output")
+    from_radio(arguments)
     return 0
 
 
-def from_file(arguments: argparse.Namespace) -> None:
-    file = recording(arguments.recording, arguments.format)
+def from_file(file: recording, arguments: argparse.Namespace) -> None:
     code = as_code(chosen_code(arguments) or file.code() or "default")
     if (named := file.code()) not in (None, code):
-        print(f"{file.path} was sent with another code: {named!r}", file=sys.stderr)
+        print(f"{file.label} was sent with another code: {named!r}", file=sys.stderr)
     rate = air_rate(arguments, file.air_rate)
-    file_rate = arguments.file_rate or file.sample_rate or rate
+    file.sample_rate = file.sample_rate or rate
     antennas = arguments.antennas or min(file.channels, MOST_ANTENNAS)
     if antennas > file.channels:
-        raise ValueError(f"{file.path} has {file.channels} channels, not {antennas}")
+        raise ValueError(f"{file.label} has {file.channels} channels, not {antennas}")
     framing = "beacon" if arguments.setup == "population" else "clock"
     block = receiver(
         code, framing=framing, antennas=antennas, sample_rate=rate, **decoder_options(arguments)
     )
     block.air.set_log_level("error")  # The last line says all that it would log.
-    link, source = printing_receiver(block, arguments.text), recording_source(file)
-    source.hold = lambda: link.unprinted() > MOST_UNPRINTED
+    link = printing_receiver(block, arguments.text, **origin(file))
+    source = recording_source(file, sample_rate=rate, frequency=arguments.frequency)
+    source.hold, source.is_quiet = lambda: link.unprinted() > MOST_UNPRINTED, True
     for channel in range(file.channels):
-        if channel >= antennas:
-            link.graph.connect((source, channel), blocks.null_sink(gr.sizeof_gr_complex))
-        elif file_rate == rate:
-            link.graph.connect((source, channel), (link.receiver, channel))
-        else:
-            link.graph.connect(
-                (source, channel), resampler(file_rate, rate), (link.receiver, channel)
+        unused = blocks.null_sink(gr.sizeof_gr_complex)
+        link.graph.connect((source, channel), (block, channel) if channel < antennas else unused)
+    try:
+        link.run(tick=doubt_teller(file))
+    except KeyboardInterrupt:
+        if file.is_pipe:  # Ctrl-C is how an endless one ends.
+            print(
+                "; ".join([f"{file.label}: {link.summary()}", *block.diagnosis()]), file=sys.stderr
             )
-    link.run()
+        raise
     if source.error:
         raise source.error
-    counts = link.receiver.counts()
+    counts = block.counts()
     unfinished = counts["beacons"] > counts["frames"] + counts["cut"]
-    damage = file.damage or (unfinished and "it is truncated: it ends within a frame")
-    remarks = [link.summary(), *block.diagnosis(), *([damage] if damage else [])]
-    print(f"{file.path}: {'; '.join(remarks)}", file=sys.stderr)
+    remarks = [link.summary(), *block.diagnosis()]
+    remarks.append(file.damage or ("it is truncated: it ends within a frame" if unfinished else ""))
+    if not counts["messages"]:
+        remarks += [file.doubt or "", tuning_remark(file, arguments.frequency) or ""]
+    print(f"{file.label}: {'; '.join(filter(None, remarks))}", file=sys.stderr)
 
 
 def from_radio(arguments: argparse.Namespace) -> None:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a list of messages, all at once in each frame, to a recording or a radio."""
+"""Send a list of messages, all at once in each frame, to a recording, a pipe or a radio."""
 
 import argparse
 import sys
@@ -12,7 +12,7 @@ from .. import _native as ura
 from ..message_list import read_messages
 from ..presets import as_code
 from ..radios import usrp_transmitter
-from ..recordings import WRITTEN_FORMATS, recording_sink
+from ..recordings import WRITTEN_FORMATS, is_pipe, recording_sink
 from .code_options import chosen_code
 from .common import exit_if_stuck, run_flowgraph, whole_number
 from .radio_options import (
@@ -33,9 +33,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--text", action="store_true", help="each line is text, not hex")
     add("--frames", type=whole_number(0), default=1, metavar="N", help="0: until Ctrl-C (1)")
     add(
-        "--output", metavar="REC", help="a SigMF recording: REC.sigmf-meta, or an archive REC.sigmf"
+        "--output",
+        metavar="REC",
+        help="SigMF (REC.sigmf-meta, or an archive REC.sigmf), raw IQ (REC.ci8), a pipe, or -",
     )
-    add("--format", choices=WRITTEN_FORMATS, default="cf32", help="of the recording (cf32)")
+    add("--format", choices=WRITTEN_FORMATS, help="of the output (its suffix's, or cf32)")
     add("--force", action="store_true", help="overwrite a recording that exists")
     add_radio_options(parser)
 
@@ -43,8 +45,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if (arguments.output is None) == (arguments.device is None):
         raise ValueError("give either --output or --device")
-    if arguments.output is not None and (arguments.frames == 0 or arguments.setup != "population"):
-        raise ValueError("a recording needs --frames of 1 or more, and no --setup")
+    if arguments.output is not None:
+        if arguments.setup != "population":
+            raise ValueError("--setup needs --device")
+        if arguments.frames == 0 and not is_pipe(arguments.output):
+            raise ValueError("a recording needs --frames of 1 or more; only a pipe can be endless")
     code = as_code(chosen_code(arguments) or "default")
     messages = read_messages(arguments.messages, code, arguments.text)
     # A terminal's stream stays open after its last burst, so that the radio can report on it.
@@ -68,13 +73,15 @@ def to_file(
         air_rate(arguments),
         chosen_code(arguments) or "default",
         arguments.format,
+        frequency=arguments.frequency,
         overwrite=arguments.force,
     )
     graph.connect(frames, air, sink)
     run_flowgraph(graph)
     if sink.error:
         raise sink.error
-    return f"{air.frames()} frames to {arguments.output}"
+    target = "standard output" if arguments.output == "-" else arguments.output
+    return f"{air.frames()} frames to {target}"
 
 
 def to_radio(

@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF and raw IQ files, streamed."""
+"""SigMF, IQ WAV and raw IQ, in files and pipes, streamed."""
 
-from .reader import RAW_FORMATS, recording
-from .sink import WRITTEN_FORMATS, recording_sink
-from .source import recording_source, resampler
+from .datatypes import RAW_FORMATS, WRITTEN_FORMATS
+from .pipes import is_pipe
+from .reader import recording
+from .resampling import resampler
+from .sink import recording_sink
+from .source import recording_source
 
 __all__ = [
     "RAW_FORMATS",
     "WRITTEN_FORMATS",
+    "is_pipe",
     "recording",
     "recording_sink",
     "recording_source",

@@ -1,198 +1,265 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finding a recording's files, reading its metadata, and decoding its samples."""
+"""A recording: what its metadata says, and its samples."""
 
 import contextlib
+import copy
 import itertools
-import json
-import lzma
-import math
-import re
-import tarfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._native import air_format, code
-from ..optional import need
+from ..link.payloads import printable
 from ..presets import from_description, preset
+from .archives import DAMAGE, archive
+from .dataset import dataset, number
+from .datatypes import RAW_FORMATS, datatype_check, sample_type
+from .locating import locate
+from .pipes import PIPE_BYTES, is_pipe
 
-RAW_FORMATS = {"cf32": "cf32_le", "ci16": "ci16_le", "ci8": "ci8", "cu8": "cu8"}
-RAW_SUFFIXES = {
-    **dict.fromkeys([".cf32", ".fc32", ".cfile", ".iq", ".raw", ".bin", ".dat"], "cf32"),
-    **dict.fromkeys([".ci16", ".cs16", ".sc16"], "ci16"),
-    **dict.fromkeys([".ci8", ".cs8", ".sc8"], "ci8"),
-    ".cu8": "cu8",
-}
-ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz")
-DAMAGE = (tarfile.TarError, EOFError, lzma.LZMAError, zlib.error)
 MOST_CHANNELS = 64
+MOST_INDEX = 2**63
+# SigMF's own range for core:frequency.
+FREQUENCIES = (-1e12, 1e12)
+# A damaged archive loses the read in which the damage lies, so reads are short.
+READ_BYTES = 1 << 16
 
-
-def part_type(datatype: Any) -> np.dtype[Any]:
-    """NumPy's type for the real or imaginary part of a SigMF sample."""
-    match = re.fullmatch(r"c(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?", str(datatype))
-    if not match:
-        raise ValueError(
-            f"its datatype must be complex, such as cf32_le or ci16_le, not {datatype!r}"
-        )
-    return np.dtype(f"{'>' if match[2] == 'b' else '<'}{match[1][0]}{int(match[1][1:]) // 8}")
-
-
-def full_scale(part: np.dtype[Any]) -> tuple[float, float]:
-    """The stored values of 0 and of a step of 1."""
-    step = 1.0 if part.kind == "f" else 2.0 ** (8 * part.itemsize - 1)
-    return (step if part.kind == "u" else 0.0), step
+Samples = NDArray[np.complex64]
 
 
 class recording:
-    """A SigMF recording, by its -meta or -data file, base name or archive; or a raw IQ file.
+    """SigMF (its -meta or -data file, base name or archive), IQ WAV, raw IQ, a pipe, or "-".
 
     Attributes:
+        label: what to call it in a message.
         sample_rate: in Hz, or None if the file does not say.
+        frequency: the centre frequency at the start in Hz, or None likewise.
         channels: interleaved channels.
-        length: whole samples in each.
+        length: whole samples in each. For a pipe, those read so far.
         fields: the metadata's global object.
         damage: why reading ends early, if it does.
+        names: the recordings that are chosen from an archive. This one is the first.
+        name: its own, if it is in an archive.
     """
 
-    def __init__(self, path: str | Path, raw_format: str | None = None) -> None:
-        """`raw_format` is cf32, ci16, ci8 or cu8; without it a raw file's suffix decides."""
+    def __init__(
+        self,
+        path: str | Path,
+        raw_format: str | None = None,
+        sample_rate: float | None = None,
+        frequency: float | None = None,
+        only: str | None = None,
+        wait: bool = True,
+    ) -> None:
+        """`raw_format` is one of RAW_FORMATS; without it a raw file's suffix decides.
+
+        `sample_rate` and `frequency` replace what the file says. `only` chooses one recording of
+        an archive. Unless `wait` is False, a pipe's first bytes are awaited, since they may be WAV.
+        """
         self.path = Path(path)
-        self.damage: str | None = None
-        self.fields: dict[str, Any] = {}
-        self.captures: list[dict[str, Any]] = []
-        self._member: tarfile.TarInfo | None = None
-        self._data = self.path
+        self.label = "standard input" if str(path) == "-" else str(path)
+        self.is_pipe = is_pipe(path)
+        self.names: list[str] = []
+        self.name: str | None = None
+        self._given = {"sample rate": sample_rate, "centre frequency": frequency}
+        with self._naming_errors():
+            self._found = locate(self.path, raw_format, wait)
+            if isinstance(self._found, archive):
+                self.names = [self._found.find(only)] if only else self._found.names
+            elif only:
+                raise ValueError(f"it is no archive, so {only!r} cannot be chosen from it")
+        self._label = self.label
+        #: For each recording of an archive that cannot be read, the reason.
+        self.unreadable: list[str] = []
+        self._open_first()
+
+    @contextlib.contextmanager
+    def _naming_errors(self) -> Iterator[None]:
         try:
-            size = self._locate(raw_format)
-            self._read_fields(size)
+            yield
         except (ValueError, *DAMAGE) as error:
-            raise ValueError(f"{path}: {error}") from None
+            raise ValueError(f"{self.label}: {error}") from None
 
-    def _locate(self, raw_format: str | None) -> int:
-        """Loads the metadata, and returns the bytes of data."""
-        name = str(self.path)
-        base = re.sub(r"\.sigmf-(meta|data)$", "", name)
-        meta, archive = Path(base + ".sigmf-meta"), Path(base + ".sigmf")
-        if raw_format is None and name.endswith(ARCHIVE_SUFFIXES):
-            return self._locate_in_archive(self.path)
-        if raw_format is None and (base != name or meta.exists()):
-            self._parse(meta.read_bytes())
-            dataset = self.fields.get("core:dataset")
-            self._data = meta.with_name(str(dataset)) if dataset else Path(base + ".sigmf-data")
-        elif not self.path.exists() and archive.exists():
-            return self._locate_in_archive(archive)
-        else:
-            self.path.open("rb").close()
-            raw_format = raw_format or RAW_SUFFIXES.get(self.path.suffix.lower())
-            if raw_format not in RAW_FORMATS:
-                raise ValueError(f"it is not SigMF; give its raw format: {', '.join(RAW_FORMATS)}")
-            self.fields = {"core:datatype": RAW_FORMATS[raw_format]}
-        return self._data.stat().st_size
+    def _open_first(self) -> None:
+        names: list[str | None] = [*self.names] or [None]
+        for name in names:
+            try:
+                return self._open(name)
+            except ValueError as error:
+                self.unreadable.append(str(error))
+        raise ValueError(self.unreadable[0])
 
-    def _locate_in_archive(self, path: Path) -> int:
-        self._data = path
-        path.open("rb").close()
-        if not tarfile.is_tarfile(path):
-            raise ValueError("it is not a SigMF archive")
-        with tarfile.open(path) as archive:
-            for member in archive:
-                if member.name.endswith(".sigmf-meta") and not self.fields:
-                    self._parse(self._open_member(archive, member).read())
-                elif member.name.endswith(".sigmf-data") and not self._member:
-                    self._member = member
-                if self.fields and self._member:
-                    return self._member.size
-        raise ValueError("the archive lacks its metadata or its data")
+    def _open(self, name: str | None) -> None:
+        self.name = name
+        if len(self.names) > 1:
+            self.label = f"{self._label}, {printable(str(name))}"
+        with self._naming_errors():
+            found = self._found
+            self._dataset = found.dataset(str(name)) if isinstance(found, archive) else found
+            self._read_fields(self._dataset)
+            self._read_captures()
+            self._measure(self._dataset.size)
 
-    @staticmethod
-    def _open_member(archive: tarfile.TarFile, member: tarfile.TarInfo) -> IO[bytes]:
-        if not member.isfile() or (file := archive.extractfile(member)) is None:
-            raise ValueError(f"{member.name} is not a file")
-        return file
+    def each(self) -> Iterator["recording"]:
+        """This recording, and then the archive's later ones. Others are added to `unreadable`."""
+        yield self
+        for name in self.names[self.names.index(self.name) + 1 :] if self.name else []:
+            other = copy.copy(self)
+            try:
+                other._open(name)
+            except ValueError as error:
+                self.unreadable.append(str(error))
+            else:
+                yield other
 
-    def _parse(self, text: bytes) -> None:
-        try:
-            metadata = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise ValueError(f"its metadata is not JSON ({error})") from None
-        if not isinstance(metadata, dict) or not isinstance(metadata.get("global"), dict):
-            raise ValueError('its metadata has no "global" object')
-        captures = metadata.setdefault("captures", [])
-        if not isinstance(captures, list) or not all(isinstance(each, dict) for each in captures):
-            raise ValueError('its "captures" must be a list of objects')
-        handle = need("sigmf", "SigMF recordings").SigMFFile(metadata=metadata)
-        self.fields, self.captures = handle.get_global_info(), handle.get_captures()
+    def _read_fields(self, found: dataset) -> None:
+        self.fields, self.captures, self.damage = found.fields, found.captures, found.damage
+        self._type = sample_type(self.fields.get("core:datatype"))
+        self._check = datatype_check(self._type)
+        self.sample_rate: float | None = number(self._given, "sample rate", None, 1, 1e10)
+        if self.sample_rate is None:
+            self.sample_rate = number(self.fields, "core:sample_rate", None, 1, 1e10)
+        self.air_rate: float | None = number(self.fields, "ura:air_rate", None, 1e3, 1e9)
+        self.channels: int = number(self.fields, "core:num_channels", 1, 1, MOST_CHANNELS)
 
-    @staticmethod
-    def number(
-        fields: dict[str, Any], name: str, default: Any, low: float, high: float = math.inf
-    ) -> Any:
-        """A field that must be a number within a range, if it is there."""
-        value = fields.get(name)
-        if value is None:
-            return default
-        if not isinstance(value, int | float) or not low <= value <= high or value == math.inf:
-            raise ValueError(f"its {name} must be a number from {low:g} to {high:g}, not {value!r}")
-        return int(value) if isinstance(default, int) else value
-
-    def _read_fields(self, size: int) -> None:
-        self._part = part_type(self.fields.get("core:datatype"))
-        self.sample_rate: float | None = self.number(self.fields, "core:sample_rate", None, 1, 1e10)
-        self.air_rate: float | None = self.number(self.fields, "ura:air_rate", None, 1e3, 1e9)
-        self.channels: int = self.number(self.fields, "core:num_channels", 1, 1, MOST_CHANNELS)
-        starts = [self.number(each, "core:sample_start", 0, 0) for each in self.captures]
-        headers = [self.number(each, "core:header_bytes", 0, 0) for each in self.captures]
-        indices = [self.number(each, "core:global_index", -1, 0, 2**63) for each in self.captures]
-        self._headers = dict(zip(starts, headers, strict=True))
+    def _read_captures(self) -> None:
+        offset = number(self.fields, "core:offset", 0, 0, MOST_INDEX)
+        starts = [number(each, "core:sample_start", 0, 0, MOST_INDEX) for each in self.captures]
+        # SigMF counts from core:offset, but some writers count from the start of the file.
+        origin = offset if min(starts, default=0) >= offset else 0
+        self._headers: dict[int, int] = {}
         #: For samples after a gap: their number in the radio's own stream.
-        self.indices = {
-            start: index for start, index in zip(starts, indices, strict=True) if index >= 0
-        }
-        size -= sum(headers) + self.number(self.fields, "core:trailing_bytes", 0, 0)
-        self.length, spare = divmod(size, 2 * self._part.itemsize * self.channels)
-        if self.length <= 0:
+        self.indices: dict[int, int] = {}
+        #: For samples at which the radio was tuned: the centre frequency.
+        self.frequencies: dict[int, float] = {}
+        for start, capture in zip(starts, self.captures, strict=True):
+            at = start - origin
+            header = number(capture, "core:header_bytes", 0, 0, MOST_INDEX)
+            self._headers[at] = self._headers.get(at, 0) + header
+            if (index := number(capture, "core:global_index", -1, 0, MOST_INDEX)) >= 0:
+                self.indices[at] = index
+            # It is checked only when it is used, since most uses do without it.
+            if (frequency := capture.get("core:frequency")) is not None:
+                self.frequencies[at] = frequency
+        if offset or self.indices:
+            self.indices.setdefault(0, offset)
+        given = number(self._given, "centre frequency", None, *FREQUENCIES)
+        if given is not None:
+            self.frequencies = {0: given}
+        self.frequency = self.frequencies[min(self.frequencies)] if self.frequencies else None
+
+    def _measure(self, size: int | None) -> None:
+        self.length, self._end = 0, MOST_INDEX
+        if size is None:
+            return
+        size -= sum(self._headers.values()) + number(self.fields, "core:trailing_bytes", 0, 0)
+        self._end, spare = divmod(size, self._type.size * self.channels)
+        if self._end <= 0:
             raise ValueError("it holds no samples")
+        self.length = 0 if self.is_pipe else self._end
         if spare:
-            self.damage = "it ends within a sample, so it is truncated or its datatype is wrong"
+            self._note_end(within_sample=True)
+
+    def _note_end(self, within_sample: bool) -> None:
+        if within_sample:
+            cause = "it ends within a sample, so it is truncated or its datatype is wrong"
+        else:
+            cause = "it is truncated"
+        self.damage = self.damage or cause
 
     def code(self) -> code | None:
         """The code that a recording of ours names."""
-        try:
-            if self.number(self.fields, "ura:format_version", 1, 1) > air_format.version:
+        with self._naming_errors():
+            if number(self.fields, "ura:format_version", 1, 1) > air_format.version:
                 raise ValueError("its format is newer than this release of gr-ura reads")
             if "ura:preset" in self.fields:
                 return preset(str(self.fields["ura:preset"]))
             return from_description(self.fields["ura:code"]) if "ura:code" in self.fields else None
-        except ValueError as error:
-            raise ValueError(f"{self.path}: {error}") from None
 
-    def blocks(self, size: int = 1 << 16) -> Iterator[NDArray[np.complex64]]:
+    def offsets_of(self, frequency: float) -> dict[int, float | None]:
+        """For the samples at which it changes: how far `frequency` is from the centre, in Hz.
+
+        That is None where it is outside the recorded band. A recording that gives no centre has it
+        at 0 Hz if `frequency` is then within the band, and otherwise at `frequency` itself.
+        """
+        with self._naming_errors():
+            if not self.sample_rate:
+                raise ValueError("it does not say its sample rate, which is needed to tune it")
+            edge = self.sample_rate / 2
+            centres = {
+                at: number({"core:frequency": each}, "core:frequency", None, *FREQUENCIES)
+                for at, each in sorted(self.frequencies.items())
+            } or {0: 0.0 if abs(frequency) < edge else frequency}
+            centres = {0: next(iter(centres.values()))} | centres
+            if all(abs(frequency - each) >= edge for each in centres.values()):
+                raise ValueError(
+                    f"it spans {(centres[0] - edge) / 1e6:.9g} to {(centres[0] + edge) / 1e6:.9g} "
+                    f"MHz, and {frequency / 1e6:.9g} MHz is outside that"
+                )
+        return {
+            at: frequency - each if abs(frequency - each) < edge else None
+            for at, each in centres.items()
+        }
+
+    @property
+    def doubt(self) -> str | None:
+        """Words that name the likely datatype, once the samples read look like another."""
+        if (likely := self._check.likely) is None:
+            return None
+        cure = (
+            "correct core:datatype" if "core:version" in self.fields else f"try --format {likely}"
+        )
+        return f"its samples look like {RAW_FORMATS[likely]}, not {self._type.name}, so {cure}"
+
+    def blocks(self, size: int = 1 << 16) -> Iterator[Samples]:
         """The samples, as [channels, up to `size`], with a full scale of 1."""
-        zero, step = full_scale(self._part)
-        stride = 2 * self._part.itemsize * self.channels
-        edges = sorted({0, self.length} | {at for at in self._headers if at < self.length})
-        with contextlib.ExitStack() as stack:
-            file: IO[bytes] = (
-                self._open_member(stack.enter_context(tarfile.open(self._data)), self._member)
-                if self._member
-                else stack.enter_context(self._data.open("rb"))
-            )
+        return (block for block in self.poll(size) if block.size)
+
+    def poll(self, size: int = 1 << 16) -> Iterator[Samples]:
+        """As blocks(), with an empty block now and then while a pipe is silent.
+
+        No block spans two captures.
+        """
+        edges = sorted({0, self._end} | {at for at in self._headers if at < self._end})
+        position = 0
+        with self._naming_errors(), self._dataset.open() as file:
             for start, end in itertools.pairwise(edges):
-                file.seek(self._headers.get(start, 0), 1)
-                for first in range(start, end, size):
-                    wanted = min(size, end - first) * stride
-                    try:
-                        data = file.read(wanted)
-                    except DAMAGE:
-                        data = b""
-                    if len(data) < wanted:
-                        self.damage = "it is truncated"
-                        return
-                    with np.errstate(all="ignore"):
-                        parts = (np.frombuffer(data, self._part).astype(np.float32) - zero) / step
-                    yield parts.view(np.complex64).reshape(-1, self.channels).T
+                if header := self._headers.get(start):
+                    file.seek(header, 1)
+                for block in self._read(file, end - start, size):
+                    position += block.shape[1]
+                    self.length = max(self.length, position)
+                    yield block
+                if position < end:
+                    self.length = position
+                    break
+            self._check.finish()
+            if position == 0:
+                raise ValueError(self.damage or "it holds no samples")
+
+    def _read(self, file: Any, count: int, size: int) -> Iterator[Samples]:
+        stride, data, has_ended = self._type.size * self.channels, bytearray(), False
+        most = PIPE_BYTES if self.is_pipe else READ_BYTES
+        while count and not has_ended:
+            wanted = min(size, count) * stride
+            while len(data) < wanted and not has_ended:
+                try:
+                    more = file.read1(min(wanted - len(data), most))
+                except DAMAGE as error:
+                    self.damage = self.damage or f"it is truncated or damaged ({error})"
+                    more = b""
+                data += more or b""
+                has_ended = more == b""
+                # What a pipe has given is not held back for more.
+                if self.is_pipe:
+                    break
+            whole = bytes(memoryview(data)[: len(data) - len(data) % stride])
+            del data[: len(whole)]
+            count -= len(whole) // stride
+            self._check.add(whole)
+            yield self._type.decode(whole).reshape(-1, self.channels).T
+        if count and (data or self._dataset.size is not None):
+            self._note_end(within_sample=self._dataset.size is None)

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options with which `receive` and `prach` open a recording."""
+
+import argparse
+import sys
+from collections.abc import Callable
+
+from ..recordings import RAW_FORMATS, recording
+from .common import number
+
+
+def add_file_options(parser: argparse.ArgumentParser, is_required: bool) -> None:
+    add = parser.add_argument
+    add(
+        "recording",
+        nargs=None if is_required else "?",  # type: ignore[arg-type]
+        metavar="REC",
+        help="SigMF (-meta, -data, base name, archive), IQ WAV, raw IQ, a named pipe, or -",
+    )
+    add("--format", choices=RAW_FORMATS, help="read REC as raw IQ of this type")
+    add("--file-rate", type=number, metavar="HZ", help="REC's sample rate, if it does not say")
+    add(
+        "--centre-frequency",
+        "--center-frequency",
+        type=number,
+        metavar="HZ",
+        help="REC's own, if it does not say",
+    )
+    add("--only", metavar="NAME", help="one recording of an archive (all, in turn)")
+
+
+def for_each_recording(arguments: argparse.Namespace, job: Callable[[recording], None]) -> int:
+    """Returns the exit status. One bad recording in an archive does not stop the others."""
+    first = recording(
+        arguments.recording,
+        arguments.format,
+        arguments.file_rate or None,
+        arguments.centre_frequency,
+        arguments.only,
+    )
+    failures = []
+    for each in first.each():
+        try:
+            job(each)
+        except ValueError as error:
+            failures.append(str(error))
+    for reason in dict.fromkeys(first.unreadable + failures):
+        print(f"gr_ura {arguments.command}: {reason}", file=sys.stderr)
+    return 1 if first.unreadable or failures else 0
+
+
+def origin(file: recording) -> dict[str, str | None]:
+    """The field that tells an archive's recordings apart in a JSON line."""
+    return {"recording": file.name} if len(file.names) > 1 else {}
+
+
+def doubt_teller(file: recording) -> Callable[[], None]:
+    """A function to call now and then, which says at once if a pipe's datatype looks wrong."""
+    is_due = file.is_pipe
+
+    def tell() -> None:
+        nonlocal is_due
+        if is_due and file.doubt:
+            is_due = False
+            print(f"{file.label}: {file.doubt}", file=sys.stderr)
+
+    return tell
+
+
+def tuning_remark(file: recording, frequency: float | None) -> str | None:
+    """Says so if --frequency could not be used."""
+    if frequency and file.frequency is None and file.offsets_of(frequency) == {0: 0}:
+        return "it gives no centre frequency, so that was taken to be --frequency"
+    return None
