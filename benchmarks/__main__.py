@@ -10,6 +10,7 @@ NAMES = (
     "walsh_hadamard",
     "memory",
     "receiver",
+    "recordings",
     "distortion",
     "preambles",
     "codebooks",
