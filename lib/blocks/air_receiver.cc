@@ -12,16 +12,19 @@ air_receiver::air_receiver(const code& code,
                      std::clamp(options.antennas, 1, max_antennas),
                      true),
       d_antennas(options.antennas),
+      d_mode(options.mode),
+      d_period(air_format(code).period),
       d_sample_rate(sample_rate),
       d_synchroniser(code, options)
 {
     require_range("sample_rate", sample_rate, 1e3, 1e9);
     message_port_register_out(key("timing"));
+    message_port_register_out(key("status"));
     if (options.mode == framing::beacon) {
         // Long enough for a transmitter that was started at about the same time.
         constexpr double seconds = 5;
         d_patience = std::max<uint64_t>(uint64_t(seconds * sample_rate),
-                                        2 * uint64_t(air_format(code).period));
+                                        2 * d_period);
     }
 }
 
@@ -81,6 +84,39 @@ void air_receiver::review()
     }
 }
 
+void air_receiver::update_status()
+{
+    // The lock outlasts one missed beacon, but not two.
+    constexpr double lock_periods = 2.5;
+    // In seconds of signal; as often as a display is worth drawing.
+    constexpr double status_interval = 0.1;
+    const uint64_t good = d_mode == framing::beacon ? d_report.trailers : d_report.frames;
+    if (std::exchange(d_good_periods, good) != good) {
+        d_lock_ends = d_report.samples + uint64_t(lock_periods * double(d_period));
+    }
+    const bool locked = d_report.samples < d_lock_ends;
+    if (d_locked.exchange(locked) == locked && d_report.samples < d_status_due) {
+        return;
+    }
+    d_status_due = d_report.samples + uint64_t(status_interval * d_sample_rate);
+
+    const std::vector<std::string> causes = diagnose(d_report);
+    const pmt::pmt_t diagnosis = pmt::make_vector(causes.size(), pmt::PMT_NIL);
+    for (size_t i = 0; i < causes.size(); i++) {
+        pmt::vector_set(diagnosis, i, pmt::intern(causes[i])); // There are only a few such sentences.
+    }
+    const pmt::pmt_t timing = locked ? d_timing : pmt::PMT_NIL;
+    message_port_pub(key("status"),
+        make_dictionary({ { "locked", pmt::from_bool(locked) },
+                          { "samples", pmt::from_uint64(d_report.samples) },
+                          { "beacons", pmt::from_uint64(d_report.beacons) },
+                          { "missed_beacons", pmt::from_uint64(d_report.missed_beacons) },
+                          { "frames", pmt::from_uint64(d_report.frames) },
+                          { "snr_db", find_entry(timing, "snr_db") },
+                          { "carrier_offset", find_entry(timing, "carrier_offset") },
+                          { "diagnosis", diagnosis } }));
+}
+
 void air_receiver::anchor(const radio_time& time)
 {
     // Radios also tag after a change of settings, when no sample was lost.
@@ -101,14 +137,13 @@ void air_receiver::publish(const air_frame& frame)
     const pmt::pmt_t number = pmt::from_uint64(frame.number);
     const pmt::pmt_t rx_time =
         d_anchor ? d_anchor->plus(frame.start / d_sample_rate).to_pmt() : pmt::PMT_NIL;
-    message_port_pub(
-        key("timing"),
-        make_dictionary(
+    d_timing = make_dictionary(
             { { "frame", number },
               { "rx_time", rx_time },
               { "period", pmt::from_double(frame.period / d_sample_rate) },
               { "carrier_offset", pmt::from_double(frame.carrier_offset * d_sample_rate) },
-              { "snr_db", frame.snr_db ? pmt::from_double(*frame.snr_db) : pmt::PMT_NIL } }));
+              { "snr_db", frame.snr_db ? pmt::from_double(*frame.snr_db) : pmt::PMT_NIL } });
+    message_port_pub(key("timing"), d_timing);
 
     tag_next(key("frame"), number);
     if (d_anchor) {
@@ -150,6 +185,7 @@ size_t air_receiver::take(const input_window<sample>& input)
         d_finder->push(samples[0], d_report.beacons);
     }
     review();
+    update_status();
     return count;
 }
 

@@ -17,6 +17,14 @@ air_transmitter::air_transmitter(const code& code, const options& options)
     require_range("advance", options.advance, -1e4, 1e4);
     require(!options.silence || !options.timed,
             "silence cannot go with timed bursts, between which a radio is silent by itself");
+    require(!options.idle_beacons || (!options.timed && options.parts != air_parts::slots),
+            "idle_beacons needs a transmitter that sends beacons, and no timed bursts");
+    if (options.silence || options.idle_beacons) {
+        d_idle.resize(d_modulator.format().period);
+    }
+    if (options.idle_beacons) {
+        air_modulator(code, air_parts::beacon).modulate({}, {}, d_idle);
+    }
     message_port_register_in(key("timing"));
     set_msg_handler(key("timing"), [this](const pmt::pmt_t& message) { on_timing(message); });
 }
@@ -30,7 +38,7 @@ void air_transmitter::resume()
 
 bool air_transmitter::fills_gaps() const
 {
-    if (!d_options.silence || !is_between_chunks()) {
+    if (d_idle.empty() || !is_between_chunks()) {
         return false;
     }
     const buffer_reader_sptr input = detail()->input(0);
@@ -42,7 +50,7 @@ void air_transmitter::fill_gap()
 {
     // Whole periods keep the transmitters that feed one sum in step.
     tag_next(key("burst_length"), pmt::from_long(d_modulator.format().period));
-    emit(d_modulator.format().period);
+    std::ranges::copy(d_idle, emit(d_idle.size()).begin());
 }
 
 void air_transmitter::skip(uint64_t periods)

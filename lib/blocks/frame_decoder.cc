@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ura/blocks/frame_decoder.h>
+#include <gnuradio/ura/blocks/text.h>
+#include <gnuradio/ura/coding/bits.h>
 
 namespace gr::ura {
 
 frame_decoder::frame_decoder(
-    const code& code, const decoder_options& options, effort level, int threads, bool live)
+    const code& code, const decoder_options& options, effort level, int threads, bool live, bool pad)
     : sync_block("frame_decoder",
                  io_signature::make(
                      std::max(options.antennas, 1), std::max(options.antennas, 1), sizeof(sample)),
@@ -13,11 +15,13 @@ frame_decoder::frame_decoder(
       d_length(code.frame_length()),
       d_threads(threads),
       d_live(live),
+      d_pad(pad),
       d_effort(level),
       d_pool(code, options, threads)
 {
     message_port_register_out(key("pdus"));
     message_port_register_out(key("frames"));
+    message_port_register_out(key("text"));
 }
 
 frame_decoder::counters frame_decoder::counts() const
@@ -27,6 +31,7 @@ frame_decoder::counters frame_decoder::counts() const
     counts.hurried = d_hurried.count();
     counts.dropped = d_dropped.count();
     counts.failed = d_failed.count();
+    counts.dropped_texts = d_dropped_texts.count();
     return counts;
 }
 
@@ -92,9 +97,25 @@ void frame_decoder::end_frame()
     d_pool.submit(effort(level));
 }
 
+void frame_decoder::publish_texts(const frame_result& result)
+{
+    for (const detection& found : result.detections) {
+        const std::vector<uint8_t> bytes = without_padding(pack_bits(found.bits));
+        if (const auto symbol = text_symbol(printable_text(std::string(bytes.begin(), bytes.end())))) {
+            message_port_pub(key("text"), *symbol);
+        } else {
+            d_dropped_texts.add(*d_logger, "dropped a text: GNU Radio never frees a symbol, so "
+                                           "take so many different messages from \"pdus\"");
+        }
+    }
+}
+
 void frame_decoder::publish(const frame_result& result)
 {
-    publish_result(*this, result, d_labels.front().frame, d_labels.front().rx_time);
+    if (!pmt::is_null(message_subscribers(key("text")))) {
+        publish_texts(result);
+    }
+    publish_result(*this, result, d_labels.front().frame, d_labels.front().rx_time, d_pad);
     d_labels.pop_front();
     const std::lock_guard lock(d_counts_mutex);
     d_counts.frames++;

@@ -5,15 +5,23 @@ namespace gr::ura {
 
 slot_decoder::slot_decoder(const codebook& book, const decoder_options& options, effort level)
     : chunk_block("slot_decoder", book.slot_length(), 1, true),
+      d_book(book.shared_from_this()),
       d_decoder(book.make_decoder(options)),
+      d_changes(options),
       d_level(level)
 {
     message_port_register_out(key("pdus"));
     message_port_register_out(key("frames"));
 }
 
+void slot_decoder::set_options(const decoder_options& options)
+{
+    d_changes.offer(options, d_book->make_decoder(options));
+}
+
 void slot_decoder::process(std::span<sample> slot, const std::vector<tag_t>& tags)
 {
+    d_changes.collect(d_decoder);
     d_frame = to_count(find_tag(tags, "frame")).value_or(d_frame + 1);
     frame_result result;
     try {

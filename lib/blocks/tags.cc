@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/blocks/tags.h>
+#include <gnuradio/ura/blocks/text.h>
 #include <gnuradio/ura/coding/bits.h>
 
 #include <bit>
@@ -100,13 +101,18 @@ pmt::pmt_t to_payload(std::span<const uint8_t> bits)
 void publish_result(basic_block& block,
                     const frame_result& result,
                     uint64_t number,
-                    const pmt::pmt_t& rx_time)
+                    const pmt::pmt_t& rx_time,
+ bool pad)
 {
     const pmt::pmt_t frame = pmt::from_uint64(number);
     const pmt::pmt_t payloads = pmt::make_vector(result.detections.size(), pmt::PMT_NIL);
     for (size_t i = 0; const detection& found : result.detections) {
-        const pmt::pmt_t payload = to_payload(found.bits);
+        pmt::pmt_t payload = to_payload(found.bits);
         pmt::vector_set(payloads, i++, payload);
+        if (pad) {
+            const std::vector<uint8_t> bytes = without_padding(pmt::u8vector_elements(payload));
+            payload = bytes.empty() ? pmt::make_u8vector(0, 0) : pmt::init_u8vector(bytes.size(), bytes);
+        }
         const auto& preamble = found.preamble;
         const pmt::pmt_t fields = make_dictionary(
             { { "frame", frame },

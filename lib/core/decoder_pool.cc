@@ -2,6 +2,7 @@
 #include <gnuradio/ura/core/decoder_pool.h>
 #include <gnuradio/ura/core/require.h>
 
+#include <algorithm>
 #include <atomic>
 #include <future>
 #include <utility>
@@ -14,18 +15,35 @@ constexpr size_t jobs_per_thread = 3;
 } // namespace
 
 decoder_pool::decoder_pool(const code& code, const decoder_options& options, int threads)
+    : d_code(code.shared_from_this()),
+      d_options(options)
 {
     require_range("threads", threads, 1, max_threads);
-    for (int i = 0; i < threads; i++) {
-        d_decoders.push_back(code.make_decoder(options));
-    }
+    d_new_decoders.resize(threads);
+    set_options(options);
     d_jobs.resize(jobs_per_thread * threads);
     for (job& each : d_jobs) {
         each.frame.resize(size_t(options.antennas) * code.frame_length());
     }
-    for (auto& worker : d_decoders) {
-        d_threads.emplace_back([this, &worker] { serve(*worker); });
+    for (int thread = 0; thread < threads; thread++) {
+        d_threads.emplace_back([this, thread] { serve(thread); });
     }
+}
+
+decoder_options decoder_pool::options() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_options;
+}
+
+void decoder_pool::set_options(const decoder_options& options)
+{
+    std::vector<std::unique_ptr<decoder>> decoders(d_new_decoders.size());
+    std::ranges::generate(decoders, [&] { return d_code->make_decoder(options); });
+    const std::lock_guard lock(d_mutex);
+    require(options.antennas == d_options.antennas, "the number of antennas is fixed");
+    d_options = options;
+    std::ranges::swap_ranges(decoders, d_new_decoders);
 }
 
 decoder_pool::~decoder_pool()
@@ -71,8 +89,9 @@ std::optional<frame_result> decoder_pool::take(std::chrono::microseconds patienc
     return std::move(oldest.result);
 }
 
-void decoder_pool::serve(decoder& worker)
+void decoder_pool::serve(size_t thread)
 {
+    std::unique_ptr<decoder> worker;
     std::unique_lock lock(d_mutex);
     while (true) {
         d_work_ready.wait(lock, [&] { return d_closing || d_started < d_submitted; });
@@ -80,9 +99,12 @@ void decoder_pool::serve(decoder& worker)
             return;
         }
         job& mine = job_at(d_started++);
+        if (d_new_decoders[thread]) {
+            worker = std::move(d_new_decoders[thread]);
+        }
         lock.unlock();
         try {
-            mine.result = worker.decode(mine.frame, mine.level);
+            mine.result = worker->decode(mine.frame, mine.level);
         } catch (...) {
             mine.failure = std::current_exception();
         }

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Named codes, and how a code is written down in recordings and results."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -35,6 +36,17 @@ def preset(name: str = "default") -> code:
     if name not in _PRESETS:
         raise ValueError(f"no preset is called {name!r}; there are {', '.join(_PRESETS)}")
     return _PRESETS[name]()
+
+
+@functools.cache
+def text_sizes() -> list[tuple[str, int]]:
+    """Each preset that takes any bytes, and how many whole ones its messages carry."""
+    codes = {name: preset(name) for name in _PRESETS}
+    return [
+        (name, each.message_bits // 8)
+        for name, each in codes.items()
+        if not isinstance(each, zc_preambles)
+    ]
 
 
 def as_code(code_or_name: code | str) -> code:

@@ -7,11 +7,10 @@ namespace gr::ura::python {
 
 namespace {
 
-front_end_faults front_end_of(const py::kwargs& keywords, const std::string& owner)
+//! Takes the rest of the keywords for a receiver's faults. Others stay as in `faults`.
+front_end_faults front_end_of(keyword_reader read, const std::string& refusal, front_end_faults faults = {})
 {
-    front_end_faults faults;
-    std::vector<std::pair<double, double>> tones;
-    keyword_reader read(keywords);
+    std::optional<std::vector<std::pair<double, double>>> tones;
     read("carrier_offset", faults.carrier_offset);
     read("rx_linewidth", faults.linewidth);
     read("tones", tones);
@@ -21,11 +20,60 @@ front_end_faults front_end_of(const py::kwargs& keywords, const std::string& own
     read("dc_db", faults.dc_db);
     read("full_scale_db", faults.full_scale_db);
     read("adc_bits", faults.adc_bits);
-    read.refuse_the_rest(owner + " has no option ");
-    for (const auto& [frequency, level_db] : tones) {
-        faults.tones.push_back({ frequency, level_db });
+    read.refuse_the_rest(refusal);
+    if (tones) {
+        faults.tones.clear();
+        for (const auto& [frequency, level_db] : *tones) {
+            faults.tones.push_back({ frequency, level_db });
+        }
     }
     return faults;
+}
+
+//! Reads a keyword in microseconds or ppm.
+void read_millionths(keyword_reader& read, const char* name, double& field)
+{
+    std::optional<double> given;
+    read(name, given);
+    field = given ? *given * 1e-6 : field;
+}
+
+void set_air_channel_options(multiuser_air_channel& block, const py::kwargs& keywords)
+{
+    air_channel_options options = block.options();
+    keyword_reader read(keywords);
+    read("fading", options.fading);
+    read("profile", options.profile);
+    read_millionths(read, "max_delay_us", options.max_delay);
+    read("max_carrier_offset", options.max_carrier_offset);
+    read_millionths(read, "max_clock_offset_ppm", options.max_clock_offset);
+    read("linewidth", options.linewidth);
+    read("image_db", options.image_db);
+    read("power_spread_db", options.power_spread_db);
+    read("beacon_db", options.beacon_db);
+    options.receiver = front_end_of(read, no_live_option, options.receiver);
+    block.set_options(options);
+}
+
+void set_terminal_options(terminal_model& block, const py::kwargs& keywords)
+{
+    terminal_faults faults = block.options();
+    keyword_reader read(keywords);
+    read_millionths(read, "delay_us", faults.delay);
+    read("profile", faults.profile);
+    read("fading", faults.fading);
+    read("gain_db", faults.gain_db);
+    read("carrier_offset", faults.carrier_offset);
+    read_millionths(read, "clock_offset_ppm", faults.clock_offset);
+    read("linewidth", faults.linewidth);
+    read("image_db", faults.image_db);
+    read.refuse_the_rest(no_live_option);
+    block.set_options(faults);
+}
+
+void set_front_end_options(front_end_model& block, const py::kwargs& keywords)
+{
+    block.set_options(front_end_of(keyword_reader(keywords), no_live_option, block.options()));
 }
 
 void bind_air_channel_class(py::module_& module)
@@ -57,7 +105,7 @@ over a mean terminal's power while it sends.)")
                                    { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
                                      max_clock_offset_ppm * 1e-6, linewidth, image_db,
                                      power_spread_db, beacon_db, sample_rate, antennas, seed,
-                                     front_end_of(keywords, "air_channel") });
+                                     front_end_of(keyword_reader(keywords), "air_channel has no option ") });
             }),
             code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
             "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
@@ -81,7 +129,8 @@ void bind_air_channel_blocks(py::module_& module)
         .def(construct<multiuser_air_channel, const air_channel&, double>(),
              "channel"_a.none(false), "ebn0_db"_a)
         .def("ebn0_db", &multiuser_air_channel::ebn0_db)
-        .def("set_ebn0_db", &multiuser_air_channel::set_ebn0_db, "ebn0_db"_a);
+        .def("set_ebn0_db", &multiuser_air_channel::set_ebn0_db, "ebn0_db"_a)
+        .def("set_options", set_air_channel_options, "Changes these keywords of `air_channel`: any but sample_rate, antennas and seed.");
 
     block_class<terminal_model>(
         module, "terminal_model",
@@ -101,7 +150,8 @@ image_db: the IQ image, in dB over the signal.)")
              }),
              "sample_rate"_a = 1e6, "delay_us"_a = 0.0, "profile"_a = "flat", "fading"_a = "awgn",
              "gain_db"_a = 0.0, "carrier_offset"_a = 0.0, "clock_offset_ppm"_a = 0.0,
-             "linewidth"_a = 0.0, "image_db"_a = py::none(), "seed"_a = 0);
+             "linewidth"_a = 0.0, "image_db"_a = py::none(), "seed"_a = 0)
+        .def("set_options", set_terminal_options, "Changes these keywords: any but sample_rate and seed.");
 
     block_class<front_end_model>(
         module, "front_end_model",
@@ -120,10 +170,11 @@ full_scale_db, adc_bits: I and Q are clipped at this level, and rounded to this 
         .def(py::init([](double sample_rate, double reference, uint64_t seed,
                          const py::kwargs& keywords) {
                  require_range("reference", reference, 1e-30, 1e30);
-                 return gnuradio::make_block_sptr<front_end_model>(front_end(
-                     front_end_of(keywords, "front_end_model"), sample_rate, reference, seed));
+                 return gnuradio::make_block_sptr<front_end_model>(
+                     front_end_of(keyword_reader(keywords), "front_end_model has no option "), sample_rate, reference, seed);
              }),
-             "sample_rate"_a = 1e6, "reference"_a = air_modulator::level, "seed"_a = 0);
+             "sample_rate"_a = 1e6, "reference"_a = air_modulator::level, "seed"_a = 0)
+        .def("set_options", set_front_end_options, "Changes these keywords: any but sample_rate, reference and seed.");
 }
 
 } // namespace

@@ -72,8 +72,8 @@ dense<sample> transmit_through(
     return y;
 }
 
-//! Decoder options by the names that code.decode() gives them.
-decoder_options options_of(const py::kwargs& keywords);
+//! Decoder options by the names that code.decode() gives them. The others stay as in `options`.
+decoder_options options_of(const py::kwargs& keywords, decoder_options options = {});
 
 //! A frame's result as a `detections` list.
 py::object to_python(frame_result&& result);

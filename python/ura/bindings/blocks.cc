@@ -31,6 +31,56 @@ void exit_if_stuck(int wakeup_pipe, int signals, double seconds, const std::stri
     }).detach();
 }
 
+padding padding_of(bool pad)
+{
+    if (!pad) {
+        return {};
+    }
+    const py::object sizes = py::module_::import("gnuradio.ura.presets").attr("text_sizes")();
+    return { true, sizes.cast<decltype(padding::presets)>() };
+}
+
+void set_payloads(message_source& source, const py::object& payloads)
+{
+    const auto is_payload = [](const py::handle& each) {
+        return PyUnicode_Check(each.ptr()) || py::isinstance<py::bytes>(each) || py::isinstance<py::bytearray>(each);
+    };
+    require(!is_payload(payloads), "payloads must be a list, even of one");
+    std::vector<given_payload> given;
+    for (const py::handle& payload : payloads) {
+        require(is_payload(payload), "each payload must be a bytes object, or with pad a string");
+        const bool is_text = PyUnicode_Check(payload.ptr());
+        const auto bytes = (is_text ? payload.attr("encode")() : py::reinterpret_borrow<py::object>(payload)).cast<std::string>();
+        given.push_back({ { bytes.begin(), bytes.end() }, is_text });
+    }
+    source.set_payloads(given);
+}
+
+void set_channel_options(multiuser_channel& block, const py::kwargs& keywords)
+{
+    channel_options options = block.options();
+    std::optional<std::vector<std::tuple<double, double, sample>>> paths;
+    keyword_reader read(keywords);
+    read("fading", options.fading);
+    read("random_phase", options.random_phase);
+    read("max_delay", options.max_delay);
+    read("max_carrier_offset", options.max_carrier_offset);
+    read("power_spread_db", options.power_spread_db);
+    read("profile", options.profile);
+    read("max_doppler", options.max_doppler);
+    read("paths", paths);
+    read("delay_rolloff", options.shaping.delay);
+    read("doppler_rolloff", options.shaping.doppler);
+    read.refuse_the_rest(no_live_option);
+    if (paths) {
+        options.paths.clear();
+        for (const auto& [delay, doppler, gain] : *paths) {
+            options.paths.push_back({ delay, doppler, gain });
+        }
+    }
+    block.set_options(options);
+}
+
 void bind_senders(py::module_& module)
 {
     block_class<message_source>(module, "message_source",
@@ -38,30 +88,34 @@ void bind_senders(py::module_& module)
 
 frames: how many to make; 0 is for ever.
 content: "random", "counter" or "text".
-payloads: bytes objects to send in every frame instead.)")
+payloads: bytes objects to send in every frame instead.
+pad: payloads may also be strings, or shorter than the code's, and are filled up with zero bytes.
+frame_rate: the most frames a second; 0 is as many as are taken.)")
         .def(py::init([](const code::sptr& code, int users, uint64_t frames,
-                         const std::string& content, const std::vector<py::object>& payloads,
-                         uint64_t seed) {
-                 std::vector<std::vector<uint8_t>> fixed;
-                 for (const py::object& payload : payloads) {
-                     require(py::isinstance<py::bytes>(payload) ||
-                                 py::isinstance<py::bytearray>(payload),
-                             "each payload must be a bytes object");
-                     const auto bytes = payload.cast<std::string>();
-                     fixed.emplace_back(bytes.begin(), bytes.end());
-                 }
-                 return gnuradio::make_block_sptr<message_source>(code, users, frames, content,
-                                                                  fixed, seed);
+                         const std::string& content, const py::object& payloads,
+ uint64_t seed, bool pad, double frame_rate) {
+                 auto source = gnuradio::make_block_sptr<message_source>(code, users, frames, content, std::vector<std::vector<uint8_t>>(), seed, padding_of(pad));
+                 set_payloads(*source, payloads);
+                 source->set_frame_rate(frame_rate);
+                 return source;
              }),
              code_arg(), "users"_a = 100, "frames"_a = 0, "content"_a = "random",
-             "payloads"_a = py::tuple(), "seed"_a = 0)
+             "payloads"_a = py::tuple(), "seed"_a = 0, "pad"_a = false, "frame_rate"_a = 0.0)
         .def("users", &message_source::users)
-        .def("set_users", &message_source::set_users, "users"_a);
+        .def("set_users", &message_source::set_users, "users"_a)
+        .def("set_payloads", set_payloads, "payloads"_a)
+        .def("set_frame_rate", &message_source::set_frame_rate, "frame_rate"_a);
 
     block_class<payload_input>(module, "payload_input",
-                               "Payload PDUs become messages, up to `users` of them in a frame.")
-        .def(construct<payload_input, code::sptr, int, int>(), code_arg(), "users"_a = 1,
-             "queue_length"_a = max_frame_users)
+                               R"(Payload PDUs become messages, up to `users` of them in a frame.
+
+pad: also take shorter PDUs, symbols, and pairs whose value is a symbol, and fill them up with
+    zero bytes.)")
+        .def(py::init([](const code::sptr& code, int users, int queue_length, bool pad) {
+                 return gnuradio::make_block_sptr<payload_input>(code, users, queue_length, padding_of(pad));
+             }), code_arg(), "users"_a = 1,
+             "queue_length"_a = max_frame_users, "pad"_a = false)
+        .def("set_users", &payload_input::set_users, "users"_a)
         .def("dropped", &payload_input::dropped, "PDUs that were bad, or found the queue full.");
 
     block_class<encoder>(module, "encoder",
@@ -81,37 +135,35 @@ payloads: bytes objects to send in every frame instead.)")
         .def(construct<multiuser_channel, const channel&, double>(), "channel"_a.none(false),
              "ebn0_db"_a)
         .def("ebn0_db", &multiuser_channel::ebn0_db)
-        .def("set_ebn0_db", &multiuser_channel::set_ebn0_db, "ebn0_db"_a);
+        .def("set_ebn0_db", &multiuser_channel::set_ebn0_db, "ebn0_db"_a)
+        .def("set_options", set_channel_options, "Changes these keywords of `channel`: any but sample_rate, antennas and seed.");
 }
 
 void bind_receivers(py::module_& module)
 {
-    block_class<frame_decoder>(
+    with_decoder_setters(block_class<frame_decoder>(
         module, "frame_decoder",
         R"(Frames go in; a PDU for each message leaves on "pdus", and a report on "frames".
 
 live: the source cannot wait, so when behind, lower the effort and then drop frames.
-Other keywords are those of code.decode().)")
+pad: PDUs leave without the zero bytes at their ends.
+Other keywords are those of code.decode().
+
+On "text" each message leaves as a symbol, with \xNN for each byte that is not printable.)"))
         .def(py::init([](const code::sptr& code, const std::string& effort, int antennas,
-                         int threads, bool live, const py::kwargs& keywords) {
+                         int threads, bool live, bool pad, const py::kwargs& keywords) {
                  decoder_options options = options_of(keywords);
                  options.antennas = antennas;
                  return gnuradio::make_block_sptr<frame_decoder>(
-                     *code, options, parse_effort(effort), threads, live);
+                     *code, options, parse_effort(effort), threads, live, pad);
              }),
-             code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false)
-        .def(
-            "set_effort",
-            [](frame_decoder& self, const std::string& effort) {
-                self.set_effort(parse_effort(effort));
-            },
-            "effort"_a)
+             code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false, "pad"_a = false)
         .def("counts", [](const frame_decoder& self) {
             const auto now = self.counts();
             return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
                             "overloaded"_a = now.overloaded, "capped"_a = now.capped,
                             "hurried"_a = now.hurried, "dropped"_a = now.dropped,
-                            "failed"_a = now.failed);
+                            "failed"_a = now.failed, "dropped_texts"_a = now.dropped_texts);
         });
 
     block_class<scoreboard>(module, "scoreboard",
@@ -138,6 +190,8 @@ void bind_blocks(py::module_& module)
         "Whether a flowgraph holds the block.");
     module.def("_exit_if_stuck", exit_if_stuck,
                "Ends the process some seconds after this many signals have come through the pipe.");
+    module.def("_printable_text", [](const py::bytes& bytes) { return printable_text(std::string(bytes)); },
+        "A payload as a decoder's port \"text\" gives it, but for its padding.");
     bind_senders(module);
     bind_receivers(module);
 }

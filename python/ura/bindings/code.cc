@@ -142,9 +142,8 @@ void bind_value_semantics(py::class_<code, code::sptr>& base)
 
 } // namespace
 
-decoder_options options_of(const py::kwargs& keywords)
+decoder_options options_of(const py::kwargs& keywords, decoder_options options)
 {
-    decoder_options options;
     keyword_reader read(keywords);
     read("gain", options.gain);
     read("max_delay", options.max_delay);

@@ -11,6 +11,8 @@ from .. import _native as ura
 from ..presets import as_code, default_delay, preset, preset_names
 
 COMPLEX = gr.sizeof_gr_complex
+DECODER_PORTS = ("pdus", "frames", "text")
+AIR_PORTS = ("timing", "status")
 
 #: Counts are whole numbers, so a preset's name travels in one that knows its name.
 PRESET_NUMBERS = enum.IntEnum("preset", preset_names())  # type: ignore[misc]
@@ -38,23 +40,54 @@ class receiver(gr.hier_block2):
         equalise: bool = True,
         **decoding: Any,
     ) -> None:
-        code = as_code(code)
-        if max_delay is None:
-            max_delay = default_delay(code, decoding.get("method", "list"))
-        self.air = ura.air_receiver(code, framing, antennas, sample_rate, equalise=equalise)
-        self.decoder = ura.frame_decoder(code, antennas=antennas, max_delay=max_delay, **decoding)
+        self._code = code = as_code(code)
+        self._max_delay, self._method = max_delay, decoding.get("method", "list")
+        self.air, self.decoder = self.parts(
+            code, max_delay, framing, antennas, sample_rate, equalise, **decoding
+        )
         others = [each for each in named_presets() if each[1] != code]
         self.air.look_for_other_codes(others, self.decoder)
         inputs = gr.io_signature(antennas, antennas, COMPLEX)
         gr.hier_block2.__init__(self, "receiver", inputs, gr.io_signature(0, 0, 0))
         for antenna in range(antennas):
             self.connect((self, antenna), (self.air, antenna), (self.decoder, antenna))
-        for block, port in [(self.decoder, "pdus"), (self.decoder, "frames"), (self.air, "timing")]:
-            self.message_port_register_hier_out(port)
-            self.msg_connect(block, port, self, port)
+        for block, ports in [(self.decoder, DECODER_PORTS), (self.air, AIR_PORTS)]:
+            for port in ports:
+                self.message_port_register_hier_out(port)
+                self.msg_connect(block, port, self, port)
+
+    @staticmethod
+    def parts(
+        code: ura.code | str = "default",
+        max_delay: float | None = None,
+        framing: str = "beacon",
+        antennas: int = 1,
+        sample_rate: float = 1e6,
+        equalise: bool = True,
+        **decoding: Any,
+    ) -> tuple[ura.air_receiver, ura.frame_decoder]:
+        """Its two blocks, unconnected."""
+        code = as_code(code)
+        if max_delay is None:
+            max_delay = default_delay(code, decoding.get("method", "list"))
+        return (
+            ura.air_receiver(code, framing, antennas, sample_rate, equalise=equalise),
+            ura.frame_decoder(code, antennas=antennas, max_delay=max_delay, **decoding),
+        )
 
     def set_effort(self, effort: str) -> None:
         self.decoder.set_effort(effort)
+
+    def set_options(self, **options: Any) -> None:
+        """Changes these keywords of decode(). A max_delay of None is the default again."""
+        given, method = options.pop("max_delay", self._max_delay), options.get("method", self._method)
+        max_delay = default_delay(self._code, method) if given is None else given
+        self.decoder.set_options(max_delay=max_delay, **options)
+        self._max_delay, self._method = given, method
+
+    def locked(self) -> bool:
+        """Whether it found one of the last two periods. The port "status" tells this too."""
+        return self.air.locked()
 
     def counts(self) -> dict[str, int]:
         """The counters of both blocks. `frames` are those decoded.

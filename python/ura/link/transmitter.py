@@ -14,14 +14,14 @@ COMPLEX = gr.sizeof_gr_complex
 class transmitter(gr.hier_block2):
     """Payload PDUs go in on "pdus"; samples for a radio come out.
 
-    Up to `users` PDUs share a frame. Other keywords are those of air_transmitter, whose
-    "timing" port this block has too.
+    Up to `users` PDUs share a frame. With `pad` it also takes text and shorter PDUs, as
+    payload_input does. Other keywords are those of air_transmitter, whose "timing" port this block
+    has too.
     """
 
-    def __init__(self, code: ura.code | str = "default", users: int = 1, **air: Any) -> None:
+    def __init__(self, code: ura.code | str = "default", users: int = 1, pad: bool = False, **air: Any) -> None:
         code = as_code(code)
-        self.source = ura.payload_input(code, users)
-        self.air = ura.air_transmitter(code, **air)
+        self.source, self.air = self.parts(code, users, pad, **air)
         self._timed = air.get("timed", False)
         gr.hier_block2.__init__(
             self, "transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, COMPLEX)
@@ -32,6 +32,17 @@ class transmitter(gr.hier_block2):
             self.msg_connect(self, port, block, port)
         self.message_port_register_hier_out("sent")
         self.msg_connect(self.source, "sent", self, "sent")
+
+    @staticmethod
+    def parts(
+        code: ura.code | str = "default", users: int = 1, pad: bool = False, **air: Any
+    ) -> tuple[ura.payload_input, ura.air_transmitter]:
+        """Its first and its last block, unconnected."""
+        code = as_code(code)
+        return ura.payload_input(code, users, pad=pad), ura.air_transmitter(code, **air)
+
+    def set_users(self, users: int) -> None:
+        self.source.set_users(users)
 
     def counts(self) -> dict[str, int]:
         """Frames sent and PDUs dropped; with timed bursts, also periods skipped."""

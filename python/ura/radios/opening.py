@@ -5,6 +5,7 @@ import importlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 from gnuradio import gr
@@ -28,6 +29,11 @@ CAUSES = {
     "an access point on it has one antenna",
     "uhd_images_downloader": "UHD lacks the radio's images; run `sudo uhd_images_downloader`",
 }
+
+
+def require_gain(way: str, gain_db: float | None) -> None:
+    if gain_db is not None and not (isinstance(gain_db, Real) and math.isfinite(gain_db)):
+        raise ValueError(f"the {way} gain must be a finite number, not {gain_db!r}")
 
 
 @dataclass(frozen=True)
@@ -105,8 +111,7 @@ class usrp:
             gr.logger("usrp").warn(text)
 
     def _open(self, make: Callable[[], Any], way: str, gain_db: float | None, channels: int) -> Any:
-        if gain_db is not None and not math.isfinite(gain_db):
-            raise ValueError(f"the {way} gain must be a finite number, not {gain_db}")
+        require_gain(way, gain_db)
         try:
             block = make()
             self._choose_channels(block, channels)
@@ -121,7 +126,7 @@ class usrp:
             for channel in range(channels):
                 self._choose_antenna(block, way, channel)
                 self._tune(block, channel)
-                self._set_gain(block, way, gain_db, channel)
+                self.set_gain(block, way, gain_db, channel)
         except (RuntimeError, LookupError, ValueError) as error:
             text = " ".join(str(error).split())
             cause = next((ours for theirs, ours in CAUSES.items() if theirs in text), text)
@@ -170,7 +175,9 @@ class usrp:
                 f"the radio's filters cut the signal, which needs {needed:g} Hz of bandwidth"
             )
 
-    def _set_gain(self, block: Any, way: str, gain_db: float | None, channel: int) -> None:
+    def set_gain(self, block: Any, way: str, gain_db: float | None, channel: int) -> None:
+        """Sets the gain of its source or sink, whose `way` is "receive" or "transmit"."""
+        require_gain(way, gain_db)
         gains = block.get_gain_range(channel)
         low, high = gains.start(), gains.stop()
         block.set_gain((low + high) / 2 if gain_db is None else gain_db, channel)

@@ -7,16 +7,35 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import _native as ura
-from ..link.receiver import receiver
+from ..link.receiver import AIR_PORTS, DECODER_PORTS, receiver
 from ..presets import as_code
 from .clocks import set_clocks_at_next_pulse
 from .monitor import burst_monitor
-from .opening import usrp
+from .opening import require_gain, usrp
 
 SETUPS = ("population", "access-point", "shared-clock")
 COMPLEX = gr.sizeof_gr_complex
 # Seconds. It rides out the pauses of a desktop computer.
 DEFAULT_LEAD = 0.2
+
+
+def _check_station(
+    radio: usrp,
+    code: ura.code | str,
+    setup: str,
+    *,
+    tx_gain_db: float,
+    rx_gain_db: float | None,
+    lead: float,
+    advance: float,
+) -> None:
+    """Refuses what can be refused without opening the radio."""
+    if not isinstance(radio, usrp):
+        raise TypeError(f"radio must be a USRP's settings, not {radio!r}")
+    dataclasses.replace(radio, shared_clock=radio.shared_clock or setup == "shared-clock")
+    require_gain("transmit", tx_gain_db)
+    require_gain("receive", rx_gain_db)
+    ura.air_transmitter(as_code(code), lead=lead, advance=advance)
 
 
 class _station(gr.hier_block2):
@@ -40,6 +59,7 @@ class _station(gr.hier_block2):
         shared = setup == "shared-clock"
         self.radio = dataclasses.replace(radio, shared_clock=True) if shared else radio
         self.setup = setup
+        self._receive_channels = max(outputs, 1)
         self.source: Any = None
         self.sink: Any = None
         self.air: ura.air_transmitter | None = None
@@ -65,6 +85,16 @@ class _station(gr.hier_block2):
         self.msg_connect(self.sink, "async_msgs", self._monitor, "in")
         if timer is not None:
             self.msg_connect(timer, "timing", air, "timing")
+
+    def set_tx_gain_db(self, gain_db: float) -> None:
+        """It has no effect in a set-up in which this end does not send."""
+        if self.sink is not None:
+            self.radio.set_gain(self.sink, "transmit", gain_db, 0)
+
+    def set_rx_gain_db(self, gain_db: float | None) -> None:
+        """It has no effect in a set-up in which this end does not listen."""
+        for channel in range(0 if self.source is None else self._receive_channels):
+            self.radio.set_gain(self.source, "receive", gain_db, channel)
 
     def burst_counts(self) -> dict[str, int]:
         """Periods given to the radio, periods skipped, and the counts of a burst_monitor."""
@@ -103,6 +133,8 @@ class usrp_transmitter(_station):
         parts = "slots" if timed else "all"
         air = ura.air_transmitter(code, parts, timed, rate, lead, advance, max_bursts, live=True)
         self._send(self, air, listener)
+
+    check = staticmethod(_check_station)
 
     def counts(self) -> dict[str, int]:
         """The same as burst_counts()."""
@@ -143,7 +175,7 @@ class usrp_receiver(_station):
         for antenna in range(antennas):
             self.connect((self.source, antenna), (self.receiver, antenna))
             self.connect((self.source, antenna), (self, antenna))
-        for port in ("pdus", "frames", "timing"):
+        for port in DECODER_PORTS + AIR_PORTS:
             self.message_port_register_hier_out(port)
             self.msg_connect(self.receiver, port, self, port)
         if self.sink is not None:
@@ -152,6 +184,19 @@ class usrp_receiver(_station):
 
     def set_effort(self, effort: str) -> None:
         self.receiver.set_effort(effort)
+
+    def set_options(self, **options: Any) -> None:
+        self.receiver.set_options(**options)
+
+    def locked(self) -> bool:
+        return self.receiver.locked()
+
+    @staticmethod
+    def check(radio: usrp, code: ura.code | str, setup: str, **keywords: Any) -> None:
+        """Refuses what can be refused without opening the radio."""
+        own = {name: keywords.pop(name) for name in ("tx_gain_db", "rx_gain_db", "lead", "advance")}
+        _check_station(radio, code, setup, **own)
+        receiver.parts(code, **keywords)
 
     def counts(self) -> dict[str, Any]:
         """The receiver's counts, and at an access point the burst_counts() of its beacons."""

@@ -16,7 +16,8 @@ namespace gr::ura {
  * \brief A radio's samples go in, on one input an antenna. Frames come out, if the outputs are
  * connected, and a message on `timing` for each.
  *
- * When the signal is bad it logs why, once for each cause.
+ * When the signal is bad it logs why, once for each cause. Its lock and its counts leave on
+ * `status`.
  */
 class air_receiver : public buffered_block<sample, sample>
 {
@@ -32,6 +33,10 @@ public:
     //! After the flowgraph has stopped, this may wait a second for that search.
     signal_report counts();
 
+    //! Whether one of the last few periods had a beacon, and its trailer where this code has it.
+    //! Under clock framing, whether one was cut.
+    bool locked() const { return d_locked; }
+
     bool start() override;
     bool stop() override;
 
@@ -41,8 +46,12 @@ private:
     void publish(const air_frame& frame);
     //! Brings the report up to date, and logs what is new in it. The mutex must be held.
     void review();
+    //! Follows the lock, and publishes the status if that is due. The mutex must be held.
+    void update_status();
 
     size_t d_antennas;
+    framing d_mode;
+    uint64_t d_period;
     double d_sample_rate;
     synchroniser d_synchroniser;
     //! The time of the first sample since the synchroniser restarted, if the source gives time.
@@ -50,6 +59,14 @@ private:
     uint64_t d_since_anchor = 0;
     //! A beacon is due after this many samples, or never.
     std::optional<uint64_t> d_patience;
+
+    std::atomic<bool> d_locked = false;
+    //! The periods that have given a lock so far, and the sample at which the latest one runs out.
+    uint64_t d_good_periods = 0;
+    uint64_t d_lock_ends = 0;
+    uint64_t d_status_due = 0;
+    //! Of the latest frame, as `timing` gave them.
+    pmt::pmt_t d_timing = pmt::PMT_NIL;
 
     //! Guards all that follows.
     std::mutex d_report_mutex;

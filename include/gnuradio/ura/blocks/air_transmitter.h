@@ -28,6 +28,8 @@ public:
         bool live = false;
         //! While no frame waits, periods of zeros leave, so that the stream can be added to others.
         bool silence = false;
+        //! While no frame waits, periods with empty slots leave, so that receivers stay locked.
+        bool idle_beacons = false;
     };
 
     air_transmitter(const code& code, const options& options);
@@ -52,6 +54,8 @@ private:
 
     options d_options;
     air_modulator d_modulator;
+    //! The period that leaves while no frame waits, if any does.
+    std::vector<sample> d_idle;
     burst_schedule d_schedule;
     std::atomic<uint64_t> d_frames = 0;
     drop_counter d_dropped;

@@ -11,7 +11,7 @@ namespace gr::ura {
 
 /*!
  * \brief Frames go in, on one input an antenna. A PDU for each message leaves on `pdus`, and a
- * report of each frame on `frames`, in order.
+ * report of each frame on `frames`, in order. On `text` each message leaves as a printable symbol.
  */
 class frame_decoder : public gr::sync_block
 {
@@ -26,13 +26,24 @@ public:
         uint64_t dropped = 0;
         //! Frames on which the decoder threw an exception. Nothing left for them.
         uint64_t failed = 0;
+        //! Messages that did not leave on `text`, since no more symbols may be made.
+        uint64_t dropped_texts = 0;
     };
 
-    //! \param live the source cannot wait, so when behind, lower the effort and then drop frames.
-    frame_decoder(
-        const code& code, const decoder_options& options, effort level, int threads, bool live);
+    /*!
+     * \param live the source cannot wait, so when behind, lower the effort and then drop frames.
+     * \param pad payloads were padded, so PDUs leave without the zero bytes at their ends.
+     */
+    frame_decoder(const code& code,
+                  const decoder_options& options,
+                  effort level,
+                  int threads,
+                  bool live,
+                  bool pad = false);
 
     void set_effort(effort level) { d_effort = level; }
+    decoder_options options() const { return d_pool.options(); }
+    void set_options(const decoder_options& options) { d_pool.set_options(options); }
     counters counts() const;
 
     bool start() override;
@@ -51,10 +62,12 @@ private:
     void end_frame();
     bool publish_next(std::chrono::microseconds patience);
     void publish(const frame_result& result);
+    void publish_texts(const frame_result& result);
 
     size_t d_length;
     size_t d_threads;
     bool d_live;
+    bool d_pad;
     std::atomic<effort> d_effort;
     decoder_pool d_pool;
     //! Of the frames in the pool.
@@ -74,6 +87,7 @@ private:
     counters d_counts;
     drop_counter d_hurried;
     drop_counter d_dropped;
+    drop_counter d_dropped_texts;
     failure_counter d_failed;
 };
 

@@ -2,17 +2,22 @@
 #pragma once
 
 #include <gnuradio/ura/blocks/buffered_block.h>
+#include <gnuradio/ura/blocks/handover.h>
 #include <gnuradio/ura/blocks/tags.h>
 #include <gnuradio/ura/chirp/codebook.h>
 
 namespace gr::ura {
 
-//! The OMP peeler on each slot. It has frame_decoder's ports, and the residual as an optional
-//! output.
+//! The OMP peeler on each slot. It has frame_decoder's `pdus` and `frames`, and the residual as
+//! an optional output.
 class slot_decoder : public chunk_block<sample, sample>
 {
 public:
     slot_decoder(const codebook& book, const decoder_options& options, effort level);
+
+    void set_effort(effort level) { d_level = level; }
+    decoder_options options() const { return d_changes.options(); }
+    void set_options(const decoder_options& options);
 
     //! Slots that were zero or not finite, or on which the decoder failed. Each left zeros as its
     //! residual.
@@ -21,8 +26,10 @@ public:
 private:
     void process(std::span<sample> slot, const std::vector<tag_t>& tags) override;
 
+    std::shared_ptr<const code> d_book;
     std::unique_ptr<decoder> d_decoder;
-    effort d_level;
+    handover<decoder_options, decoder> d_changes;
+    std::atomic<effort> d_level;
     uint64_t d_frame = UINT64_MAX;
     drop_counter d_dropped;
     failure_counter d_failed;

@@ -50,10 +50,12 @@ struct radio_time {
 pmt::pmt_t to_payload(std::span<const uint8_t> bits);
 
 //! Publishes each message on the block's `pdus`, and then the frame's report on its `frames`.
+//! With `pad` the PDUs lack their padding. The report always has whole payloads.
 void publish_result(basic_block& block,
                     const frame_result& result,
                     uint64_t number,
-                    const pmt::pmt_t& rx_time);
+                    const pmt::pmt_t& rx_time,
+ bool pad = false);
 
 /*!
  * \brief Follows the frames of a stream in which users come one after the other.

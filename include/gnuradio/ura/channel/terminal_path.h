@@ -47,6 +47,8 @@ public:
                   int antennas,
                   random_source& random);
 
+    double clock_offset() const { return d_clock_offset; }
+
     //! Sample `index` and all later ones reach the receiver at this sample or after it.
     int64_t first_arrival(int64_t index) const;
     //! All samples before `index` have died away by this sample.

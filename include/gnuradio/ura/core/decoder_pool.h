@@ -15,6 +15,7 @@ namespace gr::ura {
  * \brief Decodes frames on several threads and returns the results in order.
  *
  * It holds a fixed ring of frames, so its memory is bounded. One thread feeds and drains it.
+ * Any thread may call options() and set_options().
  */
 class decoder_pool
 {
@@ -25,6 +26,10 @@ public:
     ~decoder_pool();
     decoder_pool(const decoder_pool&) = delete;
     decoder_pool& operator=(const decoder_pool&) = delete;
+
+    decoder_options options() const;
+    //! They hold for each frame whose decoding has not begun. The antennas cannot change.
+    void set_options(const decoder_options& options);
 
     //! Frames submitted and not yet taken.
     size_t pending() const { return d_submitted - d_taken; }
@@ -49,12 +54,15 @@ private:
     };
 
     job& job_at(uint64_t number) { return d_jobs[number % d_jobs.size()]; }
-    void serve(decoder& worker);
+    void serve(size_t thread);
 
+    std::shared_ptr<const code> d_code;
+    decoder_options d_options;
     std::vector<job> d_jobs;
-    std::vector<std::unique_ptr<decoder>> d_decoders;
+    //! For each thread, the decoder that it is to change to, if any.
+    std::vector<std::unique_ptr<decoder>> d_new_decoders;
     std::vector<std::thread> d_threads;
-    std::mutex d_mutex;
+    mutable std::mutex d_mutex;
     std::condition_variable d_work_ready;
     std::condition_variable d_result_ready;
     uint64_t d_submitted = 0;

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/blocks/text.h>
+#include <gnuradio/ura/coding/bits.h>
+#include <gnuradio/ura/core/require.h>
+
+#include <boost/locale/utf.hpp>
+
+#include <algorithm>
+#include <mutex>
+#include <unordered_set>
+
+namespace gr::ura {
+
+namespace {
+
+//! Control characters, line separators, and the marks that reorder the text around them.
+bool acts_on_display(uint32_t letter)
+{
+    constexpr std::pair<uint32_t, uint32_t> ranges[] = { { 0, 0x1f },        { 0x7f, 0x9f },
+                                                         { 0x61c, 0x61c },   { 0x200e, 0x200f },
+                                                         { 0x2028, 0x202e }, { 0x2066, 0x2069 } };
+    return std::ranges::any_of(
+        ranges, [=](const auto& range) { return letter >= range.first && letter <= range.second; });
+}
+
+std::string preset_for(size_t size, const std::vector<std::pair<std::string, size_t>>& presets)
+{
+    const std::pair<std::string, size_t>* smallest = nullptr;
+    for (const auto& each : presets) {
+        if (each.second >= size && (smallest == nullptr || each.second < smallest->second)) {
+            smallest = &each;
+        }
+    }
+    if (smallest == nullptr) {
+        return presets.empty() ? "" : "; no preset carries so many, so split it";
+    }
+    return "; the preset \"" + smallest->first + "\" carries " + std::to_string(smallest->second);
+}
+
+} // namespace
+
+given_payload given_payload::from(const pmt::pmt_t& message)
+{
+    const pmt::pmt_t value = pmt::is_pair(message) ? pmt::cdr(message) : message;
+    if (pmt::is_symbol(value)) {
+        const std::string text = pmt::symbol_to_string(value);
+        return { { text.begin(), text.end() }, true };
+    }
+    require(pmt::is_pair(message) && pmt::is_u8vector(value), "it is not a PDU of bytes");
+    return { pmt::u8vector_elements(value) };
+}
+
+bit_vector padding::to_message(given_payload payload, const code& code) const
+{
+    require(enabled || !payload.is_text, "text needs the option pad");
+    if (enabled) {
+        const size_t whole = code.message_bits() / 8;
+        const size_t full = payload_size(code.message_bits());
+        const size_t size = payload.bytes.size();
+        if (size > (payload.is_text ? whole : full)) {
+            refuse("a message of ", size, " bytes is too long for this code, which carries ", whole,
+                   preset_for(size, presets));
+        }
+        payload.bytes.resize(full);
+    }
+    bit_vector bits = unpack_bits(payload.bytes, code.message_bits());
+    code.require_message(bits);
+    return bits;
+}
+
+std::vector<uint8_t> without_padding(std::vector<uint8_t> payload)
+{
+    while (!payload.empty() && payload.back() == 0) {
+        payload.pop_back();
+    }
+    return payload;
+}
+
+std::string printable_text(std::string_view bytes)
+{
+    namespace utf = boost::locale::utf;
+    constexpr std::string_view digits = "0123456789abcdef";
+    std::string text;
+    while (!bytes.empty()) {
+        const char* end = bytes.data();
+        const uint32_t letter = utf::utf_traits<char>::decode(end, end + bytes.size());
+        if (letter == utf::illegal || letter == utf::incomplete || acts_on_display(letter)) {
+            // The other bytes of such a character are invalid by themselves, and so follow suit.
+            const auto byte = uint8_t(bytes.front());
+            text.append({ '\\', 'x', digits[byte / 16], digits[byte % 16] });
+            bytes.remove_prefix(1);
+        } else {
+            text.append(bytes.data(), end);
+            bytes.remove_prefix(end - bytes.data());
+        }
+    }
+    return text;
+}
+
+std::optional<pmt::pmt_t> text_symbol(const std::string& text)
+{
+    static std::mutex mutex;
+    static std::unordered_set<std::string> made;
+    const std::lock_guard lock(mutex);
+    if (made.size() >= max_text_symbols && !made.contains(text)) {
+        return std::nullopt;
+    }
+    made.insert(text);
+    return pmt::intern(text);
+}
+
+} // namespace gr::ura
