@@ -3,5 +3,6 @@
 
 from .delay_doppler_view import delay_doppler_view
 from .link_view import link_view
+from .receiver_view import receiver_view
 
-__all__ = ["delay_doppler_view", "link_view"]
+__all__ = ["delay_doppler_view", "link_view", "receiver_view"]

@@ -8,7 +8,7 @@ from typing import Any
 from PyQt5 import QtCore, QtGui
 
 from ..callback_sink import callback_sink
-from .canvas import BLUE, RED, canvas, draw_axes
+from .canvas import BLUE, RED, axis, canvas, draw_axes
 
 
 class link_view(callback_sink):
@@ -19,13 +19,17 @@ class link_view(callback_sink):
 
     def __init__(self, window: int = 20) -> None:
         """`window` is the number of frames over which the error rate runs."""
-        if not 1 <= window <= 10000:
-            raise ValueError(f"window must be from 1 to 10000, not {window}")
+        self.check(window)
         super().__init__(self._record)
         self._score: dict[str, Any] = {}
         self._recent: deque[tuple[int, int]] = deque(maxlen=window)
         self._rates: deque[float] = deque(maxlen=self.HISTORY)
         self.widget = canvas(self._draw)
+
+    @staticmethod
+    def check(window: int) -> None:
+        if not 1 <= window <= 10000:
+            raise ValueError(f"window must be from 1 to 10000, not {window}")
 
     def _record(self, score: Any) -> None:
         if isinstance(score, dict) and "frame_sent" in score:
@@ -46,11 +50,12 @@ class link_view(callback_sink):
         top = 8 * max(1, math.ceil(max(loads, default=0) / 8))
         overloaded = score.get("overloaded", False)
         title = "Users found in each slot" + (": overloaded" if overloaded else "")
-        box = draw_axes(painter, area, title, [str(top * step // 4) for step in range(5)])
+        slots = axis("Slot", -0.5, max(len(loads), 1) - 0.5)
+        box = draw_axes(painter, area, title, slots, axis("Users", 0, top))
         for slot, load in enumerate(loads):
             width = box.width() / len(loads)
             height = box.height() * load / top
-            bar = QtCore.QRectF(box.left() + slot * width, box.bottom(), 0.8 * width, -height)
+            bar = QtCore.QRectF(box.left() + (slot + 0.1) * width, box.bottom(), 0.8 * width, -height)
             painter.fillRect(bar, RED if overloaded else BLUE)
 
     def _draw_rates(
@@ -62,14 +67,15 @@ class link_view(callback_sink):
             title += f": {rates[-1]:.2%}.  In all: " + (
                 "sent {sent}, recovered {recovered}, false {false_outputs}".format(**score)
             )
-        labels = [f"{10.0 ** (2 - power):g}%" for power in range(self.DECADES, -1, -1)]
-        box = draw_axes(painter, area, title, labels)
+        ages = axis("Time (frames)", 1 - self.HISTORY, 0)
+        missed = axis("Missed (%)", -self.DECADES, 0, lambda power: f"{100 * 10.0**power:g}")
+        box = draw_axes(painter, area, title, ages, missed)
         points = [
             QtCore.QPointF(
-                box.left() + box.width() * index / (self.HISTORY - 1),
+                box.left() + box.width() * ages.share(index),
                 box.top() - box.height() * math.log10(max(rate, 10**-self.DECADES)) / self.DECADES,
             )
-            for index, rate in enumerate(rates)
+            for index, rate in enumerate(rates, 1 - len(rates))
         ]
         painter.setRenderHint(QtGui.QPainter.Antialiasing)
         painter.setPen(QtGui.QPen(RED, 2))

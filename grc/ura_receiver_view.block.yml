@@ -1,0 +1,29 @@
+id: ura_receiver_view
+label: QT GUI Receiver View
+category: '[URA]/Views'
+flags: [python, need_qt_gui]
+
+parameters:
+- id: gui_hint
+  label: GUI Hint
+  dtype: gui_hint
+  hide: part
+
+inputs:
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: status
+
+templates:
+  imports: from gnuradio.ura import qt as ura_qt
+  make: |-
+    <% widget = 'self.' + id + '.widget' %>ura_qt.receiver_view()
+    ${gui_hint() % widget}
+
+documentation: |-
+  Shows whether a receiver is locked, its counts, what is wrong with the signal, and its last 200
+  messages as text. Connect the receiver's ports of the same names.
+
+file_format: 1
