@@ -14,13 +14,13 @@ parameters:
   default: '20'
 - id: fading
   label: Fading
-  dtype: enum
+  dtype: raw
   default: '''rayleigh'''
   options: ['''awgn''', '''rayleigh''', '''normalised''']
   option_labels: [None (AWGN), Rayleigh, 'Rayleigh, normalised']
 - id: profile
   label: Multipath
-  dtype: enum
+  dtype: raw
   default: '''flat'''
   options: ['''flat''', '''epa''', '''veh-a''', '''etu''']
   option_labels: [Flat, EPA, Veh-A, ETU]
@@ -137,10 +137,8 @@ outputs:
   multiplicity: ${antennas}
 
 asserts:
-- ${ -100 <= ebn0_db <= 200 }
-- ${ 1 <= antennas <= 4 }
-- ${ max_delay_us >= 0 }
 - ${ seed >= 0 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
@@ -151,7 +149,19 @@ templates:
     gain_step_db=${gain_step_db}, gain_step_interval=${gain_step_interval}, rx_image_db=${rx_image_db}, dc_db=${dc_db},
     full_scale_db=${full_scale_db}, adc_bits=${adc_bits}), ${ebn0_db})
   callbacks:
-  - set_ebn0_db(${ebn0_db})
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_ebn0_db(${ebn0_db}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'fading': ${fading},
+    'profile': ${profile}, 'max_delay_us': ${max_delay_us},
+    'max_carrier_offset': ${max_carrier_offset}, 'max_clock_offset_ppm': ${max_clock_offset_ppm},
+    'linewidth': ${linewidth}, 'image_db': ${image_db}, 'power_spread_db': ${power_spread_db},
+    'beacon_db': ${beacon_db}, 'carrier_offset': ${carrier_offset}, 'rx_linewidth': ${rx_linewidth},
+    'tones': ${tones}, 'gain_step_db': ${gain_step_db}, 'gain_step_interval': ${gain_step_interval},
+    'rx_image_db': ${rx_image_db}, 'dc_db': ${dc_db}, 'full_scale_db': ${full_scale_db},
+    'adc_bits': ${adc_bits}}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${antennas}, ${seed}])
 
 documentation: |-
   Takes one frame from each user, and gives the samples that a receiver's radio would get from
@@ -159,5 +169,8 @@ documentation: |-
 
   Each terminal draws its own delay, paths, offsets and power for each frame. The faults on the
   Receiver tab are those of the Front End Model, in dB over a mean terminal's power.
+
+  Fixed while the flowgraph runs: Code, Sample rate, Antennas and Seed. The rest follow a slider
+  or any other variable.
 
 file_format: 1

@@ -49,15 +49,21 @@ outputs:
 - domain: message
   id: timing
   optional: true
+- domain: message
+  id: status
+  optional: true
 
 asserts:
-- ${ 1 <= antennas <= 4 }
-- ${ 0 < false_alarm <= 1 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.air_receiver(${code}, framing=${framing}, antennas=${antennas}, sample_rate=${sample_rate},
     false_alarm=${false_alarm}, equalise=${equalise})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${antennas}, ${false_alarm},
+    ${equalise}])
 
 documentation: |-
   Cuts frames out of a radio's samples, for the Frame Decoder. A terminal leaves the outputs
@@ -67,5 +73,10 @@ documentation: |-
   framing a period begins at each multiple of its length on the radio's clock, as an access
   point or radios that share 10 MHz and PPS need. "timing" drives a transmitter's timed
   bursts.
+
+  "status" tells a QT GUI Receiver View whether it is locked, its counts, and what is wrong with
+  the signal.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

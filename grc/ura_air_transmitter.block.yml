@@ -48,6 +48,13 @@ parameters:
   options: ['False', 'True']
   option_labels: [Wait, Send silence]
   hide: ${ 'all' if timed else 'part' }
+- id: idle_beacons
+  label: Beacons when idle
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if timed else 'none' if idle_beacons else 'part' }
 
 inputs:
 - domain: stream
@@ -62,13 +69,17 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ 1e3 <= sample_rate <= 1e9 }
-- ${ 0 <= lead <= 10 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.air_transmitter(${code}, parts=${parts}, timed=${timed}, sample_rate=${sample_rate}, lead=${lead},
-    advance=${advance}, live=${live}, silence=${silence} and not ${timed})
+    advance=${advance}, live=${live}, silence=${silence} and not ${timed},
+    idle_beacons=${idle_beacons} and not ${timed})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${timed}, ${sample_rate}, ${lead}, ${advance},
+    ${live}, ${silence}, ${idle_beacons}])
 
 documentation: |-
   Turns frames into OFDM symbols between a beacon and a trailer.
@@ -82,6 +93,9 @@ documentation: |-
   counted. With Live radio, a burst that is already late is kept from the radio.
 
   To add the outputs of several transmitters, let each send silence when idle: whole periods
-  of zeros. Otherwise the Add block waits for the idle one.
+  of zeros. Otherwise the Add block waits for the idle one. With Beacons when idle, those periods
+  have a beacon, so that a receiver stays locked between messages.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

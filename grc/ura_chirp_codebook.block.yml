@@ -21,12 +21,12 @@ parameters:
 value: ${ ura.chirp_codebook(dimension=dimension, covers=covers, delsarte_goethals=delsarte_goethals)
   }
 
-asserts:
-- ${ 4 <= dimension <= 4096 }
-
 templates:
   imports: from gnuradio import ura
   var_make: self.${id} = ${id} = ura.chirp_codebook(dimension=${dimension}, covers=${covers}, delsarte_goethals=${delsarte_goethals})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${dimension}, ${covers}, ${delsarte_goethals}])
 
 documentation: |-
   Chirps of one slot, in a dimension whose prime factors are at most 13. Give this block's ID
@@ -34,5 +34,7 @@ documentation: |-
 
   Covers is a count, the trivial cover included, or a list of matrices. In a power of two with
   one cover, an order keeps that Delsarte-Goethals subset; 0 is Kerdock's.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -17,6 +17,9 @@ outputs:
 - domain: stream
   dtype: complex
 
+asserts:
+- ${ ura.companion.check() }
+
 templates:
   imports: from gnuradio import ura
   make: ura.encoder(${code})
@@ -24,5 +27,7 @@ templates:
 documentation: |-
   Each message becomes its chirps, one after the other, with a "slots" tag that tells the Slot
   Pattern Mapper where they belong.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

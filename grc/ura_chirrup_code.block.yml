@@ -43,15 +43,14 @@ parameters:
 value: ${ ura.chirrup_code(m=m, p=p, r=r, parity_bits=parity_bits, real=real, crc_bits=crc_bits, scramble=scramble)
   }
 
-asserts:
-- ${ 4 <= m <= 10 }
-- ${ 0 <= r <= 2 }
-- ${ 0 <= crc_bits <= 32 }
-
 templates:
   imports: from gnuradio import ura
   var_make: self.${id} = ${id} = ura.chirrup_code(m=${m}, p=${p}, r=${r}, parity_bits=${parity_bits},
     real=${real}, crc_bits=${crc_bits}, scramble=${scramble})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${m}, ${p}, ${r}, ${parity_bits}, ${real},
+    ${crc_bits}, ${scramble}])
 
 documentation: |-
   A CHIRRUP waveform: 2^r patches of 2^p slots of 2^m samples. Give this block's ID to every
@@ -62,5 +61,7 @@ documentation: |-
 
   The CRC comes out of the message bits. Scrambling makes counters and text behave as random
   messages do; without it and the CRC the frames are the authors'.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -25,14 +25,24 @@ inputs:
 - domain: stream
   dtype: complex
 
+asserts:
+- ${ ura.companion.check(ura_qt.delay_doppler_view.check) }
+
 templates:
-  imports: from gnuradio.ura import qt as ura_qt
+  imports: |-
+    from gnuradio import ura
+    from gnuradio.ura import qt as ura_qt
   make: |-
     <% widget = 'self.' + id + '.widget' %>ura_qt.delay_doppler_view(${code}, ${max_delay}, ${max_doppler})
     ${gui_hint() % widget}
+  callbacks:
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_window(${max_delay}, ${max_doppler}))
 
 documentation: |-
   Shows the latest period of preambles on the delay-Doppler grid, and the paths of the users
   found in it.
+
+  Fixed while the flowgraph runs: Code. The rest follow a slider or any other variable.
 
 file_format: 1

@@ -18,13 +18,13 @@ parameters:
   default: '0'
 - id: effort
   label: Effort
-  dtype: enum
+  dtype: raw
   default: '''normal'''
   options: ['''fast''', '''normal''', '''high''']
   option_labels: [fast, normal, high]
 - id: method
   label: Method
-  dtype: enum
+  dtype: raw
   default: '''list'''
   hide: part
   options: ['''list''', '''paper''']
@@ -46,6 +46,13 @@ parameters:
   hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: pad
+  label: Text and padding
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if pad else 'part' }
 
 inputs:
 - domain: stream
@@ -59,19 +66,26 @@ outputs:
 - domain: message
   id: frames
   optional: true
+- domain: message
+  id: text
+  optional: true
+  hide: ${ not pad }
 
 asserts:
-- ${ 1 <= antennas <= 4 }
-- ${ 1 <= threads <= 64 }
-- ${ max_delay >= 0 }
-- ${ gain is None or gain > 0 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.frame_decoder(${code}, effort=${effort}, antennas=${antennas}, threads=${threads}, live=${live},
-    gain=${gain}, max_delay=${max_delay}, method=${method})
+    gain=${gain}, max_delay=${max_delay}, method=${method}, pad=${pad})
   callbacks:
-  - set_effort(${effort})
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_effort(${effort}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'gain': ${gain},
+    'max_delay': ${max_delay}, 'method': ${method}}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${antennas}, ${threads}, ${live}, ${pad}])
 
 documentation: |-
   Decodes whole frames, starting with the first sample. Each message leaves on "pdus" with
@@ -82,5 +96,12 @@ documentation: |-
 
   With a live source, a decoder that falls behind lowers its effort and then drops frames.
   Otherwise it holds the source back.
+
+  With Text and padding, PDUs leave without the zero bytes at their ends, and each message also
+  leaves on "text" as a string, with \xNN for each byte that is not printable. GNU Radio never
+  frees a string, so after 65,536 different ones new texts leave only as PDUs.
+
+  Fixed while the flowgraph runs: Code, Antennas, Threads, Live source and Text and padding. The
+  rest follow a slider or any other variable.
 
 file_format: 1

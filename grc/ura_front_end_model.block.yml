@@ -74,15 +74,23 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ reference > 0 }
-- ${ 0 <= adc_bits <= 24 }
 - ${ seed >= 0 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.front_end_model(sample_rate=${sample_rate}, reference=${reference}, carrier_offset=${carrier_offset},
     rx_linewidth=${rx_linewidth}, tones=${tones}, gain_step_db=${gain_step_db}, gain_step_interval=${gain_step_interval},
     rx_image_db=${rx_image_db}, dc_db=${dc_db}, full_scale_db=${full_scale_db}, adc_bits=${adc_bits}, seed=${seed})
+  callbacks:
+  - >-
+    ura.companion.apply(self, '${id}', lambda:
+    self.${id}.set_options(**{'carrier_offset': ${carrier_offset}, 'rx_linewidth': ${rx_linewidth},
+    'tones': ${tones}, 'gain_step_db': ${gain_step_db}, 'gain_step_interval': ${gain_step_interval},
+    'rx_image_db': ${rx_image_db}, 'dc_db': ${dc_db}, 'full_scale_db': ${full_scale_db},
+    'adc_bits': ${adc_bits}}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${reference}, ${seed}])
 
 documentation: |-
   What a cheap receiver does to its input: a carrier offset, phase noise, interfering tones, steps
@@ -90,5 +98,8 @@ documentation: |-
 
   Levels are in dB over the reference amplitude, whose default is that of a transmitted beacon.
   The gain falls by the step and returns, after the interval each time. ADC bits need a full scale.
+
+  Fixed while the flowgraph runs: Sample rate, Reference amplitude and Seed. The rest follow a
+  slider or any other variable.
 
 file_format: 1

@@ -29,13 +29,21 @@ outputs:
 - domain: stream
   dtype: byte
 
+asserts:
+- ${ ura.companion.check() }
+
 templates:
   imports: from gnuradio import ura
   make: ura.grassmannian_quantizer(${code}, method=${method}, list_size=${list_size})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${list_size}])
 
 documentation: |-
   Each vector becomes the bits of the nearest word, whatever its gain. The Chirp Encoder turns
   them back into that word. A vector that is zero or not finite is logged, counted and
   skipped.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

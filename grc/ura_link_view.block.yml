@@ -18,16 +18,23 @@ inputs:
   id: in
 
 asserts:
-- ${ 1 <= window <= 10000 }
+- ${ ura.companion.check(ura_qt.link_view.check) }
 
 templates:
-  imports: from gnuradio.ura import qt as ura_qt
+  imports: |-
+    from gnuradio import ura
+    from gnuradio.ura import qt as ura_qt
   make: |-
     <% widget = 'self.' + id + '.widget' %>ura_qt.link_view(${window})
     ${gui_hint() % widget}
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${window}])
 
 documentation: |-
   Shows the users found in each slot of the last frame, and the running share of missed
   messages. Connect a Scoreboard's "score".
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -32,6 +32,13 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: pad
+  label: Text and padding
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if pad else 'part' }
 
 outputs:
 - domain: stream
@@ -41,21 +48,31 @@ outputs:
   optional: true
 
 asserts:
-- ${ 0 <= users <= 10000 }
 - ${ frames >= 0 }
 - ${ seed >= 0 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.message_source(${code}, users=${users}, frames=${frames}, content=${content}, payloads=${payloads},
-    seed=${seed})
+    seed=${seed}, pad=${pad})
   callbacks:
-  - set_users(${users})
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_users(${users}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_payloads(${payloads}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${frames}, ${seed}, ${pad}])
 
 documentation: |-
   Many users' messages, one bit a byte. Each frame's first bit has the tags "frame" and
   "users". The port "sent" tells a Scoreboard what was sent.
 
   Fixed payloads, a list of bytes objects, are sent in every frame instead.
+
+  With Text and padding they may also be strings, or shorter, and are filled up with zero bytes.
+
+  Fixed while the flowgraph runs: Code, Frames, Content, Seed and Text and padding. The rest
+  follow a slider or any other variable.
 
 file_format: 1

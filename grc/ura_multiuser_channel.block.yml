@@ -14,7 +14,7 @@ parameters:
   default: '8'
 - id: fading
   label: Fading
-  dtype: enum
+  dtype: raw
   default: '''awgn'''
   options: ['''awgn''', '''rayleigh''', '''rayleigh_per_slot''', '''normalised''']
   option_labels: [None (AWGN), Rayleigh, Rayleigh in each slot, 'Rayleigh, normalised']
@@ -42,7 +42,7 @@ parameters:
   hide: part
 - id: profile
   label: Multipath
-  dtype: enum
+  dtype: raw
   default: '''flat'''
   hide: part
   options: ['''flat''', '''epa''', '''veh-a''', '''etu''']
@@ -93,11 +93,8 @@ outputs:
   multiplicity: ${antennas}
 
 asserts:
-- ${ -100 <= ebn0_db <= 200 }
-- ${ 1 <= antennas <= 4 }
-- ${ max_delay >= 0 }
-- ${ 0 <= power_spread_db <= 100 }
 - ${ seed >= 0 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
@@ -106,7 +103,16 @@ templates:
     sample_rate=${sample_rate}, antennas=${antennas}, seed=${seed}, max_doppler=${max_doppler}, paths=${paths},
     delay_rolloff=${delay_rolloff}, doppler_rolloff=${doppler_rolloff}), ${ebn0_db})
   callbacks:
-  - set_ebn0_db(${ebn0_db})
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_ebn0_db(${ebn0_db}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'fading': ${fading},
+    'random_phase': ${random_phase}, 'max_delay': ${max_delay},
+    'max_carrier_offset': ${max_carrier_offset}, 'power_spread_db': ${power_spread_db},
+    'profile': ${profile}, 'paths': ${paths}, 'max_doppler': ${max_doppler},
+    'delay_rolloff': ${delay_rolloff}, 'doppler_rolloff': ${doppler_rolloff}}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${antennas}, ${seed}])
 
 documentation: |-
   Takes one frame from each user, passes each through a channel of its own, and gives their
@@ -118,5 +124,8 @@ documentation: |-
 
   Paths is a list of (delay in s, Doppler in Hz, complex gain), in place of a profile. The
   roll-offs are Zak-OTFS shaping, for preambles alone.
+
+  Fixed while the flowgraph runs: Code, Sample rate, Antennas and Seed. The rest follow a slider
+  or any other variable.
 
 file_format: 1

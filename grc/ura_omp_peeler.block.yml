@@ -10,13 +10,13 @@ parameters:
   default: code
 - id: method
   label: Search
-  dtype: enum
+  dtype: raw
   default: '''list'''
   options: ['''list''', '''chirpra''', '''paper''', '''exhaustive''']
   option_labels: [Ours, ChirpRA (chirps), Projective (PRM), Exhaustive]
 - id: effort
   label: Effort
-  dtype: enum
+  dtype: raw
   default: '''normal'''
   options: ['''fast''', '''normal''', '''high''']
   option_labels: [fast, normal, high]
@@ -52,16 +52,24 @@ outputs:
   optional: true
 
 asserts:
-- ${ 0 < false_alarm <= 1 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.slot_decoder(${code}, effort=${effort}, method=${method}, false_alarm=${false_alarm}, max_users=${max_users},
     max_delay=${max_delay})
+  callbacks:
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_effort(${effort}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'method': ${method},
+    'false_alarm': ${false_alarm}, 'max_users': ${max_users}, 'max_delay': ${max_delay}}))
 
 documentation: |-
   Finds the users of a chirp or PRM codebook in each slot, and stops by itself. The output is
   what is left once they are subtracted. A slot that is zero or not finite is logged, counted
   and skipped.
+
+  Fixed while the flowgraph runs: Code. The rest follow a slider or any other variable.
 
 file_format: 1

@@ -22,7 +22,7 @@ parameters:
   default: 1e-3
 - id: method
   label: Method
-  dtype: enum
+  dtype: raw
   default: '''list'''
   options: ['''list''', '''ost''', '''algorithm1''', '''algorithm2''']
   option_labels: ['Weighted, with peeling', One-step thresholding, The paper's Algorithm 1, The paper's
@@ -64,16 +64,19 @@ outputs:
   optional: true
 
 asserts:
-- ${ 1 <= antennas <= 4 }
-- ${ 1 <= threads <= 64 }
-- ${ max_delay >= 0 }
-- ${ max_doppler >= 0 }
-- ${ 0 < false_alarm <= 1 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.frame_decoder(${code}, antennas=${antennas}, threads=${threads}, live=${live}, max_delay=${max_delay},
     max_doppler=${max_doppler}, false_alarm=${false_alarm}, method=${method}, max_users=${max_users})
+  callbacks:
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'max_delay': ${max_delay},
+    'max_doppler': ${max_doppler}, 'false_alarm': ${false_alarm}, 'method': ${method},
+    'max_users': ${max_users}}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${antennas}, ${threads}, ${live}])
 
 documentation: |-
   Finds the roots in each period. Each leaves on "pdus" with root, delay, doppler and snr_db,
@@ -82,5 +85,8 @@ documentation: |-
 
   The default is told neither the number of users nor the noise. Algorithm 2 needs Max users,
   and takes it for their number.
+
+  Fixed while the flowgraph runs: Code, Antennas, Threads and Live source. The rest follow a
+  slider or any other variable.
 
 file_format: 1

@@ -16,9 +16,14 @@ value: ${ ura.preset(preset) }
 templates:
   imports: from gnuradio import ura
   var_make: self.${id} = ${id} = ura.preset(${preset})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${preset}])
 
 documentation: |-
   A named code. "default" carries 8 bytes and a CRC; `gr_ura presets` lists the others. Give
   this block's ID to every block of the link.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -55,18 +55,20 @@ parameters:
 value: ${ ura.prm_code(message_bits=message_bits, m=m, p=p, r=r, ranks=ranks, prefix_bits=prefix_bits,
   symbol_bits=symbol_bits, outer=outer, t=t, crc_bits=crc_bits) }
 
-asserts:
-- ${ 4 <= m <= 10 }
-- ${ 2 <= r <= min(p, 7) }
-
 templates:
   imports: from gnuradio import ura
   var_make: self.${id} = ${id} = ura.prm_code(message_bits=${message_bits}, m=${m}, p=${p}, r=${r}, ranks=${ranks},
     prefix_bits=${prefix_bits}, symbol_bits=${symbol_bits}, outer=${outer}, t=${t}, crc_bits=${crc_bits})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${message_bits}, ${m}, ${p}, ${r}, ${ranks},
+    ${prefix_bits}, ${symbol_bits}, ${outer}, ${t}, ${crc_bits}])
 
 documentation: |-
   Patterned Reed-Muller access. A message's prefix chooses 2^r of the 2^p slots, and each
   carries the prefix and one symbol of the outer code. Ranks of None is [m]. Give this block's
   ID to every block of the link.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -15,15 +15,17 @@ parameters:
 
 value: ${ ura.prm_codebook(m=m, ranks=ranks) }
 
-asserts:
-- ${ 2 <= m <= 10 }
-
 templates:
   imports: from gnuradio import ura
   var_make: self.${id} = ${id} = ura.prm_codebook(m=${m}, ranks=${ranks})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${m}, ${ranks}])
 
 documentation: |-
   Patterned Reed-Muller words of one slot, of any set of ranks, for the PRM Detector and the
   OMP Peeler.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -10,7 +10,7 @@ parameters:
   default: code
 - id: method
   label: Search
-  dtype: enum
+  dtype: raw
   default: '''list'''
   options: ['''list''', '''paper''', '''exhaustive''']
   option_labels: [Ours, 'Projective, as published', Exhaustive]
@@ -43,18 +43,23 @@ outputs:
   optional: true
 
 asserts:
-- ${ 0 < false_alarm <= 1 }
-- ${ 1 <= list_size <= 1024 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.slot_decoder(${code}, method=${method}, list_size=${list_size}, false_alarm=${false_alarm},
     max_users=1,
     max_delay=${max_delay})
+  callbacks:
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'method': ${method},
+    'list_size': ${list_size}, 'false_alarm': ${false_alarm}, 'max_delay': ${max_delay}}))
 
 documentation: |-
   Finds one word of a PRM Codebook in each slot. For many users take the OMP Peeler, and for a
   PRM Code the Frame Decoder. A slot that is zero or not finite is logged, counted and
   skipped.
+
+  Fixed while the flowgraph runs: Code. The rest follow a slider or any other variable.
 
 file_format: 1

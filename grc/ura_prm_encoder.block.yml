@@ -17,6 +17,9 @@ outputs:
 - domain: stream
   dtype: complex
 
+asserts:
+- ${ ura.companion.check() }
+
 templates:
   imports: from gnuradio import ura
   make: ura.encoder(${code})
@@ -24,5 +27,7 @@ templates:
 documentation: |-
   Each message becomes its patterned Reed-Muller words, with a "slots" tag that gives the Slot
   Pattern Mapper its pattern. It takes a PRM Code or Codebook.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

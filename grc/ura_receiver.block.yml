@@ -25,7 +25,7 @@ parameters:
   hide: part
 - id: effort
   label: Effort
-  dtype: enum
+  dtype: raw
   default: '''normal'''
   options: ['''fast''', '''normal''', '''high''']
   option_labels: [fast, normal, high]
@@ -52,6 +52,13 @@ parameters:
   hide: part
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: pad
+  label: Text and padding
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if pad else 'part' }
 
 inputs:
 - domain: stream
@@ -68,17 +75,30 @@ outputs:
 - domain: message
   id: timing
   optional: true
+- domain: message
+  id: status
+  optional: true
+- domain: message
+  id: text
+  optional: true
+  hide: ${ not pad }
 
 asserts:
-- ${ 1 <= antennas <= 4 }
-- ${ 1 <= threads <= 64 }
+- ${ ura.companion.check(ura.receiver.parts) }
 
 templates:
   imports: from gnuradio import ura
   make: ura.receiver(${code}, max_delay=${max_delay}, framing=${framing}, antennas=${antennas}, sample_rate=${sample_rate},
-    equalise=${equalise}, effort=${effort}, threads=${threads}, live=${live})
+    equalise=${equalise}, effort=${effort}, threads=${threads}, live=${live}, pad=${pad})
   callbacks:
-  - set_effort(${effort})
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_effort(${effort}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda:
+    self.${id}.set_options(**{'max_delay': ${max_delay}}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${antennas}, ${threads}, ${live},
+    ${equalise}, ${pad}])
 
 documentation: |-
   The whole receiver: a radio's samples go in, and a PDU for each message comes out, with
@@ -93,5 +113,15 @@ documentation: |-
 
   Turn Live source on for a radio: a receiver that falls behind then lowers its effort, and at
   last drops frames.
+
+  With Text and padding, PDUs leave without the zero bytes at their ends, and each message also
+  leaves on "text" as a string, with \xNN for each byte that is not printable. GNU Radio never
+  frees a string, so after 65,536 different ones new texts leave only as PDUs.
+
+  "status" tells a QT GUI Receiver View whether it is locked, its counts, and what is wrong with
+  the signal.
+
+  Fixed while the flowgraph runs: Code, Framing, Sample rate, Antennas, Threads, Live source,
+  Equalise by the beacon and Text and padding. The rest follow a slider or any other variable.
 
 file_format: 1

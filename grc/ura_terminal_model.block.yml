@@ -15,13 +15,13 @@ parameters:
   default: '0'
 - id: profile
   label: Multipath
-  dtype: enum
+  dtype: raw
   default: '''flat'''
   options: ['''flat''', '''epa''', '''veh-a''', '''etu''']
   option_labels: [Flat, EPA, Veh-A, ETU]
 - id: fading
   label: Fading
-  dtype: enum
+  dtype: raw
   default: '''awgn'''
   options: ['''awgn''', '''rayleigh''', '''normalised''']
   option_labels: [None (AWGN), Rayleigh, 'Rayleigh, normalised']
@@ -63,14 +63,22 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ delay_us >= 0 }
 - ${ seed >= 0 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.terminal_model(sample_rate=${sample_rate}, delay_us=${delay_us}, profile=${profile}, fading=${fading},
     gain_db=${gain_db}, carrier_offset=${carrier_offset}, clock_offset_ppm=${clock_offset_ppm}, linewidth=${linewidth},
     image_db=${image_db}, seed=${seed})
+  callbacks:
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'delay_us': ${delay_us},
+    'profile': ${profile}, 'fading': ${fading}, 'gain_db': ${gain_db},
+    'carrier_offset': ${carrier_offset}, 'clock_offset_ppm': ${clock_offset_ppm},
+    'linewidth': ${linewidth}, 'image_db': ${image_db}}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${seed}])
 
 documentation: |-
   One terminal's radio, and the way from it to the receiver: delay, multipath, carrier and clock
@@ -78,5 +86,8 @@ documentation: |-
 
   Put one after each transmitter, sum them with an Add block and a Noise Source, and end with a
   Front End Model. Tags do not pass through it.
+
+  Fixed while the flowgraph runs: Sample rate and Seed. The rest follow a slider or any other
+  variable.
 
 file_format: 1

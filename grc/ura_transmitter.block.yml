@@ -53,6 +53,20 @@ parameters:
   options: ['False', 'True']
   option_labels: [Wait, Send silence]
   hide: ${ 'all' if timed else 'part' }
+- id: pad
+  label: Text and padding
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if pad else 'part' }
+- id: idle_beacons
+  label: Beacons when idle
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if timed else 'none' if idle_beacons else 'part' }
 
 inputs:
 - domain: message
@@ -70,14 +84,19 @@ outputs:
   optional: true
 
 asserts:
-- ${ 1 <= users <= 10000 }
-- ${ 1e3 <= sample_rate <= 1e9 }
-- ${ 0 <= lead <= 10 }
+- ${ ura.companion.check(ura.transmitter.parts) }
 
 templates:
   imports: from gnuradio import ura
   make: ura.transmitter(${code}, users=${users}, parts=${parts}, timed=${timed}, sample_rate=${sample_rate},
-    lead=${lead}, advance=${advance}, live=${live}, silence=${silence} and not ${timed})
+    lead=${lead}, advance=${advance}, live=${live}, silence=${silence} and not ${timed},
+    idle_beacons=${idle_beacons} and not ${timed}, pad=${pad})
+  callbacks:
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_users(${users}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${timed}, ${sample_rate}, ${lead}, ${advance},
+    ${live}, ${silence}, ${pad}, ${idle_beacons}])
 
 documentation: |-
   The whole transmitter: PDUs of code.payload_size bytes go in, samples for a radio come out.
@@ -92,6 +111,15 @@ documentation: |-
   counted. With Live radio, a burst that is already late is kept from the radio.
 
   To add the outputs of several transmitters, let each send silence when idle: whole periods
-  of zeros. Otherwise the Add block waits for the idle one.
+  of zeros. Otherwise the Add block waits for the idle one. With Beacons when idle, those periods
+  have a beacon, so that a receiver stays locked between messages.
+
+  With Text and padding it also takes shorter PDUs and strings, such as a QT GUI Message Edit Box
+  sends, and fills them up with zero bytes. A message that is too long is logged with a preset
+  that fits.
+
+  Fixed while the flowgraph runs: Code, Send, Timed bursts, Sample rate, Lead, Advance, Live
+  radio, When idle, Text and padding and Beacons when idle. The rest follow a slider or any other
+  variable.
 
 file_format: 1

@@ -53,12 +53,17 @@ value: ${ ura.usrp('') }
 
 asserts:
 - ${ 1e3 <= sample_rate <= 1e9 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   var_make: self.${id} = ${id} = ura.usrp(${device}, ${sample_rate}, ${frequency}, reference=${reference},
     lo_offset=${lo_offset}, bandwidth=${bandwidth}, rx_antenna=${rx_antenna}, tx_antenna=${tx_antenna},
     subdevice=${subdevice})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${device}, ${sample_rate}, ${frequency},
+    ${lo_offset}, ${bandwidth}, ${rx_antenna}, ${tx_antenna}, ${subdevice}])
 
 documentation: |-
   One radio's settings. Give this block's ID to a USRP Transmitter or a USRP Receiver, which opens
@@ -66,5 +71,7 @@ documentation: |-
 
   What is left empty or None is the radio's own choice. A rate that the radio coerces, and a
   frequency, gain or bandwidth that it clips, is logged as a warning.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -44,7 +44,7 @@ parameters:
   hide: part
 - id: effort
   label: Effort
-  dtype: enum
+  dtype: raw
   default: '''normal'''
   options: ['''fast''', '''normal''', '''high''']
   option_labels: [fast, normal, high]
@@ -58,6 +58,13 @@ parameters:
   dtype: int
   default: '1'
   hide: part
+- id: pad
+  label: Text and padding
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if pad else 'part' }
 
 outputs:
 - label: samples
@@ -74,19 +81,35 @@ outputs:
 - domain: message
   id: timing
   optional: true
+- domain: message
+  id: status
+  optional: true
+- domain: message
+  id: text
+  optional: true
+  hide: ${ not pad }
 
 asserts:
-- ${ 1 <= antennas <= 4 }
-- ${ 1 <= threads <= 64 }
-- ${ 0 <= lead <= 10 }
+- ${ ura.companion.check(ura.usrp_receiver.check) }
 
 templates:
   imports: from gnuradio import ura
   make: ura.usrp_receiver(${radio}, ${code}, '${setup}', rx_gain_db=${rx_gain_db}, tx_gain_db=${tx_gain_db},
     antennas=${antennas}, lead=${lead}, advance=${advance}, max_delay=${max_delay}, effort=${effort},
-    threads=${threads})
+    threads=${threads}, pad=${pad})
   callbacks:
-  - set_effort(${effort})
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_tx_gain_db(${tx_gain_db}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_rx_gain_db(${rx_gain_db}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_effort(${effort}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda:
+    self.${id}.set_options(**{'max_delay': ${max_delay}}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${lead}, ${advance}, ${antennas}, ${threads},
+    ${pad}])
 
 documentation: |-
   A USRP and a live URA Receiver: a PDU for each message comes out. It is what
@@ -95,5 +118,15 @@ documentation: |-
 
   An access point also sends beacons. A receive gain of None is the middle of the radio's range,
   and a max delay of None is what the code tolerates. In Python, call counts().
+
+  With Text and padding, PDUs leave without the zero bytes at their ends, and each message also
+  leaves on "text" as a string, with \xNN for each byte that is not printable. GNU Radio never
+  frees a string, so after 65,536 different ones new texts leave only as PDUs.
+
+  "status" tells a QT GUI Receiver View whether it is locked, its counts, and what is wrong with
+  the signal.
+
+  Fixed while the flowgraph runs: Radio, Code, Set-up, Lead, Advance, Antennas, Threads and Text
+  and padding. The rest follow a slider or any other variable.
 
 file_format: 1

@@ -43,12 +43,19 @@ inputs:
   dtype: complex
 
 asserts:
-- ${ 0 <= lead <= 10 }
+- ${ ura.companion.check(ura.usrp_transmitter.check) }
 
 templates:
   imports: from gnuradio import ura
   make: ura.usrp_transmitter(${radio}, ${code}, '${setup}', tx_gain_db=${tx_gain_db}, rx_gain_db=${rx_gain_db},
     lead=${lead}, advance=${advance})
+  callbacks:
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_tx_gain_db(${tx_gain_db}))
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_rx_gain_db(${rx_gain_db}))
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${lead}, ${advance}])
 
 documentation: |-
   Frames go in, from a Slot Pattern Mapper that sums its users, and a USRP sends them. It is what
@@ -60,5 +67,8 @@ documentation: |-
   the radio's range.
 
   Late bursts, underflows and skipped periods are logged. In Python, call counts().
+
+  Fixed while the flowgraph runs: Radio, Code, Set-up, Lead and Advance. The rest follow a slider
+  or any other variable.
 
 file_format: 1

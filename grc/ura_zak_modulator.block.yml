@@ -34,18 +34,21 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ 0 <= delay_rolloff <= 1 }
-- ${ 0 <= doppler_rolloff <= 1 }
-- ${ 1 <= oversampling <= 16 }
-- ${ oversampling > 1 or delay_rolloff == 0 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.zak_block(ura.zak_modem(delay_bins=${delay_bins}, doppler_bins=${doppler_bins}, delay_rolloff=${delay_rolloff},
     doppler_rolloff=${doppler_rolloff}, oversampling=${oversampling}), "modulate")
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${delay_bins}, ${doppler_bins}, ${delay_rolloff},
+    ${doppler_rolloff}, ${oversampling}])
 
 documentation: |-
   Each M x N symbols, Doppler running fastest, become one burst with root-raised-cosine
   shaping in delay and in Doppler.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

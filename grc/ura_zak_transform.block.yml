@@ -27,12 +27,20 @@ outputs:
 - domain: stream
   dtype: complex
 
+asserts:
+- ${ ura.companion.check() }
+
 templates:
   imports: from gnuradio import ura
   make: ura.zak_block(ura.zak_modem(${delay_bins}, ${doppler_bins}), ${step})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${delay_bins}, ${doppler_bins}])
 
 documentation: |-
   The unitary discrete Zak transform, or its inverse, on each M x N samples. It joins the
   Preamble Encoder and Detector, which work in time, to the modulator and demodulator.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -15,15 +15,17 @@ parameters:
 
 value: ${ ura.zc_preambles(delay_bins=delay_bins, doppler_bins=doppler_bins) }
 
-asserts:
-- ${ delay_bins * doppler_bins % 2 == 1 }
-
 templates:
   imports: from gnuradio import ura
   var_make: self.${id} = ${id} = ura.zc_preambles(delay_bins=${delay_bins}, doppler_bins=${doppler_bins})
+  callbacks:
+  - >-
+    ura.companion.fixed(self, '${id}', lambda: [${delay_bins}, ${doppler_bins}])
 
 documentation: |-
   Preambles of length M x N, which must be odd. A message is a root that shares no factor with
   it, as two bytes, most significant first. Give this block's ID to every block of the link.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

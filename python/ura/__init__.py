@@ -5,6 +5,7 @@ from .installation import load_extension
 
 load_extension()
 
+from . import companion as companion
 from . import radio as radio
 from ._native import (
     __version__,
