@@ -14,20 +14,23 @@ from ..recordings import recording, recording_source
 from .common import MOST_ANTENNAS, number, run_flowgraph
 from .file_options import add_file_options, doubt_teller, for_each_recording, origin, tuning_remark
 
-FIELDS = {"root": 0, "start": 8, "snr_db": 1, "index": 0, "timing_advance": 8}
+#: The decimal places of each field.
+FIELDS = {
+    "root": 0,
+    "start": 8,
+    "snr_db": 1,
+    "index": 0,
+    "timing_advance": 8,
+    "frequency": 0,
+    "carrier_offset": 0,
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser, is_required=True)
     add = parser.add_argument
-    add("--frequency", type=number, metavar="HZ", help="of the band's middle (REC's centre)")
-    add(
-        "--frequency-offset",
-        type=number,
-        default=0.0,
-        metavar="HZ",
-        help="of the band's middle (0)",
-    )
+    add("--frequency", type=number, metavar="HZ", help="of the band's middle (it is searched for)")
+    add("--frequency-offset", type=number, metavar="HZ", help="the same, from REC's centre")
     add("--false-alarm", type=number, default=1e-6, metavar="P", help="in a millisecond (1e-6)")
     add = parser.add_argument_group("the cell, for preamble index and timing advance").add_argument
     add("--logical-root", type=int, metavar="N", help="its rootSequenceIndex")
@@ -49,14 +52,17 @@ def run(arguments: argparse.Namespace) -> int:
     return for_each_recording(arguments, lambda file: search(file, cell, arguments))
 
 
-def band_offset(file: recording, arguments: argparse.Namespace) -> float:
+def band_offset(file: recording, arguments: argparse.Namespace) -> float | None:
     """Of the band's middle from the recording's centre: --frequency-offset adds to --frequency."""
-    offsets = {0: 0.0} if arguments.frequency is None else file.offsets_of(arguments.frequency)
+    offset: float | None = arguments.frequency_offset
+    if arguments.frequency is None:
+        return offset
+    offsets = file.offsets_of(arguments.frequency)
     if len(set(offsets.values())) > 1:
         raise ValueError(
             f"{file.label} is retuned midway; give --frequency-offset, not --frequency"
         )
-    return float((offsets[0] or 0.0) + arguments.frequency_offset)
+    return (offsets[0] or 0.0) + (offset or 0.0)
 
 
 def search(file: recording, cell: ura.prach_cell | None, arguments: argparse.Namespace) -> None:
