@@ -101,7 +101,8 @@ class sample_type:
                 level = np.mean(np.log2(rms / steps), axis=1)
             else:
                 level = np.log2(np.maximum(rms, 0.5))
-        entropy = np.nan_to_num(level, nan=1e3, posinf=1e3) + math.log2(2 * math.pi * math.e) / 2
+        # Values whose squares overflow or vanish are no samples.
+        entropy = np.where(np.isfinite(level), level, 1e3) + math.log2(2 * math.pi * math.e) / 2
         return float(np.median(entropy)) / self._width
 
 
