@@ -161,7 +161,7 @@ templates:
     'rx_image_db': ${rx_image_db}, 'dc_db': ${dc_db}, 'full_scale_db': ${full_scale_db},
     'adc_bits': ${adc_bits}}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${antennas}, ${seed}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${antennas}, ${seed}])
 
 documentation: |-
   Takes one frame from each user, and gives the samples that a receiver's radio would get from

@@ -62,7 +62,7 @@ templates:
     false_alarm=${false_alarm}, equalise=${equalise})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${antennas}, ${false_alarm},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${antennas}, ${false_alarm},
     ${equalise}])
 
 documentation: |-

@@ -78,7 +78,7 @@ templates:
     idle_beacons=${idle_beacons} and not ${timed})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${timed}, ${sample_rate}, ${lead}, ${advance},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${timed}, ${sample_rate}, ${lead}, ${advance},
     ${live}, ${silence}, ${idle_beacons}])
 
 documentation: |-

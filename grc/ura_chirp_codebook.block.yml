@@ -26,7 +26,7 @@ templates:
   var_make: self.${id} = ${id} = ura.chirp_codebook(dimension=${dimension}, covers=${covers}, delsarte_goethals=${delsarte_goethals})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${dimension}, ${covers}, ${delsarte_goethals}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${dimension}, ${covers}, ${delsarte_goethals}])
 
 documentation: |-
   Chirps of one slot, in a dimension whose prime factors are at most 13. Give this block's ID

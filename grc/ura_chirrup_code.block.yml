@@ -49,7 +49,7 @@ templates:
     real=${real}, crc_bits=${crc_bits}, scramble=${scramble})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${m}, ${p}, ${r}, ${parity_bits}, ${real},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${m}, ${p}, ${r}, ${parity_bits}, ${real},
     ${crc_bits}, ${scramble}])
 
 documentation: |-

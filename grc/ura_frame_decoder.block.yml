@@ -85,7 +85,7 @@ templates:
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'gain': ${gain},
     'max_delay': ${max_delay}, 'method': ${method}}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${antennas}, ${threads}, ${live}, ${pad}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${antennas}, ${threads}, ${live}, ${pad}])
 
 documentation: |-
   Decodes whole frames, starting with the first sample. Each message leaves on "pdus" with

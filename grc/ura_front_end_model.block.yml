@@ -90,7 +90,7 @@ templates:
     'rx_image_db': ${rx_image_db}, 'dc_db': ${dc_db}, 'full_scale_db': ${full_scale_db},
     'adc_bits': ${adc_bits}}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${reference}, ${seed}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${reference}, ${seed}])
 
 documentation: |-
   What a cheap receiver does to its input: a carrier offset, phase noise, interfering tones, steps

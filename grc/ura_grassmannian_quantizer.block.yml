@@ -37,7 +37,7 @@ templates:
   make: ura.grassmannian_quantizer(${code}, method=${method}, list_size=${list_size})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${list_size}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${list_size}])
 
 documentation: |-
   Each vector becomes the bits of the nearest word, whatever its gain. The Chirp Encoder turns

@@ -29,7 +29,7 @@ templates:
     ${gui_hint() % widget}
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${window}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${window}])
 
 documentation: |-
   Shows the users found in each slot of the last frame, and the running share of missed

@@ -62,7 +62,7 @@ templates:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_payloads(${payloads}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${frames}, ${seed}, ${pad}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${frames}, ${seed}, ${pad}])
 
 documentation: |-
   Many users' messages, one bit a byte. Each frame's first bit has the tags "frame" and

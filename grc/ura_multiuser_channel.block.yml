@@ -112,7 +112,7 @@ templates:
     'profile': ${profile}, 'paths': ${paths}, 'max_doppler': ${max_doppler},
     'delay_rolloff': ${delay_rolloff}, 'doppler_rolloff': ${doppler_rolloff}}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${antennas}, ${seed}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${antennas}, ${seed}])
 
 documentation: |-
   Takes one frame from each user, passes each through a channel of its own, and gives their

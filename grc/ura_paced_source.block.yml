@@ -43,7 +43,7 @@ templates:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_frame_rate(${frame_rate}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${seed}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${seed}])
 
 documentation: |-
   A Message Source of random messages that sets the pace of a simulation, in place of a throttle.

@@ -46,7 +46,7 @@ templates:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_users(${users}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${queue_length}, ${pad}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${queue_length}, ${pad}])
 
 documentation: |-
   Turns PDUs of code.payload_size bytes into messages. A frame leaves as soon as a PDU waits.

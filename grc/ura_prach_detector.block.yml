@@ -48,14 +48,18 @@ outputs:
   optional: true
 
 asserts:
-- ${ 1 <= antennas <= 4 }
+- ${ ura.companion.check() }
 
 templates:
   imports: from gnuradio import ura
   make: ura.prach_detector(${sample_rate}, ${frequency_offset}, None if ${logical_root} is None else ura.prach_cell(${logical_root},
     ${n_cs}), ${subframe_start}, ${false_alarm}, ${antennas})
   callbacks:
-  - set_false_alarm(${false_alarm})
+  - >-
+    ura.companion.apply(self, '${id}', lambda: self.${id}.set_false_alarm(${false_alarm}))
+  - >-
+    ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${frequency_offset},
+    ${logical_root}, ${n_cs}, ${subframe_start}, ${antennas}])
 
 documentation: |-
   Finds LTE and NR preambles of format 0 anywhere in the stream. Each leaves as a PDU with no
@@ -65,5 +69,8 @@ documentation: |-
 
   With no logical root it searches all 838 roots, slower than real time. With the cell's root
   and N_CS it also gives index and timing_advance.
+
+  Fixed while the flowgraph runs: Sample rate, Frequency offset, Logical root, N_CS, Subframe start
+  and Antennas. The rest follow a slider or any other variable.
 
 file_format: 1

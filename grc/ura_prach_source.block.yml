@@ -36,9 +36,8 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ 1 <= root <= 838 }
-- ${ 0 <= cyclic_shift <= 838 }
 - ${ 1e-3 <= period <= 1 }
+- ${ ura.companion.check() }
 
 templates:
   imports: |-
@@ -48,9 +47,15 @@ templates:
   make: blocks.vector_source_c(numpy.concatenate([ura.prach_preamble(${root}, ${cyclic_shift}, ${sample_rate},
     ${frequency_offset}), numpy.zeros(round(${period} * ${sample_rate}))])[:round(${period} * ${sample_rate})],
     ${repeat})
+  callbacks:
+  - >-
+    ura.companion.fixed(self.name(), '${id}', lambda: [${root}, ${cyclic_shift}, ${sample_rate},
+    ${frequency_offset}, ${period}, ${repeat}])
 
 documentation: |-
   One PRACH preamble of format 0, at unit power, at the start of each period. The frequency
   offset is that of its middle subcarrier.
+
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

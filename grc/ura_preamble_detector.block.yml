@@ -76,7 +76,7 @@ templates:
     'max_doppler': ${max_doppler}, 'false_alarm': ${false_alarm}, 'method': ${method},
     'max_users': ${max_users}}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${antennas}, ${threads}, ${live}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${antennas}, ${threads}, ${live}])
 
 documentation: |-
   Finds the roots in each period. Each leaves on "pdus" with root, delay, doppler and snr_db,

@@ -18,7 +18,7 @@ templates:
   var_make: self.${id} = ${id} = ura.preset(${preset})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${preset}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${preset}])
 
 documentation: |-
   A named code. "default" carries 8 bytes and a CRC; `gr_ura presets` lists the others. Give

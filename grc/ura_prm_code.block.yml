@@ -61,7 +61,7 @@ templates:
     prefix_bits=${prefix_bits}, symbol_bits=${symbol_bits}, outer=${outer}, t=${t}, crc_bits=${crc_bits})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${message_bits}, ${m}, ${p}, ${r}, ${ranks},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${message_bits}, ${m}, ${p}, ${r}, ${ranks},
     ${prefix_bits}, ${symbol_bits}, ${outer}, ${t}, ${crc_bits}])
 
 documentation: |-

@@ -20,7 +20,7 @@ templates:
   var_make: self.${id} = ${id} = ura.prm_codebook(m=${m}, ranks=${ranks})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${m}, ${ranks}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${m}, ${ranks}])
 
 documentation: |-
   Patterned Reed-Muller words of one slot, of any set of ranks, for the PRM Detector and the

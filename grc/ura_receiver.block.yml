@@ -97,7 +97,7 @@ templates:
     ura.companion.apply(self, '${id}', lambda:
     self.${id}.set_options(**{'max_delay': ${max_delay}}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${antennas}, ${threads}, ${live},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${antennas}, ${threads}, ${live},
     ${equalise}, ${pad}])
 
 documentation: |-

@@ -45,18 +45,21 @@ inputs:
   multiplicity: ${channels}
 
 asserts:
-- ${ 1 <= channels <= 64 }
+- ${ ura.companion.check(ura.recording_sink.check) }
 
 templates:
   imports: from gnuradio import ura
   make: ura.recording_sink(${path}, sample_rate=${sample_rate}, code=${code}, datatype=${datatype}, channels=${channels},
     frequency=${frequency}, overwrite=${overwrite})
+  callbacks:
+  - >-
+    ura.companion.fixed(self.name(), '${id}', lambda: [${path}, ${sample_rate}, ${frequency}, ${overwrite}])
 
 documentation: |-
   Writes SigMF; a name that ends in .sigmf gives an archive. With a code, `gr_ura receive`
   reads the recording with no flags. A named pipe, standard output (-) and a file with a raw
   suffix, such as .ci16 or .dat, get the samples alone.
 
-  All settings are fixed while the flowgraph runs.
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -54,13 +54,16 @@ outputs:
 
 asserts:
 - ${ 1 <= channels <= 64 }
-- ${ sample_rate is None or 1 <= sample_rate <= 1e10 }
-- ${ file_rate is None or 1 <= file_rate <= 1e10 }
+- ${ ura.companion.check(ura.recording_source.check) }
 
 templates:
   imports: from gnuradio import ura
   make: ura.recording_source(${path}, raw_format=${raw_format}, sample_rate=${sample_rate}, frequency=${frequency},
     file_rate=${file_rate}, centre_frequency=${centre_frequency}, only=${only})
+  callbacks:
+  - >-
+    ura.companion.fixed(self.name(), '${id}', lambda: [${path}, ${sample_rate}, ${frequency}, ${file_rate},
+    ${centre_frequency}, ${only}])
 
 documentation: |-
   Plays SigMF (its -meta or -data file, base name or archive), IQ WAV, raw IQ, a named pipe,
@@ -72,6 +75,6 @@ documentation: |-
   File's rate, File's centre: for a file that does not say them, or says them wrongly.
   Recording in archive: the name of the one to play. If it is empty, all are played in turn.
 
-  All settings are fixed while the flowgraph runs.
+  Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

@@ -31,7 +31,7 @@ templates:
   make: ura.slot_mapper(${code}, sum_users=${sum_users})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${sum_users}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${sum_users}])
 
 documentation: |-
   Puts each user's words in their slots of a frame.

@@ -78,7 +78,7 @@ templates:
     'carrier_offset': ${carrier_offset}, 'clock_offset_ppm': ${clock_offset_ppm},
     'linewidth': ${linewidth}, 'image_db': ${image_db}}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${sample_rate}, ${seed}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${seed}])
 
 documentation: |-
   One terminal's radio, and the way from it to the receiver: delay, multipath, carrier and clock

@@ -95,7 +95,7 @@ templates:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_users(${users}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${timed}, ${sample_rate}, ${lead}, ${advance},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${timed}, ${sample_rate}, ${lead}, ${advance},
     ${live}, ${silence}, ${pad}, ${idle_beacons}])
 
 documentation: |-

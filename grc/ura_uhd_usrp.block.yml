@@ -62,7 +62,7 @@ templates:
     subdevice=${subdevice})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${device}, ${sample_rate}, ${frequency},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${device}, ${sample_rate}, ${frequency},
     ${lo_offset}, ${bandwidth}, ${rx_antenna}, ${tx_antenna}, ${subdevice}])
 
 documentation: |-

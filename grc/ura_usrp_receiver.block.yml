@@ -108,7 +108,7 @@ templates:
     ura.companion.apply(self, '${id}', lambda:
     self.${id}.set_options(**{'max_delay': ${max_delay}}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${lead}, ${advance}, ${antennas}, ${threads},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${lead}, ${advance}, ${antennas}, ${threads},
     ${pad}])
 
 documentation: |-

@@ -55,7 +55,7 @@ templates:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_rx_gain_db(${rx_gain_db}))
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${lead}, ${advance}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${lead}, ${advance}])
 
 documentation: |-
   Frames go in, from a Slot Pattern Mapper that sums its users, and a USRP sends them. It is what

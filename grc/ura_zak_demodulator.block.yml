@@ -42,7 +42,7 @@ templates:
     doppler_rolloff=${doppler_rolloff}, oversampling=${oversampling}), "demodulate")
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${delay_bins}, ${doppler_bins}, ${delay_rolloff},
+    ura.companion.fixed(self.name(), '${id}', lambda: [${delay_bins}, ${doppler_bins}, ${delay_rolloff},
     ${doppler_rolloff}, ${oversampling}])
 
 documentation: |-

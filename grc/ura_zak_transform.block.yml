@@ -35,7 +35,7 @@ templates:
   make: ura.zak_block(ura.zak_modem(${delay_bins}, ${doppler_bins}), ${step})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${delay_bins}, ${doppler_bins}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${delay_bins}, ${doppler_bins}])
 
 documentation: |-
   The unitary discrete Zak transform, or its inverse, on each M x N samples. It joins the

@@ -20,7 +20,7 @@ templates:
   var_make: self.${id} = ${id} = ura.zc_preambles(delay_bins=${delay_bins}, doppler_bins=${doppler_bins})
   callbacks:
   - >-
-    ura.companion.fixed(self, '${id}', lambda: [${delay_bins}, ${doppler_bins}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${delay_bins}, ${doppler_bins}])
 
 documentation: |-
   Preambles of length M x N, which must be odd. A message is a root that shares no factor with

@@ -37,7 +37,7 @@ def apply(flowgraph: Any, name: str, change: Callable[[], object]) -> None:
     """As a callback: makes a change to the block `name`, or logs why the block refuses it.
 
     An exception would end the program, since Qt aborts on one. Companion also leaves `code` in
-    `code.ebn0_db(snr_db)` undefined within a callback, so the change sees the flowgraph's variables.
+    `code.ebn0_db(snr_db)` undefined within a callback, so the change is given the variables.
     """
     names = vars(flowgraph) | change.__globals__
     try:
@@ -46,10 +46,11 @@ def apply(flowgraph: Any, name: str, change: Callable[[], object]) -> None:
         _warn(name, f"kept its settings: {_one_line(error)}")
 
 
-def fixed(_flowgraph: Any, name: str, _parameters: Callable[[], object]) -> None:
+def fixed(_flowgraph_name: str, name: str, _parameters: Callable[[], object]) -> None:
     """As a callback: says that a change does not reach the block `name`.
 
-    Companion calls it for each variable that the last argument mentions.
+    Companion calls it for each variable that the last argument mentions. It takes a callback
+    without "self." for a method of the block, which the first argument, `self.name()`, prevents.
     """
     _warn(name, "ignored a change: that parameter is fixed while the flowgraph runs")
 

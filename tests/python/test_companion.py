@@ -15,7 +15,6 @@ from gnuradio.grc.core.utils import expr_utils
 from helpers import ROOT
 
 FILES = {path.name[4:-10]: yaml.safe_load(path.read_text()) for path in ROOT.glob("grc/*.yml")}
-CHECKED = sorted(name for name in FILES if not name.startswith(("prach", "recording")))
 CODES = {
     "ura.chirp_codebook(16)": ("chirpra_detector", "omp_peeler", "grassmannian_quantizer"),
     "ura.prm_codebook(4)": ("prm_detector",),
@@ -64,7 +63,7 @@ def no_radio_opens(monkeypatch):
     monkeypatch.setattr(ura.usrp, "_uhd", lambda _: pytest.fail("a radio was opened"))
 
 
-@pytest.mark.parametrize("name", CHECKED)
+@pytest.mark.parametrize("name", sorted(FILES))
 def test_defaults_are_valid(platform, name):
     assert errors(platform, name) == []
 
@@ -90,9 +89,14 @@ WRONG = [
     ("usrp_transmitter", {"radio": "5"}, "radio must be"),
     ("uhd_usrp", {"bandwidth": "-1"}, "bandwidth must be a positive number"),
     ("zak_modulator", {"oversampling": "1"}, "oversampling"),
-    ("chirrup_code", {"m": "3"}, "m must be from 4 to 10"),
+    ("chirrup_code", {"m": "3"}, "must be from 4 to 10, not 3"),
+    ("prach_detector", {"logical_root": "0", "n_cs": "14"}, "n_cs must be one of"),
+    ("prach_source", {"root": "839"}, "from 1 to 838"),
+    ("recording_source", {"file_rate": "-1"}, "file_rate must be"),
+    ("recording_source", {"path": __file__}, "it is not SigMF or WAV"),
+    ("recording_sink", {"path": "a.ci8", "datatype": "'cf32'"}, "would be read as ci8"),
     ("link_view", {"window": "0"}, "window must be from 1"),
-    ("delay_doppler_view", {"max_delay": "99"}, "max_delay must be"),
+    ("delay_doppler_view", {"max_delay": "99"}, "max_delay must lie"),
 ]
 
 
@@ -115,7 +119,7 @@ def test_checking_leaves_no_threads_behind(platform):
     assert len(list(Path("/proc/self/task").iterdir())) < before + 32
 
 
-@pytest.mark.parametrize("name", CHECKED)
+@pytest.mark.parametrize("name", sorted(FILES))
 def test_each_parameter_is_live_or_said_to_be_fixed(name):
     block = FILES[name]
     live = " ".join(each for each in block["templates"].get("callbacks", ()) if "set_" in each)
@@ -123,7 +127,7 @@ def test_each_parameter_is_live_or_said_to_be_fixed(name):
     fixed = "".join(re.findall(r"Fixed while the flowgraph runs: ([^.]*)", text))
     for each in block.get("parameters", ()):
         is_live = f"${{{each['id']}}}" in live
-        label = re.sub(r" \(.*|, .*", "", each["label"])
+        label = re.sub(r" [(\[].*|, .*", "", each["label"])
         is_fixed = fixed == "all its parameters" or re.search(rf"\b{label}(,| and|$)", fixed)
         assert each["id"] == "gui_hint" or is_live != bool(is_fixed), each["id"]
         assert not is_live or each["dtype"] != "enum", "an enum cannot hold a variable"
@@ -133,6 +137,7 @@ def running(graph, block):
     """What Companion would generate for this block: a flowgraph, and a call of its callbacks."""
     names = {each.name: f"self.{each.name}" for each in graph.get_variables()}
     flowgraph = types.SimpleNamespace(**{name: graph.namespace[name] for name in names})
+    flowgraph.name = lambda: "flowgraph"
     flowgraph.block = eval(block.templates.render("make"), dict(graph.namespace))
     lines = "\n".join(expr_utils.expr_replace(each, names) for each in block.get_callbacks())
     program = {"ura": ura}
@@ -147,7 +152,7 @@ def warnings(monkeypatch):
     return logged
 
 
-LIVE = [name for name in CHECKED if ".apply(" in str(FILES[name]["templates"])]
+LIVE = [name for name in sorted(FILES) if ".apply(" in str(FILES[name]["templates"])]
 
 
 @pytest.mark.parametrize("name", [each for each in LIVE if not re.search("usrp|view", each)])
@@ -162,7 +167,9 @@ def test_callbacks_run_when_variables_share_the_names_of_parameters(platform, wa
 
 def test_a_callback_sees_the_code_and_survives_a_wrong_value(platform, warnings):
     snr = [("variable", {"id": "snr", "value": "0"})]
-    flowgraph, call = running(*place(platform, "multiuser_channel", snr, ebn0_db="code.ebn0_db(snr)"))
+    flowgraph, call = running(
+        *place(platform, "multiuser_channel", snr, ebn0_db="code.ebn0_db(snr)")
+    )
     for flowgraph.snr in (7, 1000):
         call()
         assert flowgraph.block.ebn0_db() == ura.preset().ebn0_db(7)

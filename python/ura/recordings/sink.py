@@ -59,9 +59,8 @@ class recording_sink(kept_alive, gr.sync_block):
         frequency: float | None = None,
         overwrite: bool = False,
     ) -> None:
+        self.check(path, sample_rate, code, datatype, channels)
         self._type = sample_type(RAW_FORMATS[written_format(Path(path), datatype)])
-        if not 1 <= sample_rate <= 1e10 or not 1 <= channels <= 64:
-            raise ValueError("sample_rate must be from 1 to 1e10, and channels from 1 to 64")
         gr.sync_block.__init__(self, "recording_sink", [np.complex64] * channels, None)
         self.error: OSError | None = None
         self._rate = sample_rate
@@ -81,6 +80,22 @@ class recording_sink(kept_alive, gr.sync_block):
             }
             tuning = {} if frequency is None else {"core:frequency": frequency}
             self._writer = sigmf_writer(Path(path), overwrite, fields, tuning)
+
+    @staticmethod
+    def check(
+        path: str | Path,
+        sample_rate: float,
+        code: code | str | None,
+        datatype: str | None,
+        channels: int,
+        **_: Any,
+    ) -> None:
+        """Refuses bad arguments, and touches no file."""
+        written_format(Path(path), datatype)
+        if code is not None:
+            as_code(code)
+        if not 1 <= sample_rate <= 1e10 or not 1 <= channels <= 64:
+            raise ValueError("sample_rate must be from 1 to 1e10, and channels from 1 to 64")
 
     def _note_gaps(self, writer: sigmf_writer, count: int) -> None:
         for tag in self.get_tags_in_window(0, 0, count, pmt.intern("rx_time")):

@@ -12,6 +12,8 @@ import pmt
 from gnuradio import gr
 
 from ..python_block import kept_alive
+from .archives import ARCHIVE_SUFFIXES
+from .dataset import number
 from .playback import Piece, playback
 from .reader import Samples, recording
 
@@ -93,6 +95,18 @@ class recording_source(kept_alive, gr.sync_block):
         self._time_is_due = False
         for channel in range(self.recording.channels):
             self.set_min_output_buffer(channel, 1 << 17)
+
+    @staticmethod
+    def check(path: str | Path, **arguments: Any) -> None:
+        """Refuses bad arguments, and a file that exists and cannot be played.
+
+        A file that is not there yet may be made before the flowgraph runs. An archive is left
+        alone, since listing one can take long.
+        """
+        for name in ("sample_rate", "file_rate"):
+            number(arguments, name, None, 1, 1e10)
+        if Path(path).is_file() and not str(path).lower().endswith(ARCHIVE_SUFFIXES):
+            recording_source(path, **arguments)
 
     def start(self) -> bool:
         """unlock() throws away the samples in GNU Radio's buffers, which is a gap like others."""
