@@ -1,8 +1,60 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
+import shutil
+import subprocess
+import sys
+import weakref
+
 import pytest
+from gnuradio import gr
+from helpers import ROOT
+
+
+@pytest.fixture(autouse=True)
+def flowgraphs_end(monkeypatch):
+    """A test that fails leaves its flowgraph running, and GNU Radio hangs when it frees one."""
+    started, start = [], gr.top_block.start
+
+    def noted_start(graph, *arguments):
+        started.append(weakref.ref(graph))
+        start(graph, *arguments)
+
+    monkeypatch.setattr(gr.top_block, "start", noted_start)
+    yield
+    for graph in filter(None, (each() for each in started)):
+        graph.stop()
+        graph.wait()
 
 
 @pytest.fixture
 def own_medium(tmp_path, monkeypatch):
     """The file through which virtual radios hear each other lies in this test's own folder."""
     monkeypatch.setenv("TMPDIR", str(tmp_path))
+
+
+class CompiledExamples:
+    """A folder with what grcc makes of every example."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        grcc = [sys.executable, shutil.which("grcc"), "-o", folder]
+        result = self.run(*grcc, *ROOT.glob("examples/*.grc"))
+        self.compiler_output = result.stdout + result.stderr
+
+    def run(self, *command):
+        own = dict.fromkeys(["HOME", "TMPDIR", "XDG_RUNTIME_DIR"], str(self.folder))
+        result = subprocess.run(
+            command,
+            cwd=self.folder,
+            env=os.environ | own,
+            capture_output=True,
+            text=True,
+            timeout=180,
+        )
+        assert result.returncode == 0, result.stdout + result.stderr
+        return result
+
+
+@pytest.fixture(scope="session")
+def examples(tmp_path_factory):
+    return CompiledExamples(tmp_path_factory.mktemp("examples"))

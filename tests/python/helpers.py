@@ -15,6 +15,9 @@ from gnuradio import blocks, gr, ura
 from gnuradio.ura.callback_sink import to_python
 
 ROOT = Path(__file__).parents[2]
+GRAPHICAL = sorted(
+    path.stem for path in ROOT.glob("examples/*.grc") if "qt_gui" in path.read_text()
+)
 
 
 def outside_data(name):
@@ -84,7 +87,7 @@ def finish(graph, seconds=40):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 30
     while not condition() and time.monotonic() < deadline:
         time.sleep(0.01)
     assert condition()

@@ -10,10 +10,21 @@ import gi
 gi.require_version("Gtk", "3.0")
 gi.require_version("PangoCairo", "1.0")
 
+from gi.repository import Gtk  # noqa: E402
 from gnuradio import gr  # noqa: E402
+from gnuradio.grc.gui.canvas import flowgraph  # noqa: E402
 from gnuradio.grc.gui.Platform import Platform  # noqa: E402
 
-platform = Platform(version=gr.version(), version_parts=("3", "10", "0"), prefs=gr.prefs())
+# A flowgraph looks for the application, and hangs a menu on a window that is not here.
+application = Gtk.Application()
+application.set_default()
+flowgraph._ContextMenu = lambda _window: None
+platform = Platform(
+    version=gr.version(),
+    version_parts=("3", "10", "0"),
+    prefs=gr.prefs(),
+    install_prefix=gr.prefix(),
+)
 platform.build_library()
 boxes = {}
 for path in sys.argv[1:]:

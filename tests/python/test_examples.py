@@ -1,38 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each example is compiled by grcc, and what grcc wrote is run."""
 
-import os
 import re
-import shutil
-import subprocess
 import sys
 
 import pytest
 import yaml
 from gnuradio import ura
-from helpers import ROOT, gr_ura
-
-# Closes a Qt flowgraph's window once it has run for a while, and prints its score.
-RUN_WINDOW = """
-import importlib, sys
-from PyQt5 import Qt
-name = sys.argv[1]
-app = Qt.QApplication([])
-graph = getattr(importlib.import_module(name), name)()
-graph.start()
-graph.show()
-def check():
-    if graph.view.count >= 3:
-        graph.grab()
-        app.quit()
-timer = Qt.QTimer(timeout=check)
-timer.start(100)
-app.exec_()
-graph.stop()
-graph.wait()
-print(graph.scoreboard.counts())
-"""
-
+from helpers import GRAPHICAL, ROOT, gr_ura
 
 # Stops a flowgraph with radios once its receiver has decoded a few frames.
 RUN_RADIOS = """
@@ -47,30 +22,15 @@ print(graph.receiver.counts())
 """
 
 
-@pytest.fixture(scope="module")
-def compiled(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("examples")
-    environment = os.environ | {
-        "HOME": str(folder),
-        "TMPDIR": str(folder),
-        "QT_QPA_PLATFORM": "offscreen",
-    }
-    command = [sys.executable, shutil.which("grcc"), "-o", folder, *ROOT.glob("examples/*.grc")]
-    subprocess.run(command, env=environment, check=True)
-
+@pytest.fixture
+def compiled(examples):
     def run(name, *arguments):
-        text = (ROOT / f"examples/{name}.grc").read_text()
-        runner = RUN_WINDOW if "qt_gui" in text else RUN_RADIOS if "uhd_usrp" in text else None
-        script = ["-c", runner, name] if runner else [f"{name}.py", *map(str, arguments)]
-        result = subprocess.run(
-            [sys.executable, *script],
-            cwd=folder,
-            env=environment,
-            capture_output=True,
-            text=True,
-            timeout=120,
-        )
-        assert result.returncode == 0, result.stderr
+        has_radios = "uhd_usrp" in (ROOT / f"examples/{name}.grc").read_text()
+        script = ["-c", RUN_RADIOS, name] if has_radios else [f"{name}.py", *map(str, arguments)]
+        result = examples.run(sys.executable, *script)
+        # A live receiver on a busy computer rightly says that it is behind.
+        said = re.sub(".*too slow for the source.*", "", result.stdout + result.stderr)
+        assert not re.search("warn|error", said, re.IGNORECASE), said
         return result.stdout
 
     return run
@@ -82,8 +42,6 @@ def count(name, output):
 
 SCORED = {
     "chirrup_loopback": 0.99,
-    "chirrup_sliders": 0.8,
-    "zak_loopback": 0.8,
     "noncoherent_link": 0.95,
     "three_users": 0.95,
     "prm_loopback": 0.95,
@@ -110,6 +68,14 @@ def test_prach_example_reads_a_file(compiled, tmp_path):
     assert "(root . 140)" in compiled("prach_from_file", "--path", tmp_path / "r.cf32")
 
 
+def test_prach_example_runs_as_shipped(compiled):
+    assert "(root . 129)" in compiled("prach_from_file")
+
+
+def test_examples_compile_with_no_warning(examples):
+    assert not re.search("warn|error|deprecated", examples.compiler_output, re.IGNORECASE)
+
+
 def test_quantisation_example_keeps_most_of_the_power(compiled):
     assert 0.45 < float(compiled("channel_quantisation").split()[-1]) < 0.6
 
@@ -118,6 +84,7 @@ def test_no_example_is_left_out():
     assert {path.stem for path in ROOT.glob("examples/*.grc")} == {
         *SCORED,
         *RADIOS,
+        *GRAPHICAL,
         "prach_from_file",
         "channel_quantisation",
     }

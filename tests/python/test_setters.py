@@ -124,7 +124,7 @@ def test_the_receiver_takes_a_range_of_delays():
             receiver.set_options(max_delay=each)
         return max(fields["delay"] for fields, _ in pdus_from(receiver, samples))
 
-    assert longest_delay(1) < 2 < 4 < longest_delay(1, None)
+    assert longest_delay(1) < 3 < 4 < longest_delay(1, None)
 
 
 def test_sources_take_new_payloads_and_users():

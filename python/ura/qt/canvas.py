@@ -20,7 +20,7 @@ class canvas(QtWidgets.QWidget):
     def __init__(self, draw: Any) -> None:
         super().__init__()
         self._draw = draw
-        self.setMinimumSize(480, 280)
+        self.setMinimumSize(480, 240)
         self.setSizePolicy(QtWidgets.QSizePolicy.Expanding, QtWidgets.QSizePolicy.Expanding)
         self._timer = QtCore.QTimer(self)
         self._timer.timeout.connect(self.update)

@@ -20,7 +20,11 @@ LABELS = ("Delay (samples)", "Doppler (bins)")
 
 
 def draw_picture(
-    painter: QtGui.QPainter, area: QtCore.QRectF, title: str, powers: NDArray[Any], first: tuple[int, int] = (0, 0)
+    painter: QtGui.QPainter,
+    area: QtCore.QRectF,
+    title: str,
+    powers: NDArray[Any],
+    first: tuple[int, int] = (0, 0),
 ) -> None:
     """Draws powers[delay, Doppler] with delay across and Doppler upwards, from white to blue.
 

@@ -39,9 +39,12 @@ class link_view(callback_sink):
             self._score = score
 
     def _draw(self, painter: QtGui.QPainter, area: QtCore.QRectF) -> None:
-        half = area.height() / 2
-        self._draw_slots(painter, area.adjusted(0, 0, 0, -half), self._score)
-        self._draw_rates(painter, area.adjusted(0, half, 0, 0), self._score)
+        score = self._score
+        # One slot makes no bar chart.
+        top = 0 if len(score.get("slot_load", ())) == 1 else area.height() / 2
+        if top:
+            self._draw_slots(painter, area.adjusted(0, 0, 0, -top), score)
+        self._draw_rates(painter, area.adjusted(0, top, 0, 0), score)
 
     def _draw_slots(
         self, painter: QtGui.QPainter, area: QtCore.QRectF, score: dict[str, Any]
@@ -55,7 +58,9 @@ class link_view(callback_sink):
         for slot, load in enumerate(loads):
             width = box.width() / len(loads)
             height = box.height() * load / top
-            bar = QtCore.QRectF(box.left() + (slot + 0.1) * width, box.bottom(), 0.8 * width, -height)
+            bar = QtCore.QRectF(
+                box.left() + (slot + 0.1) * width, box.bottom(), 0.8 * width, -height
+            )
             painter.fillRect(bar, RED if overloaded else BLUE)
 
     def _draw_rates(

@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens a compiled example's window, moves each control to both ends, and prints what it saw.
+
+move_controls.py NAME [SCREENSHOT]
+"""
+
+import importlib
+import json
+import sys
+import time
+
+from gnuradio import ura
+from PyQt5 import Qt, QtTest
+
+# Frames that were made before a change and may still be in the buffers.
+SETTLING = 10
+# It counts at least this many frames, and this many messages if any are sent.
+FRAMES, MESSAGES = 6, 200
+PATIENCE = 30
+
+
+def wait_for(condition, seconds=PATIENCE):
+    deadline = time.monotonic() + seconds
+    while not condition() and time.monotonic() < deadline:
+        # QTest.qWait would hold Python's lock, and starve the Python blocks.
+        Qt.QApplication.processEvents()
+        time.sleep(0.01)
+    return bool(condition())
+
+
+def scores(graph):
+    """The scoreboard's counts over the next few frames."""
+
+    def after(frames):
+        wanted = graph.scoreboard.counts()["frames"] + frames
+        assert wait_for(lambda: graph.scoreboard.counts()["frames"] >= wanted), "no results arrive"
+        return graph.scoreboard.counts()
+
+    before, now = after(SETTLING), after(FRAMES)
+    while 0 < now["sent"] - before["sent"] < MESSAGES:
+        now = after(1)
+    return {key: count - before[key] for key, count in now.items()}
+
+
+def conversation(graph):
+    """What the receiver's view shows after a message is typed."""
+
+    def pass_periods(count):
+        wanted = graph.view.status.get("samples", 0) + count * period
+        assert wait_for(lambda: graph.view.status.get("samples", 0) > wanted), "no status arrives"
+
+    period, text = ura.air_format(graph.code).period, f"größe {graph.view.messages}"
+    pass_periods(5)
+    box = graph._message_win.findChild(Qt.QLineEdit)
+    box.setText(text)
+    QtTest.QTest.keyClick(box, Qt.Qt.Key_Return)
+    log = graph.view.widget.findChild(Qt.QPlainTextEdit)
+    is_locked = graph.view.status["locked"]
+    arrived = wait_for(lambda: text in log.toPlainText(), PATIENCE if is_locked else 1)
+    lock = graph.view.widget.findChild(Qt.QLabel).text()
+    return {"arrived": arrived, "lock": lock, "offset": graph.view.status.get("carrier_offset")}
+
+
+def controls(graph):
+    """For each variable with a widget: what sets it, its two ends, and where it stands."""
+    for name, widget in list(vars(graph).items()):
+        if name.endswith("_combo_box"):
+            ends = (0, widget.count() - 1)
+            yield name[1:-10], widget.setCurrentIndex, ends, widget.currentIndex()
+        elif name.endswith("_win") and (box := widget.findChild(Qt.QDoubleSpinBox)):
+            yield name[1:-4], box.setValue, (box.minimum(), box.maximum()), box.value()
+
+
+def explore(graph):
+    observe = scores if hasattr(graph, "scoreboard") else conversation
+    seen = {"start": observe(graph), "size": [graph.width(), graph.height()], "controls": {}}
+    seen["scrolls"] = graph.top_scroll.verticalScrollBar().maximum() > 0
+    if len(sys.argv) > 2:
+        graph.grab().save(sys.argv[2])
+    for stream in (sys.stdout, sys.stderr):
+        print("started", file=stream, flush=True)
+    for name, move, ends, home in controls(graph):
+        seen["controls"][name] = []
+        for end in ends:
+            move(end)
+            seen["controls"][name].append(observe(graph))
+            graph.grab()
+        move(home)
+    seen["end"] = observe(graph)
+    print(json.dumps(seen))
+
+
+def main():
+    sys.path.insert(0, ".")
+    module = importlib.import_module(sys.argv[1])
+    graphs = []
+
+    def make():
+        graphs.append(getattr(module, sys.argv[1])())
+        return graphs[0]
+
+    # The example's own main() runs, with this in place of its event loop.
+    def run(*_):
+        try:
+            explore(graphs[0])
+        finally:
+            graphs[0].close()
+
+    Qt.QApplication.exec_ = run
+    module.main(make)
+
+
+main()
