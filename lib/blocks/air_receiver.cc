@@ -23,8 +23,7 @@ air_receiver::air_receiver(const code& code,
     if (options.mode == framing::beacon) {
         // Long enough for a transmitter that was started at about the same time.
         constexpr double seconds = 5;
-        d_patience = std::max<uint64_t>(uint64_t(seconds * sample_rate),
-                                        2 * d_period);
+        d_patience = std::max<uint64_t>(uint64_t(seconds * sample_rate), 2 * d_period);
     }
 }
 
@@ -103,10 +102,12 @@ void air_receiver::update_status()
     const std::vector<std::string> causes = diagnose(d_report);
     const pmt::pmt_t diagnosis = pmt::make_vector(causes.size(), pmt::PMT_NIL);
     for (size_t i = 0; i < causes.size(); i++) {
-        pmt::vector_set(diagnosis, i, pmt::intern(causes[i])); // There are only a few such sentences.
+        pmt::vector_set(diagnosis, i,
+                        pmt::intern(causes[i])); // There are only a few such sentences.
     }
     const pmt::pmt_t timing = locked ? d_timing : pmt::PMT_NIL;
-    message_port_pub(key("status"),
+    message_port_pub(
+        key("status"),
         make_dictionary({ { "locked", pmt::from_bool(locked) },
                           { "samples", pmt::from_uint64(d_report.samples) },
                           { "beacons", pmt::from_uint64(d_report.beacons) },
@@ -138,11 +139,11 @@ void air_receiver::publish(const air_frame& frame)
     const pmt::pmt_t rx_time =
         d_anchor ? d_anchor->plus(frame.start / d_sample_rate).to_pmt() : pmt::PMT_NIL;
     d_timing = make_dictionary(
-            { { "frame", number },
-              { "rx_time", rx_time },
-              { "period", pmt::from_double(frame.period / d_sample_rate) },
-              { "carrier_offset", pmt::from_double(frame.carrier_offset * d_sample_rate) },
-              { "snr_db", frame.snr_db ? pmt::from_double(*frame.snr_db) : pmt::PMT_NIL } });
+        { { "frame", number },
+          { "rx_time", rx_time },
+          { "period", pmt::from_double(frame.period / d_sample_rate) },
+          { "carrier_offset", pmt::from_double(frame.carrier_offset * d_sample_rate) },
+          { "snr_db", frame.snr_db ? pmt::from_double(*frame.snr_db) : pmt::PMT_NIL } });
     message_port_pub(key("timing"), d_timing);
 
     tag_next(key("frame"), number);

@@ -6,8 +6,12 @@
 
 namespace gr::ura {
 
-frame_decoder::frame_decoder(
-    const code& code, const decoder_options& options, effort level, int threads, bool live, bool pad)
+frame_decoder::frame_decoder(const code& code,
+                             const decoder_options& options,
+                             effort level,
+                             int threads,
+                             bool live,
+                             bool pad)
     : sync_block("frame_decoder",
                  io_signature::make(
                      std::max(options.antennas, 1), std::max(options.antennas, 1), sizeof(sample)),
@@ -101,7 +105,8 @@ void frame_decoder::publish_texts(const frame_result& result)
 {
     for (const detection& found : result.detections) {
         const std::vector<uint8_t> bytes = without_padding(pack_bits(found.bits));
-        if (const auto symbol = text_symbol(printable_text(std::string(bytes.begin(), bytes.end())))) {
+        if (const auto symbol =
+                text_symbol(printable_text(std::string(bytes.begin(), bytes.end())))) {
             message_port_pub(key("text"), *symbol);
         } else {
             d_dropped_texts.add(*d_logger, "dropped a text: GNU Radio never frees a symbol, so "

@@ -37,7 +37,8 @@ message_source::message_source(code::sptr code,
                                uint64_t frames,
                                const std::string& content,
                                const std::vector<std::vector<uint8_t>>& payloads,
-                               uint64_t seed, padding pad)
+                               uint64_t seed,
+                               padding pad)
     : message_stream("message_source", std::move(code), std::move(pad)),
       d_frames(frames),
       d_content(choose<enum content>("content",
@@ -49,7 +50,8 @@ message_source::message_source(code::sptr code,
 {
     set_users(users);
     std::vector<given_payload> given(payloads.size());
-    std::ranges::transform(payloads, given.begin(), [](const auto& bytes) { return given_payload{ bytes }; });
+    std::ranges::transform(payloads, given.begin(),
+                           [](const auto& bytes) { return given_payload{ bytes }; });
     set_payloads(given);
 }
 
@@ -57,7 +59,9 @@ void message_source::set_payloads(const std::vector<given_payload>& payloads)
 {
     require_range("the number of payloads", payloads.size(), 0, max_frame_users);
     std::vector<bit_vector> messages(payloads.size());
-    std::ranges::transform(payloads, messages.begin(), [&](const given_payload& each) { return d_padding.to_message(each, *d_code); });
+    std::ranges::transform(payloads, messages.begin(), [&](const given_payload& each) {
+        return d_padding.to_message(each, *d_code);
+    });
     const std::lock_guard lock(d_fixed_mutex);
     d_fixed = std::move(messages);
 }
@@ -72,7 +76,8 @@ void message_source::set_frame_rate(double frame_rate)
 bool message_source::frame_is_due()
 {
     using clock = std::chrono::steady_clock;
-    // A nap is short, since the scheduler can neither stop the block nor pass its output on meanwhile.
+    // A nap is short, since the scheduler can neither stop the block nor pass its output on
+    // meanwhile.
     constexpr clock::duration longest_nap = std::chrono::milliseconds(2);
     // After being held back, it catches up on no more than this.
     constexpr clock::duration longest_lag = std::chrono::milliseconds(20);
@@ -81,7 +86,9 @@ bool message_source::frame_is_due()
         return true;
     }
     const auto now = clock::now();
-    const auto due = d_frame == 0 ? now : d_last_due + std::chrono::round<clock::duration>(std::chrono::duration<double>(1 / rate));
+    const auto due = d_frame == 0 ? now
+                                  : d_last_due + std::chrono::round<clock::duration>(
+                                                     std::chrono::duration<double>(1 / rate));
     if (now < due) {
         std::this_thread::sleep_for(std::min(due - now, longest_nap));
         return false;

@@ -46,7 +46,10 @@ size_t terminal_model::take(const input_window<sample>& input)
     return sent.size();
 }
 
-front_end_model::front_end_model(const front_end_faults& faults, double sample_rate, double reference, uint64_t seed)
+front_end_model::front_end_model(const front_end_faults& faults,
+                                 double sample_rate,
+                                 double reference,
+                                 uint64_t seed)
     : sync_block("front_end_model",
                  io_signature::make(1, 1, sizeof(sample)),
                  io_signature::make(1, 1, sizeof(sample))),
@@ -60,7 +63,8 @@ front_end_model::front_end_model(const front_end_faults& faults, double sample_r
 
 void front_end_model::set_options(const front_end_faults& faults)
 {
-    d_changes.offer(faults, std::make_unique<front_end>(faults, d_sample_rate, d_reference, d_seed));
+    d_changes.offer(faults,
+                    std::make_unique<front_end>(faults, d_sample_rate, d_reference, d_seed));
 }
 
 int front_end_model::work(int count,

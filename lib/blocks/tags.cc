@@ -102,7 +102,7 @@ void publish_result(basic_block& block,
                     const frame_result& result,
                     uint64_t number,
                     const pmt::pmt_t& rx_time,
- bool pad)
+                    bool pad)
 {
     const pmt::pmt_t frame = pmt::from_uint64(number);
     const pmt::pmt_t payloads = pmt::make_vector(result.detections.size(), pmt::PMT_NIL);
@@ -111,7 +111,8 @@ void publish_result(basic_block& block,
         pmt::vector_set(payloads, i++, payload);
         if (pad) {
             const std::vector<uint8_t> bytes = without_padding(pmt::u8vector_elements(payload));
-            payload = bytes.empty() ? pmt::make_u8vector(0, 0) : pmt::init_u8vector(bytes.size(), bytes);
+            payload =
+                bytes.empty() ? pmt::make_u8vector(0, 0) : pmt::init_u8vector(bytes.size(), bytes);
         }
         const auto& preamble = found.preamble;
         const pmt::pmt_t fields = make_dictionary(

@@ -91,15 +91,17 @@ max_bursts: timed bursts cease after this many, unless it is 0; the stream stays
 live: the radio's clock runs in real time, so a burst that is already late is kept from it.
 silence: while no frame waits, periods of zeros leave, so that the stream can be added to others.
 idle_beacons: while no frame waits, periods with empty slots leave, so that receivers stay locked.)")
-        .def(
-            py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
-                        double lead, double advance, uint64_t max_bursts, bool live, bool silence, bool idle_beacons) {
-                return gnuradio::make_block_sptr<air_transmitter>(
-                    code, air_transmitter::options{ parse_air_parts(parts), timed, sample_rate,
-                                                    lead, advance, max_bursts, live, silence, idle_beacons });
-            }),
-            code_arg(), "parts"_a = "all", "timed"_a = false, "sample_rate"_a = 1e6, "lead"_a = 0.1,
-            "advance"_a = 0.0, "max_bursts"_a = 0, "live"_a = false, "silence"_a = false, "idle_beacons"_a = false)
+        .def(py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
+                         double lead, double advance, uint64_t max_bursts, bool live, bool silence,
+                         bool idle_beacons) {
+                 return gnuradio::make_block_sptr<air_transmitter>(
+                     code,
+                     air_transmitter::options{ parse_air_parts(parts), timed, sample_rate, lead,
+                                               advance, max_bursts, live, silence, idle_beacons });
+             }),
+             code_arg(), "parts"_a = "all", "timed"_a = false, "sample_rate"_a = 1e6,
+             "lead"_a = 0.1, "advance"_a = 0.0, "max_bursts"_a = 0, "live"_a = false,
+             "silence"_a = false, "idle_beacons"_a = false)
         .def("frames", &air_transmitter::frames, "Frames sent so far.")
         .def("skipped", &air_transmitter::skipped, "Periods left empty though a frame waited.")
         .def("dropped", &air_transmitter::dropped, "Bad messages on timing.");
@@ -122,7 +124,8 @@ equalise: undo the beacon's multipath. Turn it off where users do not share the 
              code_arg(), "framing"_a = "beacon", "antennas"_a = 1, "sample_rate"_a = 1e6,
              "false_alarm"_a = 1e-6, "equalise"_a = true)
         .def("counts", counts_of)
-        .def("locked", &air_receiver::locked, "Whether it found one of the last two periods. The port \"status\" tells this too.")
+        .def("locked", &air_receiver::locked,
+             "Whether it found one of the last two periods. The port \"status\" tells this too.")
         .def(
             "diagnosis", [](air_receiver& self) { return diagnose(report_of(self)); },
             "A sentence for each thing that is wrong with the signal. Each is also logged, once.")

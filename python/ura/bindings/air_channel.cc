@@ -8,7 +8,8 @@ namespace gr::ura::python {
 namespace {
 
 //! Takes the rest of the keywords for a receiver's faults. Others stay as in `faults`.
-front_end_faults front_end_of(keyword_reader read, const std::string& refusal, front_end_faults faults = {})
+front_end_faults
+front_end_of(keyword_reader read, const std::string& refusal, front_end_faults faults = {})
 {
     std::optional<std::vector<std::pair<double, double>>> tones;
     read("carrier_offset", faults.carrier_offset);
@@ -101,11 +102,12 @@ over a mean terminal's power while it sends.)")
                         double linewidth, std::optional<double> image_db, double power_spread_db,
                         double beacon_db, double sample_rate, int antennas, uint64_t seed,
                         const py::kwargs& keywords) {
-                return air_channel(std::move(code),
-                                   { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
-                                     max_clock_offset_ppm * 1e-6, linewidth, image_db,
-                                     power_spread_db, beacon_db, sample_rate, antennas, seed,
-                                     front_end_of(keyword_reader(keywords), "air_channel has no option ") });
+                return air_channel(
+                    std::move(code),
+                    { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
+                      max_clock_offset_ppm * 1e-6, linewidth, image_db, power_spread_db, beacon_db,
+                      sample_rate, antennas, seed,
+                      front_end_of(keyword_reader(keywords), "air_channel has no option ") });
             }),
             code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
             "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
@@ -130,7 +132,8 @@ void bind_air_channel_blocks(py::module_& module)
              "channel"_a.none(false), "ebn0_db"_a)
         .def("ebn0_db", &multiuser_air_channel::ebn0_db)
         .def("set_ebn0_db", &multiuser_air_channel::set_ebn0_db, "ebn0_db"_a)
-        .def("set_options", set_air_channel_options, "Changes these keywords of `air_channel`: any but sample_rate, antennas and seed.");
+        .def("set_options", set_air_channel_options,
+             "Changes these keywords of `air_channel`: any but sample_rate, antennas and seed.");
 
     block_class<terminal_model>(
         module, "terminal_model",
@@ -151,7 +154,8 @@ image_db: the IQ image, in dB over the signal.)")
              "sample_rate"_a = 1e6, "delay_us"_a = 0.0, "profile"_a = "flat", "fading"_a = "awgn",
              "gain_db"_a = 0.0, "carrier_offset"_a = 0.0, "clock_offset_ppm"_a = 0.0,
              "linewidth"_a = 0.0, "image_db"_a = py::none(), "seed"_a = 0)
-        .def("set_options", set_terminal_options, "Changes these keywords: any but sample_rate and seed.");
+        .def("set_options", set_terminal_options,
+             "Changes these keywords: any but sample_rate and seed.");
 
     block_class<front_end_model>(
         module, "front_end_model",
@@ -171,10 +175,12 @@ full_scale_db, adc_bits: I and Q are clipped at this level, and rounded to this 
                          const py::kwargs& keywords) {
                  require_range("reference", reference, 1e-30, 1e30);
                  return gnuradio::make_block_sptr<front_end_model>(
-                     front_end_of(keyword_reader(keywords), "front_end_model has no option "), sample_rate, reference, seed);
+                     front_end_of(keyword_reader(keywords), "front_end_model has no option "),
+                     sample_rate, reference, seed);
              }),
              "sample_rate"_a = 1e6, "reference"_a = air_modulator::level, "seed"_a = 0)
-        .def("set_options", set_front_end_options, "Changes these keywords: any but sample_rate, reference and seed.");
+        .def("set_options", set_front_end_options,
+             "Changes these keywords: any but sample_rate, reference and seed.");
 }
 
 } // namespace

@@ -24,8 +24,15 @@ inline constexpr const char* no_live_option = "a running block cannot change the
 template <class Block>
 block_class<Block> with_decoder_setters(block_class<Block> block)
 {
-    block.def("set_effort", [](Block& self, const std::string& effort) { self.set_effort(parse_effort(effort)); }, "effort"_a);
-    block.def("set_options", [](Block& self, const py::kwargs& keywords) { self.set_options(options_of(keywords, self.options())); },
+    block.def(
+        "set_effort",
+        [](Block& self, const std::string& effort) { self.set_effort(parse_effort(effort)); },
+        "effort"_a);
+    block.def(
+        "set_options",
+        [](Block& self, const py::kwargs& keywords) {
+            self.set_options(options_of(keywords, self.options()));
+        },
         "Changes these keywords of decode(), also while it runs. The others stay as they are.");
     return block;
 }

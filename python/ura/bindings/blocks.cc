@@ -43,14 +43,17 @@ padding padding_of(bool pad)
 void set_payloads(message_source& source, const py::object& payloads)
 {
     const auto is_payload = [](const py::handle& each) {
-        return PyUnicode_Check(each.ptr()) || py::isinstance<py::bytes>(each) || py::isinstance<py::bytearray>(each);
+        return PyUnicode_Check(each.ptr()) || py::isinstance<py::bytes>(each) ||
+               py::isinstance<py::bytearray>(each);
     };
     require(!is_payload(payloads), "payloads must be a list, even of one");
     std::vector<given_payload> given;
     for (const py::handle& payload : payloads) {
         require(is_payload(payload), "each payload must be a bytes object, or with pad a string");
         const bool is_text = PyUnicode_Check(payload.ptr());
-        const auto bytes = (is_text ? payload.attr("encode")() : py::reinterpret_borrow<py::object>(payload)).cast<std::string>();
+        const auto bytes =
+            (is_text ? payload.attr("encode")() : py::reinterpret_borrow<py::object>(payload))
+                .cast<std::string>();
         given.push_back({ { bytes.begin(), bytes.end() }, is_text });
     }
     source.set_payloads(given);
@@ -92,9 +95,11 @@ payloads: bytes objects to send in every frame instead.
 pad: payloads may also be strings, or shorter than the code's, and are filled up with zero bytes.
 frame_rate: the most frames a second; 0 is as many as are taken.)")
         .def(py::init([](const code::sptr& code, int users, uint64_t frames,
-                         const std::string& content, const py::object& payloads,
- uint64_t seed, bool pad, double frame_rate) {
-                 auto source = gnuradio::make_block_sptr<message_source>(code, users, frames, content, std::vector<std::vector<uint8_t>>(), seed, padding_of(pad));
+                         const std::string& content, const py::object& payloads, uint64_t seed,
+                         bool pad, double frame_rate) {
+                 auto source = gnuradio::make_block_sptr<message_source>(
+                     code, users, frames, content, std::vector<std::vector<uint8_t>>(), seed,
+                     padding_of(pad));
                  set_payloads(*source, payloads);
                  source->set_frame_rate(frame_rate);
                  return source;
@@ -112,9 +117,10 @@ frame_rate: the most frames a second; 0 is as many as are taken.)")
 pad: also take shorter PDUs, symbols, and pairs whose value is a symbol, and fill them up with
     zero bytes.)")
         .def(py::init([](const code::sptr& code, int users, int queue_length, bool pad) {
-                 return gnuradio::make_block_sptr<payload_input>(code, users, queue_length, padding_of(pad));
-             }), code_arg(), "users"_a = 1,
-             "queue_length"_a = max_frame_users, "pad"_a = false)
+                 return gnuradio::make_block_sptr<payload_input>(code, users, queue_length,
+                                                                 padding_of(pad));
+             }),
+             code_arg(), "users"_a = 1, "queue_length"_a = max_frame_users, "pad"_a = false)
         .def("set_users", &payload_input::set_users, "users"_a)
         .def("dropped", &payload_input::dropped, "PDUs that were bad, or found the queue full.");
 
@@ -136,14 +142,16 @@ pad: also take shorter PDUs, symbols, and pairs whose value is a symbol, and fil
              "ebn0_db"_a)
         .def("ebn0_db", &multiuser_channel::ebn0_db)
         .def("set_ebn0_db", &multiuser_channel::set_ebn0_db, "ebn0_db"_a)
-        .def("set_options", set_channel_options, "Changes these keywords of `channel`: any but sample_rate, antennas and seed.");
+        .def("set_options", set_channel_options,
+             "Changes these keywords of `channel`: any but sample_rate, antennas and seed.");
 }
 
 void bind_receivers(py::module_& module)
 {
-    with_decoder_setters(block_class<frame_decoder>(
-        module, "frame_decoder",
-        R"(Frames go in; a PDU for each message leaves on "pdus", and a report on "frames".
+    with_decoder_setters(
+        block_class<frame_decoder>(
+            module, "frame_decoder",
+            R"(Frames go in; a PDU for each message leaves on "pdus", and a report on "frames".
 
 live: the source cannot wait, so when behind, lower the effort and then drop frames.
 pad: PDUs leave without the zero bytes at their ends.
@@ -157,7 +165,8 @@ On "text" each message leaves as a symbol, with \xNN for each byte that is not p
                  return gnuradio::make_block_sptr<frame_decoder>(
                      *code, options, parse_effort(effort), threads, live, pad);
              }),
-             code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false, "pad"_a = false)
+             code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false,
+             "pad"_a = false)
         .def("counts", [](const frame_decoder& self) {
             const auto now = self.counts();
             return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
@@ -190,7 +199,9 @@ void bind_blocks(py::module_& module)
         "Whether a flowgraph holds the block.");
     module.def("_exit_if_stuck", exit_if_stuck,
                "Ends the process some seconds after this many signals have come through the pipe.");
-    module.def("_printable_text", [](const py::bytes& bytes) { return printable_text(std::string(bytes)); },
+    module.def(
+        "_printable_text",
+        [](const py::bytes& bytes) { return printable_text(std::string(bytes)); },
         "A payload as a decoder's port \"text\" gives it, but for its padding.");
     bind_senders(module);
     bind_receivers(module);

@@ -129,9 +129,10 @@ max_delay: the longest delay, in samples; at most an eighth of the slot.)")
             return make(book, options_of(keywords), parse_effort(effort));
         });
     };
-    with_decoder_setters(block_class<slot_decoder>(
-        module, "slot_decoder",
-        R"(A codebook's decode() on each slot, with its keywords. The optional output is the residual.)"))
+    with_decoder_setters(
+        block_class<slot_decoder>(
+            module, "slot_decoder",
+            R"(A codebook's decode() on each slot, with its keywords. The optional output is the residual.)"))
         .def(with_options(
                  [](const book_pointer& book, const decoder_options& options, effort level) {
                      return gnuradio::make_block_sptr<slot_decoder>(*book, options, level);

@@ -80,7 +80,10 @@ class receiver(gr.hier_block2):
 
     def set_options(self, **options: Any) -> None:
         """Changes these keywords of decode(). A max_delay of None is the default again."""
-        given, method = options.pop("max_delay", self._max_delay), options.get("method", self._method)
+        given, method = (
+            options.pop("max_delay", self._max_delay),
+            options.get("method", self._method),
+        )
         max_delay = default_delay(self._code, method) if given is None else given
         self.decoder.set_options(max_delay=max_delay, **options)
         self._max_delay, self._method = given, method

@@ -19,7 +19,9 @@ class transmitter(gr.hier_block2):
     has too.
     """
 
-    def __init__(self, code: ura.code | str = "default", users: int = 1, pad: bool = False, **air: Any) -> None:
+    def __init__(
+        self, code: ura.code | str = "default", users: int = 1, pad: bool = False, **air: Any
+    ) -> None:
         code = as_code(code)
         self.source, self.air = self.parts(code, users, pad, **air)
         self._timed = air.get("timed", False)

@@ -38,7 +38,7 @@ public:
                    const std::string& content,
                    const std::vector<std::vector<uint8_t>>& payloads,
                    uint64_t seed,
- padding pad = {});
+                   padding pad = {});
 
     int users() const { return d_users; }
     void set_users(int users);

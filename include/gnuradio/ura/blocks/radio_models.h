@@ -37,7 +37,10 @@ private:
 class front_end_model : public sync_block
 {
 public:
-    front_end_model(const front_end_faults& faults, double sample_rate, double reference, uint64_t seed);
+    front_end_model(const front_end_faults& faults,
+                    double sample_rate,
+                    double reference,
+                    uint64_t seed);
 
     front_end_faults options() const { return d_changes.options(); }
     void set_options(const front_end_faults& faults);

@@ -55,7 +55,7 @@ void publish_result(basic_block& block,
                     const frame_result& result,
                     uint64_t number,
                     const pmt::pmt_t& rx_time,
- bool pad = false);
+                    bool pad = false);
 
 /*!
  * \brief Follows the frames of a stream in which users come one after the other.
