@@ -14,6 +14,9 @@ constexpr size_t clip_block = 4096;
 constexpr int fewest_clipped = 12;
 // The two rails of a 16-bit converter differ by less than this.
 constexpr float rail_share = 0.9999F;
+// Coarse steps gather a weak signal's peaks on one value. A tone's top step holds under two thirds
+// of what the six below it do.
+constexpr float near_steps = 6.5F;
 
 } // namespace
 
@@ -51,7 +54,11 @@ void clip_detector::judge_block()
     }
     // A tone lingers near its peak, but more just under it than at it. Noise of a few steps of
     // the converter, and a constant, have nothing at all a little lower.
-    const int near_rail = above(0.97F);
+    float below = 0;
+    for (const float size : d_sizes) {
+        below = std::max(below, size > rail_share * rail ? 0 : size);
+    }
+    const int near_rail = above(std::min(0.97F, 1 - near_steps * (rail - below) / rail));
     if (at_rail > near_rail - at_rail && above(0.8F) > near_rail) {
         d_clipped += at_rail;
     }

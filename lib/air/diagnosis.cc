@@ -27,7 +27,8 @@ std::vector<std::string> diagnose(const signal_report& report)
     } else if (report.trailers == 0 &&
                report.breaks >= (report.ended ? 1 : breaks_of_another_code)) {
         causes.emplace_back("no period has this code's length: the transmitter uses another code "
-                            "or sample rate, or samples were lost in every period");
+                            "or sample rate, the signal is off the centre frequency, or samples "
+                            "were lost in every period");
     }
     if (report.slips() > 0) {
         causes.emplace_back("samples were lost with no rx_time tag to say so, or the transmitter "
