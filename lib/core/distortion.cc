@@ -14,15 +14,16 @@ namespace {
 // A slot may hold this many times the typical share. Phase noise has few degrees of freedom in a
 // slot, and exceeds it in one of a hundred.
 constexpr float distortion_scatter = 5;
+// A radio's noise differs from slot to slot, as a quantiser's does with its input. Differences of
+// this share of a typical user, 40 dB down, are taken for that and not for other users.
+constexpr float noise_wander = 1e-4F;
 
 struct typical_slot {
     float left;
     float found;
 };
 
-} // namespace
-
-void discount_distortion(std::span<float> left, std::span<const float> found, float dimensions)
+void discount_own_distortion(std::span<float> left, std::span<const float> found, float dimensions)
 {
     std::vector<size_t> order(left.size());
     std::iota(order.begin(), order.end(), 0);
@@ -56,6 +57,26 @@ void discount_distortion(std::span<float> left, std::span<const float> found, fl
     for (size_t slot = 0; slot < left.size(); slot++) {
         left[slot] = std::max(noise, left[slot] - allowance * found[slot]);
     }
+}
+
+void discount_wander(std::span<float> left, std::span<const float> found)
+{
+    std::vector<float> values;
+    std::ranges::copy_if(found, std::back_inserter(values), [](float each) { return each > 0; });
+    const float allowance = noise_wander * quantile(values, 0.5);
+    values.assign(left.begin(), left.end());
+    const float usual = quantile(values, 0.5);
+    for (float& each : left) {
+        each = std::clamp(usual, each - allowance, each + allowance);
+    }
+}
+
+} // namespace
+
+void discount_distortion(std::span<float> left, std::span<const float> found, float dimensions)
+{
+    discount_own_distortion(left, found, dimensions);
+    discount_wander(left, found);
 }
 
 bool is_overloaded(std::span<const float> left, std::span<const float> found, float dimensions)

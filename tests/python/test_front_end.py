@@ -169,3 +169,23 @@ def test_the_command_line_says_each_cause_once(good, tmp_path):
     clipped(without(good, 60000, 50), 0.15).astype("c8").tofile(tmp_path / "r.cf32")
     said = gr_ura("receive", tmp_path / "r.cf32").stderr
     assert [said.count(each) for each in ("\n", "clipped", "were lost")] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(("scale", "deviation"), [(100, 0), (50, 0), (20, 0), (30, 1), (10, 2)])
+def test_a_weak_signal_in_coarse_steps_is_not_called_clipped(tmp_path, scale, deviation):
+    code = ura.preset()
+    air = ura.air_channel(code, "awgn")
+    y = np.concatenate([air.transmit(code.random_messages(2, 0, i), 60, i) for i in range(3)])
+    y = y * scale * 0.25 / abs(y[200:600]).mean() + noise(len(y)) * deviation
+    np.round(y.astype("c8").view("f4")).astype("i1").tofile(tmp_path / "r.ci8")
+    said = gr_ura("receive", tmp_path / "r.ci8").stderr
+    assert "6 messages in 3 frames" in said
+    assert "clipped" not in said
+
+
+def test_noise_that_wanders_far_under_the_users_is_no_overload():
+    code = ura.preset()
+    levels = np.random.default_rng(0).uniform(0.8, 1.2, code.slot_count).repeat(code.slot_length)
+    y = code.encode(code.random_messages(2)).sum(axis=0) + 4e-3 * levels * noise(code.frame_length)
+    found = code.decode(y, max_delay=16)
+    assert (len(found), found.overloaded) == (2, False)

@@ -18,7 +18,7 @@ inline constexpr float most_distortion = 0.03F;
  * An IQ image, phase noise or clipping leaves energy that is in proportion to the user's own, and
  * that no word explains. The proportion is measured, by comparing the slots that hold most with
  * those that hold least, so with ideal radios nothing changes. Slots that distortion explains end
- * at the level of the noise.
+ * at the level of the noise, as do those that differ from it by a tiny share of a typical user.
  *
  * \param left each slot's residual energy. \param found the energy that was subtracted from each.
  * \param dimensions the complex values of noise in one slot.
