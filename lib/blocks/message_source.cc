@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/block_detail.h>
 #include <gnuradio/ura/blocks/message_source.h>
 #include <gnuradio/ura/coding/bits.h>
 #include <gnuradio/ura/core/require.h>
@@ -91,6 +92,8 @@ bool message_source::frame_is_due()
                                                      std::chrono::duration<double>(1 / rate));
     if (now < due) {
         std::this_thread::sleep_for(std::min(due - now, longest_nap));
+        // Otherwise the scheduler rests a source that gave nothing for a quarter of a second.
+        detail()->d_tpb.notify_msg();
         return false;
     }
     d_last_due = std::max(due, now - longest_lag);

@@ -182,3 +182,11 @@ def test_radios_take_new_gains():
     with pytest.raises(ValueError, match="receive gain must be a finite number"):
         station.set_rx_gain_db(float("nan"))
     assert (station.source.get_gain(0), station.sink.get_gain(0)) == (12, 34)
+
+
+def test_a_paced_source_is_not_left_to_the_schedulers_quarter_second():
+    source, graph = ura.message_source(CODE, 1, frames=400, frame_rate=400), gr.top_block()
+    sink = blocks.vector_sink_b()
+    graph.connect(source, sink)
+    finish(graph)  # At four frames a second it would not end.
+    assert len(sink.data()) == 400 * CODE.message_bits
