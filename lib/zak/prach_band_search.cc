@@ -122,6 +122,7 @@ sighting band_search::describe(const candidate& what, double snr) const
 void band_search::examine(std::vector<weighed_sighting>& found)
 {
     const int64_t window = std::llround(d_next) + prefix;
+    const size_t first = found.size();
     for (int round = 0; round < most_rounds && d_correlator.open(window); round++) {
         const std::vector<correlator::peak> peaks = ranked_peaks();
         std::optional<candidate> what;
@@ -133,6 +134,12 @@ void band_search::examine(std::vector<weighed_sighting>& found)
         }
         const double snr = d_correlator.cancel(what->peak, std::llround(what->start));
         if (!is_leftover(*what) && (what->index || !d_options.cell)) {
+            // Those that were cancelled before this one took it for noise.
+            for (weighed_sighting& earlier : std::span(found).subspan(first)) {
+                const double apart = std::abs(earlier.what.start * baseband::rate - what->start);
+                const double shared = std::max(0.0, 1 - apart / (prefix + baseband::body));
+                earlier.what.snr_db += to_db(1 + snr * shared);
+            }
             found.push_back({ describe(*what, snr), what->energy });
             d_recent.push_back(*what);
         }

@@ -126,3 +126,10 @@ def test_the_false_alarm_rate_can_be_changed():
         detector.set_false_alarm(2)
     detector.set_false_alarm(0.5)
     assert pdus_from(detector, noise(1920 * 50))
+
+
+def test_preambles_that_overlap_do_not_lower_each_others_snr():
+    y = noisy(uplink(WIDE, 0) + 0.6 * uplink(WIDE, 63), 15)
+    found = ura.detect_prach(y, 1.92e6, 0, WIDE, 0)
+    levels = {each.index: each.snr_db for each in found}
+    assert levels == pytest.approx({0: 15, 63: 10.6}, abs=1)
