@@ -181,7 +181,7 @@ frame_result prm_decoder::decode(std::span<const sample> frame, effort level)
     const int passes = d_paper_search ? 1 : most_passes.at(size_t(level));
     for (int pass = 0; pass <= passes && std::ranges::any_of(d_slots, &slot_state::stale); pass++) {
         // After the last pass the slots are only fitted, for the gains of its messages.
-        result.capped = pass == passes && !d_paper_search;
+        result.capped = result.capped || (pass == passes && !d_paper_search);
         for (uint32_t index = 0; index < d_slots.size(); index++) {
             if (d_slots[index].stale) {
                 result.capped =

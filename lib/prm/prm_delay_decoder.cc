@@ -228,7 +228,7 @@ frame_result prm_delay_decoder::decode(std::span<const sample> frame, effort lev
     bool capped = !is_silent && cancel_users(level);
     frame_result result = report(scale);
     if (result.overloaded && add_undelayed_users(level)) {
-        capped = cancel_users(level);
+        capped = cancel_users(level) || capped;
         result = report(scale);
     }
     result.capped = capped;

@@ -134,10 +134,21 @@ def test_the_defaults_reach_their_targets(users, ebn0_db):
     assert false == 0
 
 
-def test_the_tree_code_the_papers_decoder_and_two_antennas():
-    assert score(ura.preset("prm-tree"), 100, 15, 2, FADING) <= (0.1, 0)
-    assert score(ura.preset("prm-paper-rs"), 10, 22, 2, FADING, method="paper") <= (0.3, 0)
-    assert score(CODE, 50, 7, 2, FADING | {"antennas": 2}) <= (0.1, 0)
+@pytest.mark.parametrize(
+    ("name", "users", "ebn0_db", "antennas", "method", "most_missed"),
+    [
+        ("prm-tree", 100, 15, 1, "list", 0.1),
+        ("prm-paper-rs", 10, 22, 1, "paper", 0.3),
+        ("prm", 50, 7, 2, "list", 0.1),
+    ],
+)
+def test_the_tree_code_the_papers_decoder_and_two_antennas(
+    name, users, ebn0_db, antennas, method, most_missed
+):
+    channel = FADING | {"antennas": antennas}
+    missed, false = score(ura.preset(name), users, ebn0_db, 2, channel, method=method)
+    assert missed <= most_missed
+    assert false == 0
 
 
 def test_junk_gives_nothing_and_overload_is_reported():
