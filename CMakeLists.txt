@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.22)
-project(gr-ura VERSION 0.1.0 LANGUAGES CXX C
+project(gr-ura VERSION 0.2.0 LANGUAGES CXX C
         DESCRIPTION "Unsourced random access for GNU Radio")
 
 option(URA_DEVELOP "Build the tests and benchmarks too, with warnings as errors" OFF)
@@ -35,6 +35,7 @@ pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
 pkg_check_modules(volk REQUIRED IMPORTED_TARGET volk)
 find_library(fftw_threads fftw3f_threads HINTS ${fftw_LIBRARY_DIRS} REQUIRED)
 
+include(cmake/Schemes.cmake)
 add_subdirectory(lib)
 if(NOT URA_SANITIZE)
     include(cmake/FindGnuradioPython.cmake)
@@ -52,6 +53,7 @@ if(NOT URA_SANITIZE)
     install(DIRECTORY examples/ DESTINATION ${URA_DATA_DIR}/gnuradio/examples/ura)
     if(NOT SKBUILD)
         install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+        include(cmake/MovedHeaders.cmake)
         install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
         install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
         include(cmake/Debian.cmake)

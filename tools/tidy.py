@@ -4,6 +4,7 @@ since parsing the libraries' headers is nearly all of its time."""
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+OUR_FILES = f"^{re.escape(str(Path.cwd()))}/(include|lib|python)/"
 KEPT_FLAGS = ("-I", "-D", "-std=", "-isystem", "/usr/include")
 # One SIMD target is enough. Clang 20 rejects fmt 10's checks of format strings at compile time.
 ADDED_FLAGS = ("-DHWY_COMPILE_ONLY_STATIC", "-UHWY_COMPILE_ALL_ATTAINABLE", "-DFMT_CONSTEVAL=")
@@ -34,7 +36,8 @@ def units(build: Path) -> list[tuple[Path, list[str]]]:
 
 
 def passes(unit: tuple[Path, list[str]]) -> bool:
-    command = ["clang-tidy", "--quiet", "--config-file=.clang-tidy", str(unit[0]), "--", *unit[1]]
+    options = ["--quiet", "--config-file=.clang-tidy", f"--header-filter={OUR_FILES}"]
+    command = ["clang-tidy", *options, str(unit[0]), "--", *unit[1]]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode:
         print(result.stdout, result.stderr)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/air/beacon.h>
+#include <gnuradio/ura/coding/zadoff_chu.h>
 #include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/require.h>
 #include <gnuradio/ura/core/statistics.h>
-#include <gnuradio/ura/zak/zadoff_chu.h>
 
 #include <algorithm>
 #include <numeric>

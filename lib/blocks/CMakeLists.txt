@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
+scheme_sources(sources blocks)
 add_library(gnuradio-ura SHARED ${sources})
 target_include_directories(gnuradio-ura PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gnuradio-ura PRIVATE ura-dsp PUBLIC PkgConfig::gnuradio PkgConfig::spdlog)

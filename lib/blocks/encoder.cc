@@ -22,6 +22,8 @@ void encoder::process(std::span<uint8_t> bits, const std::vector<tag_t>& tags)
         }
     } catch (const std::invalid_argument& error) {
         d_dropped.add(*d_logger, std::string("dropped a message: ") + error.what());
+    } catch (const std::exception& error) {
+        d_dropped.add(*d_logger, std::string("the encoder failed: ") + error.what());
     }
     tag_next(key("slots"), pmt::init_u32vector(words.slots.size(), words.slots));
     std::ranges::copy(words.samples, emit(words.slots.size() * d_code->slot_length()).begin());

@@ -7,6 +7,18 @@
 
 namespace gr::ura {
 
+namespace {
+
+//! Text is left out, since GNU Radio never frees a symbol.
+struct field_to_pmt {
+    pmt::pmt_t operator()(bool value) const { return pmt::from_bool(value); }
+    pmt::pmt_t operator()(int64_t value) const { return pmt::from_long(value); }
+    pmt::pmt_t operator()(double value) const { return pmt::from_double(value); }
+    pmt::pmt_t operator()(const auto& /*value*/) const { return pmt::PMT_NIL; }
+};
+
+} // namespace
+
 pmt::pmt_t find_tag(const std::vector<tag_t>& tags, const char* name)
 {
     pmt::pmt_t value = pmt::PMT_NIL;
@@ -114,16 +126,16 @@ void publish_result(basic_block& block,
             payload =
                 bytes.empty() ? pmt::make_u8vector(0, 0) : pmt::init_u8vector(bytes.size(), bytes);
         }
-        const auto& preamble = found.preamble;
-        const pmt::pmt_t fields = make_dictionary(
-            { { "frame", frame },
-              { "snr_db", pmt::from_double(found.snr_db) },
-              { "gain", pmt::from_complex(found.gain) },
-              { "delay", pmt::from_double(found.delay) },
-              { "root", preamble ? pmt::from_long(preamble->root) : pmt::PMT_NIL },
-              { "doppler", preamble ? pmt::from_double(preamble->doppler) : pmt::PMT_NIL },
-              { "ambiguous", preamble ? pmt::from_bool(preamble->ambiguous) : pmt::PMT_NIL },
-              { "rx_time", rx_time } });
+        pmt::pmt_t fields = make_dictionary({ { "frame", frame },
+                                              { "snr_db", pmt::from_double(found.snr_db) },
+                                              { "gain", pmt::from_complex(found.gain) },
+                                              { "delay", pmt::from_double(found.delay) },
+                                              { "rx_time", rx_time } });
+        for (const auto& [name, value] : found.fields) {
+            if (const pmt::pmt_t entry = std::visit(field_to_pmt(), value); !pmt::is_null(entry)) {
+                fields = pmt::dict_add(fields, key(name.c_str()), entry);
+            }
+        }
         block.message_port_pub(key("pdus"), pmt::cons(fields, payload));
     }
     const pmt::pmt_t report = make_dictionary(

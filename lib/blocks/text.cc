@@ -25,16 +25,13 @@ bool acts_on_display(uint32_t letter)
 
 std::string preset_for(size_t size, const std::vector<std::pair<std::string, size_t>>& presets)
 {
-    const std::pair<std::string, size_t>* smallest = nullptr;
-    for (const auto& each : presets) {
-        if (each.second >= size && (smallest == nullptr || each.second < smallest->second)) {
-            smallest = &each;
+    // The presets that we recommend come first.
+    for (const auto& [name, capacity] : presets) {
+        if (capacity >= size) {
+            return "; the preset \"" + name + "\" carries " + std::to_string(capacity);
         }
     }
-    if (smallest == nullptr) {
-        return presets.empty() ? "" : "; no preset carries so many, so split it";
-    }
-    return "; the preset \"" + smallest->first + "\" carries " + std::to_string(smallest->second);
+    return presets.empty() ? "" : "; no preset carries so many, so split it";
 }
 
 } // namespace

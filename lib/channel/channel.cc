@@ -50,8 +50,8 @@ channel::channel(code::sptr code, const channel_options& options)
         require_range("a path's delay, in seconds,", each.delay, 0, d_code->slot_length() / rate);
         require_range("a path's Doppler shift, in Hz,", each.doppler, -rate / 2, rate / 2);
         require_range("the modulus of a path's gain", std::abs(each.gain), 0, 1e6);
-        d_paths.push_back(
-            { each.delay * rate, each.doppler / rate * d_code->slot_length(), each.gain });
+        d_paths.push_back({ each.delay * rate, each.doppler / rate * d_code->slot_length(),
+                            each.gain, 0, std::vector<sample>(options.antennas) });
     }
     if (options.profile != "flat" && d_fading == fading::none) {
         d_fading = fading::per_frame;

@@ -106,13 +106,14 @@ std::unique_ptr<word_search> chirp_codebook::make_search(const decoder_options& 
                                         { "bfs-ordered", method::ordered },
                                         { "bfs-projected", method::projected },
                                         { "bfs-projected-ordered", method::both } });
-    require_range("list_size", options.list_size.value_or(1), 1, max_list_size);
+    const std::optional<int> width = options.whole_number("list_size");
+    require_range("list_size", width.value_or(1), 1, max_list_size);
     const bool plain = d_family.is_binary() && !d_family.order();
     if (which == method::list) {
-        if (plain && slot_length() > largest_beam_dimension && !options.list_size) {
+        if (plain && slot_length() > largest_beam_dimension && !width) {
             return make_binary_search(d_family, options.antennas);
         }
-        return std::make_unique<beam_search>(d_family, options.antennas, options.list_size,
+        return std::make_unique<beam_search>(d_family, options.antennas, width,
                                              beam_search::style::ours);
     }
     if (which == method::chirpra) {
@@ -125,7 +126,7 @@ std::unique_ptr<word_search> chirp_codebook::make_search(const decoder_options& 
     }
     require(plain && d_family.covers().size() == 1 && options.antennas == 1,
             "the \"bfs\" methods take binary chirps with no covers or subset, on one antenna");
-    const int list_size = options.list_size.value_or(1);
+    const int list_size = width.value_or(1);
     if (which == method::bfs || which == method::ordered) {
         return make_bfs_search(d_family, list_size, which == method::ordered);
     }

@@ -24,9 +24,9 @@ public:
           d_search(options.max_delay == 0 ? d_book->make_search(options)
                                           : std::make_unique<delay_search>(*d_book, options)),
           d_peeler(d_book->slot_length(), options.antennas),
-          d_limits{ options.false_alarm < 1
+          d_limits{ false_alarm_of(options) < 1
                         ? std::log(double(d_book->size()) * tests_of_noise *
-                                   distinct_delays(options.max_delay) / options.false_alarm)
+                                   distinct_delays(options.max_delay) / false_alarm_of(options))
                         : 0,
                     size_t(options.max_users.value_or(max_frame_users)),
                     options.method == "list" || options.method == "exhaustive" },

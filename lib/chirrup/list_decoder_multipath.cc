@@ -24,7 +24,7 @@ bool list_decoder::is_in_doubt(const arrival& user) const
     }
     float direct = 0;
     for (const arrival::side& side : user.sides) {
-        for (const auto& antenna : std::span(side.channel).first(d_residuals.antennas())) {
+        for (const auto& antenna : side.channel) {
             direct += std::norm(antenna[0]);
         }
     }

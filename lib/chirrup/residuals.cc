@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "chirrup/residuals.h"
 #include <gnuradio/ura/core/statistics.h>
-
-#include <Eigen/Core>
+#include <gnuradio/ura/simd/strongest_direction.h>
 
 #include <algorithm>
 #include <utility>
@@ -62,7 +61,8 @@ residuals::residuals(const patch_format& format, const decoder_options& options)
       d_floor(format.slot_count()),
       d_fitted(format.slot_count()),
       d_polynomials(d_length),
-      d_work(d_slot_size)
+      d_work(d_slot_size),
+      d_best(d_antennas)
 {
     d_polynomials.add_polynomials(0, d_max_terms);
 }
@@ -101,23 +101,17 @@ void residuals::assess_antennas()
     d_work.resize(std::max(d_work.size(), d_energy.size()));
     std::ranges::copy(d_energy, d_work.begin());
     const float quiet = quantile(std::span(d_work).first(d_energy.size()), 0.25);
-    Eigen::Matrix4cf covariance = Eigen::Matrix4cf::Zero();
+    std::vector<const float*> slots;
     for (uint32_t index = 0; index < d_energy.size(); index++) {
-        for (int a = 0; a < d_antennas && d_energy[index] <= quiet; a++) {
-            for (int b = 0; b < d_antennas; b++) {
-                covariance(a, b) += simd::correlate(slot(index) + 2 * d_length * a,
-                                                    slot(index) + 2 * d_length * b, d_length);
-            }
+        if (d_energy[index] <= quiet) {
+            slots.push_back(slot(index));
         }
     }
-    // False words arise along the strongest direction. Its share is near the eighth root of
-    // tr(R^8).
-    covariance /= covariance.trace().real() + silent_energy;
-    const Eigen::Matrix4cf squared = covariance * covariance;
-    const float strongest = std::pow((squared * squared).squaredNorm(), 0.125F);
-    // In white noise that overstates the share by this factor.
-    const float bias = std::pow(float(d_antennas), 0.125F);
-    d_whiteness = std::clamp(bias / (float(d_antennas) * strongest + silent_energy),
+    // False words arise along the strongest direction. White noise has its largest eigenvalue at
+    // Marchenko and Pastur's edge.
+    const float share = simd::strongest_share(slots, d_antennas, d_length);
+    const float edge = 1 + std::sqrt(float(d_antennas) / float(slots.size() * d_length));
+    d_whiteness = std::clamp(edge * edge / (float(d_antennas) * share + silent_energy),
                              1 / float(d_antennas), 1.0F);
 }
 
@@ -169,6 +163,7 @@ void residuals::propose(arrival& candidate, const placement& one, float delay, f
         arrival::side& side = candidate.sides[i];
         side.word.resize(2 * d_length);
         synthesize(side.where.chirp, phases, d_format.m(), side.word.data());
+        side.channel.resize(d_antennas);
         side.terms = 1;
         for (int antenna = 0; antenna < d_antennas; antenna++) {
             const sample sum = simd::correlate(
@@ -242,7 +237,6 @@ bool residuals::refit(arrival::side& side)
     const int tried = std::min(std::max(side.terms + terms_ahead, 4 * side.terms - 4), d_max_terms);
 
     // With the chirp taken off, the channel's terms are orthogonal and each is one correlation.
-    auto best = side.channel;
     std::array<float, arrival::max_terms> term_energy{};
     for (int antenna = 0; antenna < d_antennas; antenna++) {
         float* flat = &d_work[2 * d_length * antenna];
@@ -250,9 +244,9 @@ bool residuals::refit(arrival::side& side)
                                  d_length);
         for (int term = 0; term < tried; term++) {
             side.channel[antenna][term] *= term < side.terms ? 1.0F : 0.0F;
-            best[antenna][term] = side.channel[antenna][term] +
-                                  simd::correlate(d_polynomials[term], flat, d_length) / n;
-            term_energy[term] += std::norm(best[antenna][term]) * n;
+            d_best[antenna][term] = side.channel[antenna][term] +
+                                    simd::correlate(d_polynomials[term], flat, d_length) / n;
+            term_energy[term] += std::norm(d_best[antenna][term]) * n;
         }
     }
     int terms = 1;
@@ -269,7 +263,7 @@ bool residuals::refit(arrival::side& side)
     for (int antenna = 0; antenna < d_antennas; antenna++) {
         float* flat = &d_work[2 * d_length * antenna];
         for (int term = 0; term < std::max(terms, side.terms); term++) {
-            const sample wanted = term < terms ? best[antenna][term] : 0;
+            const sample wanted = term < terms ? d_best[antenna][term] : 0;
             const sample change = wanted - std::exchange(side.channel[antenna][term], wanted);
             simd::add_scaled(-change, d_polynomials[term], flat, d_length);
             moved += std::norm(change) * n;

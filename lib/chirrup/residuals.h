@@ -16,7 +16,7 @@ struct arrival {
         //! The chirp under the delay, as a split vector.
         simd::aligned_floats word;
         //! [antenna][term]. Term 0 is the gain.
-        std::array<std::array<sample, max_terms>, max_antennas> channel{};
+        std::vector<std::array<sample, max_terms>> channel;
         int terms = 1;
     };
 
@@ -106,6 +106,8 @@ private:
     std::vector<int> d_fitted;
     simd::basis d_polynomials;
     simd::aligned_floats d_work;
+    //! The channel that refit() moves to.
+    std::vector<std::array<sample, arrival::max_terms>> d_best;
 };
 
 } // namespace gr::ura

@@ -3,7 +3,6 @@
 #include <gnuradio/ura/core/require.h>
 
 #include <algorithm>
-#include <array>
 #include <cstring>
 
 namespace gr::ura {
@@ -13,11 +12,6 @@ effort parse_effort(std::string_view name)
     return choose<effort>(
         "effort", name,
         { { "fast", effort::fast }, { "normal", effort::normal }, { "high", effort::high } });
-}
-
-std::string effort_name(effort level)
-{
-    return std::array{ "fast", "normal", "high" }.at(size_t(level));
 }
 
 void settle(std::vector<detection>& detections, std::optional<int> most)
@@ -58,7 +52,6 @@ std::unique_ptr<decoder> code::make_decoder(const decoder_options& options) cons
         require_range("gain", *options.gain, 1e-30, 1e30);
     }
     require_range("max_users", options.max_users.value_or(0), 0, max_frame_users);
-    require_range("false_alarm", options.false_alarm, 1e-30, 1);
     return do_make_decoder(options);
 }
 

@@ -15,7 +15,7 @@ constexpr size_t jobs_per_thread = 3;
 } // namespace
 
 decoder_pool::decoder_pool(const code& code, const decoder_options& options, int threads)
-    : d_code(code.shared_from_this()),
+    : d_code(code.share()),
       d_options(options)
 {
     require_range("threads", threads, 1, max_threads);
@@ -53,9 +53,7 @@ decoder_pool::~decoder_pool()
         d_closing = true;
     }
     d_work_ready.notify_all();
-    for (std::thread& thread : d_threads) {
-        thread.join();
-    }
+    d_code->wait_for_decoders([&] { std::ranges::for_each(d_threads, &std::thread::join); });
 }
 
 void decoder_pool::submit(effort level)
@@ -92,17 +90,19 @@ std::optional<frame_result> decoder_pool::take(std::chrono::microseconds patienc
 void decoder_pool::serve(size_t thread)
 {
     std::unique_ptr<decoder> worker;
-    std::unique_lock lock(d_mutex);
     while (true) {
+        std::unique_lock lock(d_mutex);
         d_work_ready.wait(lock, [&] { return d_closing || d_started < d_submitted; });
         if (d_closing) {
             return;
         }
         job& mine = job_at(d_started++);
-        if (d_new_decoders[thread]) {
-            worker = std::move(d_new_decoders[thread]);
-        }
+        std::unique_ptr<decoder> newer = std::move(d_new_decoders[thread]);
+        // A decoder's destructor may wait for an interpreter whose thread is in set_options().
         lock.unlock();
+        if (newer) {
+            worker = std::move(newer);
+        }
         try {
             mine.result = worker->decode(mine.frame, mine.level);
         } catch (...) {

@@ -125,8 +125,9 @@ std::unique_ptr<word_search> prm_codebook::make_search(const decoder_options& op
                                         { "exhaustive", method::exhaustive } });
     if (which == method::paper) {
         require(options.antennas == 1, "the paper's detector takes one antenna");
-        require_range("list_size", options.list_size.value_or(1), 1, 1024);
-        return make_projective_search(*this, options.list_size.value_or(default_candidates));
+        const int width = options.whole_number("list_size").value_or(default_candidates);
+        require_range("list_size", width, 1, 1024);
+        return make_projective_search(*this, width);
     }
     if (which == method::list && d_blocks > quick_blocks) {
         return make_subcube_search(*this, options.antennas);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/coding/zadoff_chu.h>
 #include <gnuradio/ura/core/require.h>
 #include <gnuradio/ura/simd/fourier.h>
 #include <gnuradio/ura/zak/prach.h>
-#include <gnuradio/ura/zak/zadoff_chu.h>
 
 #include <algorithm>
 #include <array>

@@ -40,22 +40,22 @@ shift_window::shift_window(const zc_preambles& code, const decoder_options& opti
       d_thresholds(d_length, INFINITY)
 {
     const auto [rows, columns] = code.grid();
+    const double max_doppler = options.number("max_doppler").value_or(1);
     require(options.max_delay >= 0 && options.max_delay <= rows - 1,
             "max_delay must lie within the delay period: from 0 to ", rows - 1, " samples, not ",
             options.max_delay);
-    require(options.max_doppler >= 0 && options.max_doppler <= (columns - 1) / 2.0,
+    require(max_doppler >= 0 && max_doppler <= (columns - 1) / 2.0,
             "max_doppler, either way, must lie within the Doppler period: from 0 to ",
-            (columns - 1) / 2, " bins, not ", options.max_doppler);
+            (columns - 1) / 2, " bins, not ", max_doppler);
     d_last_delay = int(std::ceil(options.max_delay));
-    d_last_doppler = int(std::ceil(options.max_doppler));
+    d_last_doppler = int(std::ceil(max_doppler));
     const int64_t count = int64_t(d_last_delay + 1) * (2 * d_last_doppler + 1);
     require(count * d_length <= most_work, "the search window has ", count,
             " shifts; at this length the limit is ", most_work / d_length);
 
     std::vector<double> doppler_powers;
     for (int doppler = -d_last_doppler; doppler <= d_last_doppler; doppler++) {
-        doppler_powers.push_back(
-            expected_power(doppler, -options.max_doppler, options.max_doppler, 1));
+        doppler_powers.push_back(expected_power(doppler, -max_doppler, max_doppler, 1));
     }
     for (int delay = 0; delay <= d_last_delay; delay++) {
         const double delay_power = expected_power(delay, 0, options.max_delay, last_share);
@@ -66,7 +66,7 @@ shift_window::shift_window(const zc_preambles& code, const decoder_options& opti
         }
     }
 
-    const double chance = options.false_alarm / double(code.roots().size());
+    const double chance = false_alarm_of(options) / double(code.roots().size());
     const auto threshold_of = [&](int root) {
         return float(weighted_gamma_threshold(merged_weights(root), options.antennas, chance));
     };

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "zak/zc_detector.h"
 #include <gnuradio/ura/coding/bits.h>
+#include <gnuradio/ura/coding/zadoff_chu.h>
 #include <gnuradio/ura/core/require.h>
-#include <gnuradio/ura/zak/zadoff_chu.h>
 
 #include <algorithm>
 #include <numeric>

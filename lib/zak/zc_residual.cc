@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "zak/zc_residual.h"
-#include <gnuradio/ura/zak/zadoff_chu.h>
+#include <gnuradio/ura/coding/zadoff_chu.h>
 
 #include <numeric>
 #include <utility>
@@ -303,10 +303,11 @@ void zc_residual::describe(detection& found)
     found.gain = d_gains[d_strongest];
     found.delay = float(peak.delay) +
                   (tangled ? 0 : fraction(energy_beside(-1, 0), top, energy_beside(1, 0)));
-    found.preamble = { d_root,
-                       float(peak.doppler) +
-                           fraction(energy_beside(0, -1), top, energy_beside(0, 1)),
-                       d_window.is_ambiguous(d_root) };
+    const float doppler =
+        float(peak.doppler) + fraction(energy_beside(0, -1), top, energy_beside(0, 1));
+    found.fields = { { "root", int64_t(d_root) },
+                     { "doppler", doppler },
+                     { "ambiguous", d_window.is_ambiguous(d_root) } };
 }
 
 } // namespace gr::ura

@@ -1,9 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+scheme_sources(bindings bindings)
 pybind11_add_module(_native NO_EXTRAS ${bindings})
 # As for the blocks, the headers cost more than the bindings themselves.
-set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 3)
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 7)
 target_link_libraries(_native PRIVATE gnuradio-ura)
+list(TRANSFORM URA_SCHEMES REPLACE ".+" "SCHEME(\\0)\n" OUTPUT_VARIABLE lines)
+string(JOIN "" lines ${lines})
+file(CONFIGURE OUTPUT schemes.inc CONTENT "${lines}")
+target_include_directories(_native PRIVATE bindings ${CMAKE_CURRENT_BINARY_DIR} ../../lib)
 target_compile_options(_native PRIVATE -O1)
 target_compile_definitions(_native PRIVATE URA_VERSION="${PROJECT_VERSION}")
 

@@ -1,115 +1,51 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Unsourced random access for GNU Radio: many devices send at once, one receiver hears them all."""
 
-from .installation import load_extension
+import types as _types
+
+from .support.installation import load_extension
 
 load_extension()
 
-from . import companion as companion
-from . import radio as radio
-from ._native import (
-    __version__,
-    air_channel,
-    air_format,
-    air_receiver,
-    air_transmitter,
-    apply_paths,
-    channel,
-    chirp_codebook,
-    chirrup_code,
-    code,
-    codebook,
-    detect_prach,
-    detection,
-    encoder,
-    frame_decoder,
-    front_end_model,
-    generalized_hadamard,
-    grassmannian_quantizer,
-    message_source,
-    multiuser_air_channel,
-    multiuser_channel,
-    payload_input,
-    prach_cell,
-    prach_detector,
-    prach_preamble,
-    prach_sighting,
-    prm_code,
-    prm_codebook,
-    scoreboard,
-    set_simd_target,
-    simd_target,
-    simd_targets,
-    slot_decoder,
-    slot_mapper,
-    synchronise,
-    terminal_model,
-    zak_block,
-    zak_modem,
-    zc_preambles,
+from . import bounds as bounds
+from ._native import *  # noqa: F403
+from ._native import __version__ as __version__
+from .flowgraphs import companion as companion
+from .link import receiver as receiver, transmitter as transmitter
+from .radios import (
+    advance_meter as advance_meter,
+    burst_monitor as burst_monitor,
+    usrp as usrp,
+    usrp_receiver as usrp_receiver,
+    usrp_transmitter as usrp_transmitter,
 )
-from .link import receiver, transmitter
-from .presets import preset, preset_names
-from .radios import advance_meter, burst_monitor, usrp, usrp_receiver, usrp_transmitter
-from .recordings import recording, recording_sink, recording_source
-from .results import detections
-from .sweeps import experiment, simulate, sweep_results, threshold
+from .recordings import (
+    recording as recording,
+    recording_sink as recording_sink,
+    recording_source as recording_source,
+)
+from .schemes import (
+    detections as detections,
+    preset as preset,
+    preset_names as preset_names,
+    scheme as scheme,
+    slotted_aloha as slotted_aloha,
+)
+from .support.moved import keep_released_paths
+from .sweeps import (
+    experiment as experiment,
+    simulate as simulate,
+    sweep_results as sweep_results,
+    threshold as threshold,
+)
 
-__all__ = [
-    "__version__",
-    "advance_meter",
-    "air_channel",
-    "air_format",
-    "air_receiver",
-    "air_transmitter",
-    "apply_paths",
-    "burst_monitor",
-    "channel",
-    "chirp_codebook",
-    "chirrup_code",
-    "code",
-    "codebook",
-    "detect_prach",
-    "detection",
-    "detections",
-    "encoder",
-    "experiment",
-    "frame_decoder",
-    "front_end_model",
-    "generalized_hadamard",
-    "grassmannian_quantizer",
-    "message_source",
-    "multiuser_air_channel",
-    "multiuser_channel",
-    "payload_input",
-    "prach_cell",
-    "prach_detector",
-    "prach_preamble",
-    "prach_sighting",
-    "preset",
-    "preset_names",
-    "prm_code",
-    "prm_codebook",
-    "receiver",
-    "recording",
-    "recording_sink",
-    "recording_source",
-    "scoreboard",
-    "set_simd_target",
-    "simd_target",
-    "simd_targets",
-    "simulate",
-    "slot_decoder",
-    "slot_mapper",
-    "sweep_results",
-    "synchronise",
-    "terminal_model",
-    "threshold",
-    "transmitter",
-    "usrp",
-    "usrp_receiver",
-    "usrp_transmitter",
-    "zak_block",
-    "zak_modem",
-    "zc_preambles",
+keep_released_paths(__name__)
+del keep_released_paths, load_extension
+
+# The extension's names come in as they are, so that a new scheme needs no line here.
+__all__ = ["__version__", "bounds"]
+__all__ += [
+    name
+    for name, value in list(globals().items())
+    if not name.startswith("_") and not isinstance(value, _types.ModuleType)
 ]

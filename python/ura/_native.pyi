@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
-from .results import detections
+from .schemes.results import detections
 
 _Bits: TypeAlias = NDArray[np.uint8]
 _Samples: TypeAlias = NDArray[np.complex64]
@@ -25,6 +25,17 @@ def simd_target() -> str: ...
 def set_simd_target(name: str) -> None: ...
 
 class detection:
+    def __init__(
+        self,
+        bits: ArrayLike,
+        gain: complex = 0j,
+        delay: float = 0.0,
+        snr_db: float = ...,
+        **fields: Any,
+    ) -> None: ...
+    def __getattr__(self, name: str) -> Any: ...
+    @property
+    def fields(self) -> dict[str, Any]: ...
     @property
     def bits(self) -> _Bits: ...
     @property
@@ -43,8 +54,7 @@ class detection:
     def ambiguous(self) -> bool | None: ...
 
 class code:
-    @property
-    def parameters(self) -> dict[str, Any]: ...
+    parameters: dict[str, Any]
     @property
     def message_bits(self) -> int: ...
     @property
@@ -59,6 +69,13 @@ class code:
     def words_per_message(self) -> int: ...
     @property
     def delay_tolerance(self) -> float: ...
+    @property
+    def message_energy(self) -> float: ...
+    @property
+    def takes_any_bits(self) -> bool: ...
+    @property
+    def decoder_revision(self) -> int | str: ...
+    def default_delay(self, method: str = "list") -> float: ...
     def noise_power(self, ebn0_db: float) -> float: ...
     def ebn0_db(self, snr_db: float) -> float: ...
     def random_messages(self, count: int, seed: int = 0, frame: int = 0) -> _Bits: ...
@@ -76,6 +93,18 @@ class code:
     def decode_batch(
         self, frames: ArrayLike, *, effort: _Effort = "normal", threads: int = 1, **options: Any
     ) -> list[detections]: ...
+
+class _python_code(code):
+    def __init__(
+        self,
+        message_bits: int,
+        slot_length: int,
+        slot_count: int,
+        words_per_message: int,
+        time_domain: bool,
+        delay_tolerance: float,
+        /,
+    ) -> None: ...
 
 class chirrup_code(code):
     def __init__(
@@ -108,7 +137,7 @@ class channel:
         delay_rolloff: float = 0.0,
         doppler_rolloff: float = 0.0,
     ) -> None: ...
-    def transmit(self, bits: ArrayLike, ebn0_db: float, frame: int = 0) -> _Samples: ...
+    def transmit(self, bits: ArrayLike, ebn0_db: float, frame: int | None = None) -> _Samples: ...
 
 class message_source(gr.basic_block):
     def __init__(
@@ -157,6 +186,7 @@ class frame_decoder(gr.basic_block):
         threads: int = 1,
         live: bool = False,
         pad: bool = False,
+        decoder: Callable[..., Any] | None = None,
         **options: Any,
     ) -> None: ...
     def set_effort(self, effort: _Effort) -> None: ...
@@ -241,7 +271,7 @@ class air_channel:
         seed: int = 0,
         **front_end: Any,
     ) -> None: ...
-    def transmit(self, bits: ArrayLike, ebn0_db: float, frame: int = 0) -> _Samples: ...
+    def transmit(self, bits: ArrayLike, ebn0_db: float, frame: int | None = None) -> _Samples: ...
 
 class multiuser_air_channel(gr.basic_block):
     def __init__(self, channel: air_channel, ebn0_db: float) -> None: ...

@@ -86,14 +86,16 @@ public:
     void decoder_case()
     {
         const auto [code, method] = any_code();
-        const decoder_options options{ one_of<std::optional<double>>({ {}, {}, 1 }),
-                                       one_of({ 0.0, 0.0, 1.7 }),
-                                       method,
-                                       one_of({ 1, 1, 2, 4 }),
-                                       one_of<std::optional<int>>({ {}, between(0, 9) }),
-                                       one_of({ 0.0, 1.0 }),
-                                       one_of({ 1e-3, 1.0 }),
-                                       one_of<std::optional<int>>({ {}, between(1, 9) }) };
+        const decoder_options options{
+            one_of<std::optional<double>>({ {}, {}, 1 }),
+            one_of({ 0.0, 0.0, 1.7 }),
+            method,
+            code->frame_length() < 5000 ? one_of({ 1, 1, 1, 2, 5, 64 }) : one_of({ 1, 1, 2, 5 }),
+            one_of<std::optional<int>>({ {}, between(0, 9) }),
+            { { "max_doppler", one_of({ 0.0, 1.0 }) },
+              { "false_alarm", one_of({ 1e-3, 1.0 }) },
+              { "list_size", one_of<named_value>({ {}, int64_t(between(1, 9)) }) } }
+        };
         const auto decoder = code->make_decoder(options);
         test_frame frame = send(code, one_of({ 0, 1, 3, 40 }), between(-5, 150),
                                 { .fading = one_of({ "awgn", "rayleigh" }),

@@ -27,7 +27,7 @@ TEST(preambles, every_detector_survives_junk_on_small_and_large_windows)
                                      .method = method,
                                      .antennas = 2,
                                      .max_users = 1,
-                                     .max_doppler = 2 });
+                                     .own = { { "max_doppler", 2.0 } } });
             for (const auto& junk : junk_frames(frame.samples.size())) {
                 EXPECT_LE(detector->decode(junk, effort::fast).detections.size(), 1U);
             }
@@ -42,7 +42,8 @@ TEST(prach, a_preamble_is_found_after_junk)
 {
     const prach::band band{ 1.92e6, 1e5 };
     const prach::cell cell(0, 119);
-    const std::vector<sample> silence(2000);
+    // The removal of tones and DC spreads a burst of junk over about a millisecond.
+    const std::vector<sample> silence(4000);
     const auto [root, shift] = cell.sequence(20);
     const std::vector<sample> preamble = prach::preamble(root, shift, band);
     for (const auto& junk : junk_frames(3000)) {

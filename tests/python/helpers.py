@@ -12,9 +12,16 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, ura
-from gnuradio.ura.callback_sink import to_python
+from gnuradio.ura.flowgraphs.callback_sink import to_python
 
 ROOT = Path(__file__).parents[2]
+#: For a Dask cluster on this computer alone.
+DASK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "worker_dashboard_address": "127.0.0.1:0",
+    "threads_per_worker": 1,
+}
 GRAPHICAL = sorted(
     path.stem for path in ROOT.glob("examples/*.grc") if "qt_gui" in path.read_text()
 )

@@ -64,7 +64,7 @@ def test_carrier_offset_turns_the_symbol_in_time():
 
 
 @pytest.mark.parametrize(
-    "options", [{"fading": "rice"}, {"antennas": 5}, {"max_delay": -1}, {"profile": "eva"}]
+    "options", [{"fading": "rice"}, {"antennas": 65}, {"max_delay": -1}, {"profile": "eva"}]
 )
 def test_bad_options_are_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import ura
 from helpers import as_set, junk, noise, outside_data, score
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 CODE = ura.chirrup_code()
 REAL_WORLD = {"fading": "rayleigh", "random_phase": True, "max_delay": 16}
@@ -134,7 +133,7 @@ def test_junk_gives_no_messages(options):
     ("shape", "options", "cause"),
     [
         (100, {}, r"\(16384,\)"),
-        ((5, 16384), {}, "antennas must be from 1 to 4"),
+        ((65, 16384), {}, "antennas must be from 1 to 64"),
         (16384, {"gain": 0}, "gain must be from"),
         (16384, {"max_delay": -1}, "from 0 to 32"),
         (16384, {"max_delay": np.nan}, "max_delay"),

@@ -70,7 +70,7 @@ def test_defaults_are_valid(platform, name):
 
 WRONG = [
     ("message_source", {"users": "20000"}, "users must be from 0 to 10000, not 20000"),
-    ("message_source", {"payloads": "['hello, world']", "pad": "True"}, 'the preset "prm"'),
+    ("message_source", {"payloads": "['hello, world']", "pad": "True"}, 'the preset "long"'),
     ("paced_source", {"frame_rate": "1e9"}, "frame_rate must be"),
     ("payload_input", {"users": "9", "queue_length": "3"}, "queue_length must be from 9"),
     ("multiuser_channel", {"fading": "'rician'"}, 'fading must be one of "awgn"'),

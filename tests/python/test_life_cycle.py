@@ -10,7 +10,7 @@ import pmt
 import pytest
 from air_helpers import CODE, PERIOD, TEXTS
 from gnuradio import blocks, gr, ura
-from gnuradio.ura.callback_sink import callback_sink
+from gnuradio.ura.flowgraphs.callback_sink import callback_sink
 from helpers import Collector, finish, make_pdu, wait_until
 
 SMALL = ura.chirrup_code(7, 4, crc_bits=16)

@@ -21,7 +21,7 @@ from air_helpers import (
     write_messages,
 )
 from gnuradio import blocks, gr, ura
-from gnuradio.ura.message_list import read_messages
+from gnuradio.ura.link.message_list import read_messages
 from helpers import finish, gr_ura, noise, outside_data
 
 

@@ -14,9 +14,10 @@ import numpy as np
 import pytest
 from air_helpers import fails_with
 from gnuradio import ura
-from gnuradio.ura.sweeps import point, studies
+from gnuradio.ura import studies
+from gnuradio.ura.sweeps import point
 from gnuradio.ura.sweeps.trials import tally
-from helpers import ROOT, gr_ura, score
+from helpers import DASK, ROOT, gr_ura, score
 
 TRIAL = ura.experiment(ura.chirrup_code(7, 5), decoder={"gain": 1, "effort": "fast"}, seed=1)
 SWEEP = {"users": [20, 40], "ebn0_db": [3, 5, 9], "max_frames": 1500}
@@ -65,12 +66,7 @@ def test_two_workers_and_a_killed_one(expected):
 
 def test_a_dask_cluster_that_loses_a_worker(expected):
     distributed = pytest.importorskip("distributed")
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+    with distributed.LocalCluster(n_workers=2, **DASK) as cluster:
         killer = threading.Timer(1.0, os.kill, [cluster.workers[0].pid, signal.SIGKILL])
         killer.start()
         assert ura.simulate(TRIAL, scheduler=cluster.scheduler_address, **SWEEP).rows() == expected
@@ -106,6 +102,46 @@ def test_the_search_finds_the_lowest_level():
     ).rows()
     assert at["pupe"] <= 0.05 < below["pupe"]
     assert ura.threshold(TRIAL, 0.05, 40, [-5, -4]).thresholds[0]["ebn0_db"] is None
+
+
+def test_a_threshold_has_an_interval_whose_ends_are_sure():
+    def search(frames):
+        results = ura.threshold(TRIAL, 0.05, 40, np.arange(0, 10, 0.1), max_frames=frames)
+        (found,) = results.thresholds
+        assert results.at(40, found["ebn0_low"]).interval()[0] > 0.05
+        assert results.at(40, found["ebn0_high"]).interval()[1] < 0.05
+        assert found["ebn0_low"] < found["ebn0_db"] <= found["ebn0_high"]
+        return found["ebn0_low"], found["ebn0_high"]
+
+    (low, high), (surer_low, surer_high) = search(8), search(128)
+    assert low <= surer_low < surer_high < high
+    (unsure,) = ura.threshold(TRIAL, 0.05, 40, [0, 20], max_frames=4).thresholds
+    assert (unsure["ebn0_db"], unsure["ebn0_high"]) == (20, None)
+
+
+def test_a_poisson_load_has_its_mean_and_variance_and_each_frames_number_is_told():
+    code = ura.slotted_aloha(16, 20)
+    trial = ura.experiment(code, poisson=True, tell_users=True)
+    (row,) = ura.simulate(trial, 6, 30, errors=10**6, max_frames=500).rows()
+    mean = row["sent"] / 500
+    assert (mean, row["sent_squares"] / 500 - mean**2) == pytest.approx((6, 6), rel=0.12)
+    assert row["pupe_low"] < 1 - np.exp(-6 / 20) < row["pupe_high"] < 1.3 * row["pupe_low"]
+
+
+def test_a_dask_worker_that_joins_later_gets_work(tmp_path):
+    distributed = pytest.importorskip("distributed")
+
+    def note_worker(code, y):
+        (tmp_path / str(os.getpid())).touch()
+        time.sleep(0.1 * (len(list(tmp_path.iterdir())) < 3))
+        return []
+
+    # Each batch is one frame, and the first count of workers would keep only two running.
+    trial = ura.experiment(ura.slotted_aloha(8, 2**13), decoder=note_worker)
+    with distributed.LocalCluster(n_workers=1, **DASK) as cluster:
+        threading.Timer(0.5, cluster.scale, [3]).start()
+        ura.simulate(trial, 1, 9, max_frames=300, scheduler=cluster.scheduler_address)
+    assert len(list(tmp_path.iterdir())) == 3
 
 
 @pytest.mark.parametrize("together", [1, 10, 100])

@@ -6,8 +6,8 @@ import json
 import pytest
 from air_helpers import CODE, fails_with, on_air
 from gnuradio import ura
+from gnuradio.ura.link.message_list import read_messages
 from gnuradio.ura.link.payloads import json_line, text_capacity, to_payload, to_text
-from gnuradio.ura.message_list import read_messages
 from helpers import gr_ura
 from recording_helpers import json_lines, write_pair
 

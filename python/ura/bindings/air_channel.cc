@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "channel_class.h"
 #include <gnuradio/ura/blocks/multiuser_channel.h>
 #include <gnuradio/ura/blocks/radio_models.h>
 
@@ -79,8 +80,9 @@ void set_front_end_options(front_end_model& block, const py::kwargs& keywords)
 
 void bind_air_channel_class(py::module_& module)
 {
-    py::class_<air_channel>(
-        module, "air_channel",
+    bind_part<tone>(module, "_tone", &tone::frequency, &tone::level_db);
+    py::class_<air_channel> type(
+        module, "air_channel", py::dynamic_attr(),
         R"(Separate terminals, a beacon, noise and a receiver's front end, on the air's samples.
 
 Each terminal draws its own delay, paths, offsets and power, anew for each frame.
@@ -95,32 +97,37 @@ power_spread_db: powers are uniform in dB over this range, with a mean of 1.
 beacon_db: the beacon's power over a mean terminal's. The beacon does not fade.
 
 Other keywords are the receiver's faults, as front_end_model takes them. Their levels are in dB
-over a mean terminal's power while it sends.)")
-        .def(
-            py::init([](code::sptr code, const std::string& fading, const std::string& profile,
-                        double max_delay_us, double max_carrier_offset, double max_clock_offset_ppm,
-                        double linewidth, std::optional<double> image_db, double power_spread_db,
-                        double beacon_db, double sample_rate, int antennas, uint64_t seed,
-                        const py::kwargs& keywords) {
-                return air_channel(
-                    std::move(code),
-                    { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
-                      max_clock_offset_ppm * 1e-6, linewidth, image_db, power_spread_db, beacon_db,
-                      sample_rate, antennas, seed,
-                      front_end_of(keyword_reader(keywords), "air_channel has no option ") });
-            }),
-            code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
-            "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
-            "image_db"_a = py::none(), "power_spread_db"_a = 0.0, "beacon_db"_a = 0.0,
-            "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0)
-        .def(
-            "transmit",
-            [](const air_channel& self, const py::object& bits, double ebn0_db, uint64_t frame) {
-                return transmit_through(self, self.period(), bits, ebn0_db, frame);
-            },
-            "bits"_a, "ebn0_db"_a, "frame"_a = 0,
-            "One period, when a terminal sends each row of bits. The draws depend on seed and "
-            "frame alone, and the periods of successive frames join into one stream.");
+over a mean terminal's power while it sends.)");
+    type.def(
+        py::init([](code::sptr code, const std::string& fading, const std::string& profile,
+                    double max_delay_us, double max_carrier_offset, double max_clock_offset_ppm,
+                    double linewidth, std::optional<double> image_db, double power_spread_db,
+                    double beacon_db, double sample_rate, int antennas, uint64_t seed,
+                    const py::kwargs& keywords) {
+            return air_channel(
+                std::move(code),
+                { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
+                  max_clock_offset_ppm * 1e-6, linewidth, image_db, power_spread_db, beacon_db,
+                  sample_rate, antennas, seed,
+                  front_end_of(keyword_reader(keywords), "air_channel has no option ") });
+        }),
+        code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
+        "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
+        "image_db"_a = py::none(), "power_spread_db"_a = 0.0, "beacon_db"_a = 0.0,
+        "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0);
+    add_channel_methods(
+        type, [](const air_channel& self) { return self.period(); },
+        [](air_channel_options& all) {
+            front_end_faults& rx = all.receiver;
+            return std::tie(all.fading, all.profile, all.max_delay, all.max_carrier_offset,
+                            all.max_clock_offset, all.linewidth, all.image_db, all.power_spread_db,
+                            all.beacon_db, all.sample_rate, all.antennas, all.seed,
+                            rx.carrier_offset, rx.linewidth, rx.tones, rx.gain_step_db,
+                            rx.gain_step_interval, rx.image_db, rx.dc_db, rx.full_scale_db,
+                            rx.adc_bits);
+        },
+        "One period, when a terminal sends each row of bits. The draws depend on seed and frame (0 "
+        "unless given) alone, and the periods of successive frames join into one stream.");
 }
 
 void bind_air_channel_blocks(py::module_& module)

@@ -4,18 +4,50 @@
 #include "arrays.h"
 #include <gnuradio/ura/core/code.h>
 
+namespace pybind11::detail {
+
+//! A code that C++ holds keeps its Python half alive.
+template <>
+class type_caster<gr::ura::code::sptr>
+    : public copyable_holder_caster<gr::ura::code, gr::ura::code::sptr>
+{
+public:
+    bool load(handle source, bool convert)
+    {
+        const bool is_loaded = copyable_holder_caster::load(source, convert);
+        if (is_loaded && holder) {
+            holder = std::const_pointer_cast<gr::ura::code>(holder->share());
+        }
+        return is_loaded;
+    }
+};
+
+} // namespace pybind11::detail
+
 namespace gr::ura::python {
 
 using namespace pybind11::literals;
 
+void bind_detection(py::module_& module);
 void bind_code(py::module_& module);
-void bind_chirrup(py::module_& module);
+void bind_python_code(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_air(py::module_& module);
 void bind_air_channel(py::module_& module);
-void bind_zak(py::module_& module);
-void bind_codebooks(py::module_& module);
+
+// Each scheme's folder has a bind_ function with its name.
+#define SCHEME(name) void bind_##name(py::module_& module);
+#include "schemes.inc"
+#undef SCHEME
+
+//! Gives a UserWarning, as from the line of Python that called.
+inline void warn(const std::string& text)
+{
+    if (PyErr_WarnEx(PyExc_UserWarning, text.c_str(), 1) != 0) {
+        throw py::error_already_set();
+    }
+}
 
 //! The argument that names a code object; None is refused.
 inline py::arg code_arg() { return py::arg("code").none(false); }
@@ -24,7 +56,7 @@ inline py::arg code_arg() { return py::arg("code").none(false); }
 class keyword_reader
 {
 public:
-    explicit keyword_reader(const py::kwargs& keywords) : d_rest(keywords.attr("copy")()) {}
+    explicit keyword_reader(const py::dict& keywords) : d_rest(keywords.attr("copy")()) {}
 
     template <class Field>
     void operator()(const char* name, Field& field)
@@ -39,6 +71,8 @@ public:
         }
     }
 
+    bool has_unread(const std::string& name) const { return d_rest.contains(name); }
+
     //! Raises TypeError, with this text and the name, if a keyword was not read.
     void refuse_the_rest(const std::string& text) const
     {
@@ -51,35 +85,23 @@ private:
     py::dict d_rest;
 };
 
-//! What a channel of either kind receives: `length` samples at each antenna.
-template <class Model>
-dense<sample> transmit_through(
-    const Model& model, size_t length, const py::object& bits, double ebn0_db, uint64_t frame)
-{
-    const code::sptr& code = model.waveform();
-    const bit_rows rows = bits_of(bits, code->message_bits(), true);
-    const int antennas = model.options().antennas;
-    auto y = rows_array<sample>(antennas > 1, antennas, length);
-    without_gil([&, out = y.mutable_data()] {
-        // A workspace for each call lets threads share the object.
-        Model own(code, model.options());
-        own.begin_frame(frame);
-        for (size_t row = 0; row < rows.size(); row++) {
-            own.add_user(code->encode_words(rows[row]));
-        }
-        std::ranges::copy(own.end_frame(code->noise_power(ebn0_db)), out);
-    });
-    return y;
-}
+//! `options`, with these keywords of code.decode(). It warns of one that the code ignores.
+decoder_options
+options_of(const code& code, const py::dict& keywords, decoder_options options = {});
 
-//! Decoder options by the names that code.decode() gives them. The others stay as in `options`.
-decoder_options options_of(const py::kwargs& keywords, decoder_options options = {});
+named_value to_named_value(const py::handle& object);
+py::dict to_python(const named_values& values);
+
+//! Gives every detection this attribute, which is None unless it is among its fields.
+void add_detection_field(py::module_& module, const char* name, const char* doc);
 
 //! A frame's result as a `detections` list.
 py::object to_python(frame_result&& result);
 
 //! Decodes one frame, [frame_length] or [antennas][frame_length].
-py::object
-decode_frame(const code& code, const py::object& y, decoder_options options, effort level);
+py::object decode_frame(const code& code,
+                        const py::object& y,
+                        const std::string& effort,
+                        const py::dict& keywords);
 
 } // namespace gr::ura::python

@@ -31,7 +31,7 @@ block_class<Block> with_decoder_setters(block_class<Block> block)
     block.def(
         "set_options",
         [](Block& self, const py::kwargs& keywords) {
-            self.set_options(options_of(keywords, self.options()));
+            self.set_options(options_of(self.waveform(), keywords, self.options()));
         },
         "Changes these keywords of decode(), also while it runs. The others stay as they are.");
     return block;

@@ -36,7 +36,8 @@ padding padding_of(bool pad)
     if (!pad) {
         return {};
     }
-    const py::object sizes = py::module_::import("gnuradio.ura.presets").attr("text_sizes")();
+    const py::object sizes =
+        py::module_::import("gnuradio.ura.schemes.presets").attr("text_sizes")();
     return { true, sizes.cast<decltype(padding::presets)>() };
 }
 
@@ -155,18 +156,24 @@ void bind_receivers(py::module_& module)
 
 live: the source cannot wait, so when behind, lower the effort and then drop frames.
 pad: PDUs leave without the zero bytes at their ends.
+decoder: a function of (code, y) that gives the messages, in place of the code's own decoder.
 Other keywords are those of code.decode().
 
 On "text" each message leaves as a symbol, with \xNN for each byte that is not printable.)"))
-        .def(py::init([](const code::sptr& code, const std::string& effort, int antennas,
-                         int threads, bool live, bool pad, const py::kwargs& keywords) {
-                 decoder_options options = options_of(keywords);
-                 options.antennas = antennas;
+        .def(py::init([](code::sptr code, const std::string& effort, int antennas, int threads,
+                         bool live, bool pad, const py::object& function,
+                         const py::kwargs& keywords) {
+                 if (!function.is_none()) {
+                     code = py::module_::import("gnuradio.ura.schemes")
+                                .attr("with_decoder")(code, function)
+                                .cast<code::sptr>();
+                 }
                  return gnuradio::make_block_sptr<frame_decoder>(
-                     *code, options, parse_effort(effort), threads, live, pad);
+                     *code, options_of(*code, keywords, { .antennas = antennas }),
+                     parse_effort(effort), threads, live, pad);
              }),
              code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false,
-             "pad"_a = false)
+             "pad"_a = false, "decoder"_a = py::none())
         .def("counts", [](const frame_decoder& self) {
             const auto now = self.counts();
             return py::dict("frames"_a = now.frames, "messages"_a = now.messages,

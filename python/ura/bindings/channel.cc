@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "channel_class.h"
 #include <gnuradio/ura/channel/channel.h>
 
 namespace gr::ura::python {
@@ -15,11 +15,6 @@ std::vector<channel_path> to_paths(const path_tuples& tuples)
         paths.push_back({ delay, doppler, gain });
     }
     return paths;
-}
-
-dense<sample> transmit(const channel& self, const py::object& bits, double ebn0_db, uint64_t frame)
-{
-    return transmit_through(self, self.waveform()->frame_length(), bits, ebn0_db, frame);
 }
 
 py::array_t<sample>
@@ -45,8 +40,10 @@ apply_paths(const py::object& samples, const path_tuples& paths, double sample_r
 
 void bind_channel(py::module_& module)
 {
-    py::class_<channel>(module, "channel",
-                        R"(Many users, each through a channel of its own, and noise.
+    bind_part<channel_path>(module, "_path", &channel_path::delay, &channel_path::doppler,
+                            &channel_path::gain);
+    py::class_<channel> type(module, "channel", py::dynamic_attr(),
+                             R"(Many users, each through a channel of its own, and noise.
 
 fading: "awgn" (gain 1), "rayleigh" (a gain a frame), "rayleigh_per_slot", or "normalised"
     (as "rayleigh", with each user's paths scaled to a total power of 1).
@@ -58,32 +55,39 @@ profile: "flat", "epa", "veh-a" or "etu". The paths of all but "flat" always fad
 sample_rate: of a slot's samples, in Hz.
 max_doppler: each path is shifted by this many Hz, times the cosine of a uniform angle.
 paths: (delay in s, Doppler in Hz, complex gain) for each, in place of a profile.
-delay_rolloff, doppler_rolloff: for preambles, the Zak-OTFS shaping at both ends.)")
-        .def(py::init([](code::sptr code, const std::string& fading, bool random_phase,
-                         double max_delay, double max_carrier_offset, double power_spread_db,
-                         const std::string& profile, double sample_rate, int antennas,
-                         uint64_t seed, double max_doppler, const path_tuples& paths,
-                         double delay_rolloff, double doppler_rolloff) {
-                 return channel(std::move(code), { fading,
-                                                   random_phase,
-                                                   max_delay,
-                                                   max_carrier_offset,
-                                                   power_spread_db,
-                                                   profile,
-                                                   sample_rate,
-                                                   antennas,
-                                                   seed,
-                                                   max_doppler,
-                                                   to_paths(paths),
-                                                   { delay_rolloff, doppler_rolloff } });
-             }),
-             code_arg(), "fading"_a = "awgn", "random_phase"_a = false, "max_delay"_a = 0.0,
-             "max_carrier_offset"_a = 0.0, "power_spread_db"_a = 0.0, "profile"_a = "flat",
-             "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0, "max_doppler"_a = 0.0,
-             "paths"_a = py::tuple(), "delay_rolloff"_a = 0.0, "doppler_rolloff"_a = 0.0)
-        .def("transmit", transmit, "bits"_a, "ebn0_db"_a, "frame"_a = 0,
-             "What is received when each row of bits is sent. The draws depend on seed and frame "
-             "alone.");
+delay_rolloff, doppler_rolloff: for preambles, the Zak-OTFS shaping at both ends.)");
+    type.def(
+        py::init([](code::sptr code, const std::string& fading, bool random_phase, double max_delay,
+                    double max_carrier_offset, double power_spread_db, const std::string& profile,
+                    double sample_rate, int antennas, uint64_t seed, double max_doppler,
+                    const path_tuples& paths, double delay_rolloff, double doppler_rolloff) {
+            return channel(std::move(code), { fading,
+                                              random_phase,
+                                              max_delay,
+                                              max_carrier_offset,
+                                              power_spread_db,
+                                              profile,
+                                              sample_rate,
+                                              antennas,
+                                              seed,
+                                              max_doppler,
+                                              to_paths(paths),
+                                              { delay_rolloff, doppler_rolloff } });
+        }),
+        code_arg(), "fading"_a = "awgn", "random_phase"_a = false, "max_delay"_a = 0.0,
+        "max_carrier_offset"_a = 0.0, "power_spread_db"_a = 0.0, "profile"_a = "flat",
+        "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0, "max_doppler"_a = 0.0,
+        "paths"_a = py::tuple(), "delay_rolloff"_a = 0.0, "doppler_rolloff"_a = 0.0);
+    add_channel_methods(
+        type, [](const channel& self) { return self.waveform()->frame_length(); },
+        [](channel_options& all) {
+            return std::tie(all.fading, all.random_phase, all.max_delay, all.max_carrier_offset,
+                            all.power_spread_db, all.profile, all.sample_rate, all.antennas,
+                            all.seed, all.max_doppler, all.paths, all.shaping.delay,
+                            all.shaping.doppler);
+        },
+        "What is received when each row of bits is sent. The draws depend on seed and frame (0 "
+        "unless given) alone.");
 
     module.def("apply_paths", apply_paths, "samples"_a, "paths"_a, "sample_rate"_a = 1.0,
                "A burst after paths of (delay in s, Doppler in Hz, gain). What is delayed past its "

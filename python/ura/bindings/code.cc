@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
-
-#include <gnuradio/ura/chirrup/chirrup_code.h>
+#include "python_code.h"
 #include <gnuradio/ura/coding/bits.h>
 #include <gnuradio/ura/core/decoder_pool.h>
 #include <gnuradio/ura/simd/target.h>
@@ -22,25 +20,25 @@ int antennas_of(const code& code, const py::array& y, int outer)
 }
 
 //! Each thread keeps its last decoder, which can cost more to make than a frame does to decode.
-decoder& decoder_for(const code& wanted, const decoder_options& options)
+frame_result decode_with_kept_decoder(const code& wanted,
+                                      const decoder_options& options,
+                                      std::span<const sample> frame,
+                                      effort level)
 {
-    thread_local std::shared_ptr<const code> last_code;
-    thread_local decoder_options last_options;
-    thread_local std::unique_ptr<decoder> last;
-    if (last_code.get() != &wanted || last_options != options) {
-        last = wanted.make_decoder(options);
-        last_code = wanted.shared_from_this();
-        last_options = options;
-    }
-    return *last;
-}
-
-template <class Field>
-auto preamble_field(Field preamble_fields::* field)
-{
-    return [field](const detection& self) {
-        return self.preamble ? std::optional(*self.preamble.*field) : std::nullopt;
+    struct kept {
+        std::shared_ptr<const code> waveform;
+        decoder_options options;
+        std::unique_ptr<decoder> worker;
     };
+    thread_local kept last;
+    // It is taken out while it works, since a decoder may itself call decode().
+    kept mine = std::exchange(last, {});
+    if (mine.waveform.get() != &wanted || mine.options != options) {
+        mine = { wanted.share(), options, wanted.make_decoder(options) };
+    }
+    frame_result result = mine.worker->decode(frame, level);
+    last = std::move(mine);
+    return result;
 }
 
 dense<sample> encode(const code& self, const py::object& bits)
@@ -73,7 +71,7 @@ py::list decode_batch(const code& self,
                       int threads,
                       const py::kwargs& keywords)
 {
-    decoder_options options = options_of(keywords);
+    decoder_options options = options_of(self, keywords);
     const auto level = parse_effort(effort);
     const auto array = samples_of(frames, "frames");
     options.antennas = antennas_of(self, array, 1);
@@ -83,37 +81,6 @@ py::list decode_batch(const code& self,
         results.append(to_python(std::move(each)));
     }
     return results;
-}
-
-void bind_detection(py::module_& module)
-{
-    py::class_<detection>(module, "detection", "One decoded message.")
-        .def_property_readonly(
-            "bits", [](const detection& self) { return to_array(self.bits); },
-            "The message, as 0s and 1s.")
-        .def_property_readonly(
-            "payload",
-            [](const detection& self) {
-                const auto bytes = pack_bits(self.bits);
-                return py::bytes(std::string(bytes.begin(), bytes.end()));
-            },
-            "The message as bytes: most significant bit first, zeros after the last.")
-        .def_readonly("gain", &detection::gain,
-                      "The complex gain in its first slot, at the first antenna.")
-        .def_property_readonly("root", preamble_field(&preamble_fields::root),
-                               "Of a preamble; otherwise None.")
-        .def_property_readonly("doppler", preamble_field(&preamble_fields::doppler),
-                               "Of a preamble, in Doppler bins.")
-        .def_property_readonly(
-            "ambiguous", preamble_field(&preamble_fields::ambiguous),
-            "Another delay and Doppler within the search window would look the same.")
-        .def_readonly("delay", &detection::delay, "In samples of a slot.")
-        .def_readonly("snr_db", &detection::snr_db, "Its power per sample over the noise power.")
-        .def("__repr__", [](const py::object& self) {
-            return py::
-                str("<detection {0} gain={1.gain:.3g} delay={1.delay:.2f} snr_db={1.snr_db:.1f}>")
-                    .format(self.attr("payload").attr("hex")(), self);
-        });
 }
 
 //! Each code's class has `parameters`, from which all of these follow.
@@ -142,35 +109,20 @@ void bind_value_semantics(py::class_<code, code::sptr>& base)
 
 } // namespace
 
-decoder_options options_of(const py::kwargs& keywords, decoder_options options)
+py::object decode_frame(const code& code,
+                        const py::object& y,
+                        const std::string& effort,
+                        const py::dict& keywords)
 {
-    keyword_reader read(keywords);
-    read("gain", options.gain);
-    read("max_delay", options.max_delay);
-    read("method", options.method);
-    read("max_users", options.max_users);
-    read("max_doppler", options.max_doppler);
-    read("false_alarm", options.false_alarm);
-    read("list_size", options.list_size);
-    read.refuse_the_rest("no decoder has the option ");
-    return options;
-}
-
-py::object to_python(frame_result&& result)
-{
-    return py::module_::import("gnuradio.ura.results")
-        .attr("detections")(std::move(result.detections), result.overloaded, result.capped,
-                            result.noise_power, to_array(result.slot_load),
-                            to_array(result.residual));
-}
-
-py::object
-decode_frame(const code& code, const py::object& y, decoder_options options, effort level)
-{
+    decoder_options options = options_of(code, keywords);
+    const auto level = parse_effort(effort);
     const auto frame = samples_of(y, "y");
     options.antennas = antennas_of(code, frame, 0);
-    return to_python(
-        without_gil([&] { return decoder_for(code, options).decode(view(frame), level); }));
+    return to_python(without_gil([&] {
+        // A decoder in Python is cheap to make, and must not displace one that it calls.
+        return is_in_python(code) ? code.make_decoder(options)->decode(view(frame), level)
+                                  : decode_with_kept_decoder(code, options, view(frame), level);
+    }));
 }
 
 void bind_code(py::module_& module)
@@ -180,7 +132,6 @@ void bind_code(py::module_& module)
     module.def("simd_target", simd::target, "The instruction set in use.");
     module.def("set_simd_target", simd::set_target, "name"_a,
                "Switches the whole process. Not while a decoder runs.");
-    bind_detection(module);
 
     py::class_<code, code::sptr> base(module, "code",
                                       "An immutable waveform whose frame is a row of equal slots.");
@@ -197,11 +148,22 @@ void bind_code(py::module_& module)
                                "Slots in which each user sends.")
         .def_property_readonly("delay_tolerance", &code::delay_tolerance,
                                "The max_delay that ura.receiver searches unless told otherwise.")
+        .def("default_delay", &code::default_delay, "method"_a = "list",
+             "The same for one method of decoding, which may know of no delays.")
+        .def_property_readonly("message_energy", &code::message_energy,
+                               "The mean energy of one user's frame.")
+        .def_property_readonly("takes_any_bits", &code::takes_any_bits,
+                               "Whether all bits are messages, so that it can carry text.")
+        .def_property_readonly("decoder_revision", &code::decoder_revision,
+                               "It changes with each change to what its decoders find.")
         .def("noise_power", &code::noise_power, "ebn0_db"_a,
              "N0 at which users of unit mean gain have this Eb/N0.")
         .def(
             "ebn0_db",
-            [](const code& self, double snr_db) { return snr_db + to_db(self.noise_power(0)); },
+            [](const code& self, double snr_db) {
+                return snr_db + to_db(double(self.words_per_message()) * self.slot_length() /
+                                      self.message_bits());
+            },
             "snr_db"_a, "The Eb/N0 at which a user's power per sample over N0 is this.")
         .def("random_messages", random_messages, "count"_a, "seed"_a = 0, "frame"_a = 0,
              "Rows of bits: those that message_source sends in this frame under this seed.")
@@ -212,12 +174,10 @@ void bind_code(py::module_& module)
             [](const code& self, const py::object& y, std::optional<double> gain, double max_delay,
                const std::string& effort, const std::string& method, std::optional<int> max_users,
                const py::kwargs& keywords) {
-                decoder_options options = options_of(keywords);
-                options.gain = gain;
-                options.max_delay = max_delay;
-                options.method = method;
-                options.max_users = max_users;
-                return decode_frame(self, y, options, parse_effort(effort));
+                return decode_frame(self, y, effort,
+                                    py::dict("gain"_a = gain, "max_delay"_a = max_delay,
+                                             "method"_a = method, "max_users"_a = max_users,
+                                             **keywords));
             },
             "y"_a, "gain"_a = py::none(), "max_delay"_a = 0.0, "effort"_a = "normal",
             "method"_a = "list", "max_users"_a = py::none(),
@@ -229,6 +189,7 @@ effort: "fast", "normal" or "high". Each bounds the work, whatever the input.
 method: "list" is our decoder, "paper" the published one.
 max_users: the most messages to give. Published decoders take it for the number of users.
 
+Other keywords are the code's own options. One that it ignores gives a warning.
 Samples that are not finite count as 0.)")
         .def("decode_batch", decode_batch, "frames"_a, py::kw_only(), "effort"_a = "normal",
              "threads"_a = 1,
@@ -236,55 +197,4 @@ Samples that are not finite count as 0.)")
              "keywords.");
 }
 
-void bind_chirrup(py::module_& module)
-{
-    auto chirrup = py::class_<chirrup_code, code, std::shared_ptr<chirrup_code>>(
-        module, "chirrup_code", R"(CHIRRUP: 2**r patches of 2**p slots of 2**m samples.
-
-parity_bits: for each patch, the first being 0. Default: [0], [0, 15] or [0, 10, 10, 15].
-real: chirps of 1 and -1 alone.
-crc_bits: 0 to 32; they come out of message_bits.
-scramble: makes counters and text behave as random messages do.
-parity_matrices: [parity bits, message bits so far] for each patch after the first.)");
-    chirrup.def(py::init([](int m, int p, int r, const std::optional<std::vector<int>>& parity_bits,
-                            bool real, int crc_bits, bool scramble,
-                            const std::optional<std::vector<bit_matrix>>& parity_matrices) {
-                    return chirrup_code::make(
-                        { m, p, r, parity_bits.value_or(std::vector<int>()), real, crc_bits,
-                          scramble, parity_matrices.value_or(std::vector<bit_matrix>()) });
-                }),
-                "m"_a = 8, "p"_a = 6, "r"_a = 0, "parity_bits"_a = py::none(), "real"_a = false,
-                "crc_bits"_a = 0, "scramble"_a = true, "parity_matrices"_a = py::none());
-    chirrup.def_property_readonly(
-        "parameters",
-        [](const chirrup_code& self) {
-            const chirrup_parameters& given = self.parameters();
-            py::dict all("m"_a = given.m, "p"_a = given.p, "r"_a = given.r,
-                         "parity_bits"_a = given.parity_bits, "real"_a = given.real,
-                         "crc_bits"_a = given.crc_bits, "scramble"_a = given.scramble);
-            if (!given.parity_matrices.empty()) {
-                all["parity_matrices"] = given.parity_matrices;
-            }
-            return all;
-        },
-        "The arguments that make an equal code.");
-}
-
 } // namespace gr::ura::python
-
-PYBIND11_MODULE(_native, module)
-{
-    using namespace gr::ura::python;
-    module.attr("_pybind11_abi") = PYBIND11_INTERNALS_ID;
-    // Our blocks derive from GNU Radio's, which must be registered first.
-    py::module_::import("gnuradio.gr");
-    module.attr("__version__") = URA_VERSION;
-    bind_code(module);
-    bind_chirrup(module);
-    bind_channel(module);
-    bind_blocks(module);
-    bind_air(module);
-    bind_air_channel(module);
-    bind_zak(module);
-    bind_codebooks(module);
-}

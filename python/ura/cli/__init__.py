@@ -2,15 +2,18 @@
 """The `gr_ura` command. Each subcommand is a module with `configure` and `run`."""
 
 import argparse
+import gc
 import os
 import re
+import signal
 import sys
+import warnings
 from collections.abc import Sequence
 
 from gnuradio import gr
 
 from .. import __version__
-from . import calibrate, demo, doctor, grc, prach, presets, receive, simulate, transmit
+from . import calibrate, demo, doctor, grc, plot, prach, presets, receive, simulate, transmit
 
 COMMANDS = {
     "demo": demo,
@@ -19,6 +22,7 @@ COMMANDS = {
     "calibrate": calibrate,
     "prach": prach,
     "simulate": simulate,
+    "plot": plot,
     "presets": presets,
     "grc": grc,
     "doctor": doctor,
@@ -47,7 +51,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     sys.stdout = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)
     gr.logging().set_default_level(gr.log_levels.warn)
+    warnings.formatwarning = lambda message, *_: f"gr_ura {arguments.command}: {message}\n"  # type: ignore[assignment]
     try:
+        if signal.getsignal(signal.SIGINT) == signal.SIG_DFL:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
         status: int = COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
@@ -61,4 +68,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = f"{error.filename}: {error.strerror}" if named else error  # type: ignore[union-attr]
         print(f"gr_ura {arguments.command}: {cause}", file=sys.stderr)
         return 1
+    finally:
+        # A radio closes only when it is freed. The first round lets go of our Python blocks.
+        gc.collect()
+        gc.collect()
     return status

@@ -12,10 +12,10 @@ import time
 
 from gnuradio import gr
 
-from ..message_list import read_messages
-from ..presets import as_code
+from ..link.message_list import read_messages
 from ..radios import SETUPS, advance_meter, usrp_receiver
 from ..radios.calibration import REACH
+from ..schemes.presets import as_code
 from .code_options import chosen_code
 from .common import exit_if_stuck, number, run_flowgraph, whole_number
 from .radio_options import add_radio_options, station_options, tuning_summary

@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from .._native import code
-from ..presets import from_description
+from ..schemes.presets import from_description
 
 
 def keywords(text: str) -> dict[str, Any]:
@@ -37,6 +37,8 @@ def chosen_code(arguments: argparse.Namespace) -> code | str | None:
         name: str | None = arguments.preset
         return name
     scheme, _, rest = arguments.code.strip().partition("(")
+    if rest and not rest.endswith(")"):
+        raise ValueError(f"--code: {arguments.code!r} lacks its closing bracket")
     try:
         return from_description({"scheme": scheme.strip(), **keywords(rest.removesuffix(")"))})
     except argparse.ArgumentTypeError as error:

@@ -13,7 +13,7 @@ from gnuradio import gr
 from .._native import _exit_if_stuck
 
 EFFORTS = ("fast", "normal", "high")
-MOST_ANTENNAS = 4
+MOST_ANTENNAS = 64
 # Seconds. A radio stops within two, since gr-uhd waits a second at most for each send.
 STOP_PATIENCE = 5.0
 

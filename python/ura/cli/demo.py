@@ -9,9 +9,9 @@ from gnuradio import gr
 from tqdm import tqdm
 
 from .. import _native as ura
-from ..callback_sink import callback_sink
+from ..flowgraphs.callback_sink import callback_sink
 from ..link import receiver
-from ..presets import preset
+from ..schemes.presets import preset
 from .common import EFFORTS, number, run_flowgraph, whole_number
 
 SAMPLE_RATE = 1e6

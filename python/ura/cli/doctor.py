@@ -12,9 +12,9 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from ..installation import block_folder
-from ..optional import need
 from ..radios import host
+from ..support.installation import block_folder
+from ..support.optional import need
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from .. import _native
-from ..installation import block_folder
+from ..support.installation import block_folder
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

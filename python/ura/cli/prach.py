@@ -8,7 +8,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import _native as ura
-from ..callback_sink import callback_sink
+from ..flowgraphs.callback_sink import callback_sink
 from ..link.payloads import json_line
 from ..recordings import recording, recording_source
 from .common import MOST_ANTENNAS, number, run_flowgraph
@@ -39,7 +39,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def print_preamble(pdu: Any, file: recording) -> None:
-    line = {name: round(pdu[0][name], digits) for name, digits in FIELDS.items() if name in pdu[0]}
+    line = {
+        name: round(pdu[0][name], digits) + 0 for name, digits in FIELDS.items() if name in pdu[0]
+    }
     print(json_line(line | origin(file)), flush=True)
 
 

@@ -4,7 +4,7 @@
 import argparse
 
 from .._native import air_format
-from ..presets import preset, preset_names
+from ..schemes.presets import preset, preset_names
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

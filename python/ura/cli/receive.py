@@ -9,13 +9,13 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from ..callback_sink import callback_sink
+from ..flowgraphs.callback_sink import callback_sink
 from ..link import receiver
 from ..link.payloads import json_line, to_text
-from ..presets import as_code
 from ..radios import usrp_receiver
 from ..recordings import recording, recording_sink, recording_source
 from ..recordings.pipes import STANDARD_OUTPUT
+from ..schemes.presets import as_code
 from .code_options import chosen_code
 from .common import EFFORTS, MOST_ANTENNAS, exit_if_stuck, number, run_flowgraph, whole_number
 from .file_options import add_file_options, doubt_teller, for_each_recording, origin, tuning_remark
@@ -29,6 +29,7 @@ from .radio_options import (
 
 # A file waits while this many messages are decoded and not yet printed.
 MOST_UNPRINTED = 20000
+COMMON_FIELDS = ("frame", "snr_db", "gain", "delay", "rx_time")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,11 +55,17 @@ def message_fields(pdu: Any, text: bool) -> dict[str, Any]:
         "snr_db": round(fields["snr_db"], 1),
         "delay": round(fields["delay"], 2) + 0.0,
     }
-    if "root" in fields:
-        line |= {"root": fields["root"], "doppler": round(fields["doppler"], 2) + 0.0}
+    # The code's own fields follow. A flag is shown only where it is raised.
+    for name, value in fields.items():
+        if name not in COMMON_FIELDS and value is not False:
+            line[name] = round(value, 2) + 0.0 if isinstance(value, float) else value
     if "rx_time" in fields:
         line["rx_time"] = fields["rx_time"]
     return line
+
+
+def framing_of(arguments: argparse.Namespace) -> str:
+    return "beacon" if arguments.setup == "population" else "clock"
 
 
 def decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -90,6 +97,15 @@ class printing_receiver:
         if self.printer.error:
             raise self.printer.error
 
+    def advice(self, framing: str) -> list[str]:
+        """Why whole frames may have given nothing, where the signal itself shows no fault."""
+        counts = self.receiver.counts()
+        if counts["messages"] or not counts["frames"] or self.receiver.diagnosis():
+            return []
+        if framing == "beacon":
+            return ["the beacon is heard, so the users are absent, too weak, too many or too late"]
+        return ["if terminals send, check that they have this set-up and code, and run `calibrate`"]
+
     def summary(self) -> str:
         counts = self.receiver.counts()
         text = f"{self.printer.count} messages in {counts['frames']} frames"
@@ -116,6 +132,10 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.record or arguments.duration:
             raise ValueError("--record and --duration need --device")
         return for_each_recording(arguments, lambda file: from_file(file, arguments))
+    if arguments.duration is not None and arguments.duration < 0:
+        raise ValueError(f"--duration must be 0 or more, not {arguments.duration:g}")
+    if arguments.file_rate or arguments.centre_frequency or arguments.only:
+        print("--file-rate, --centre-frequency and --only need a recording", file=sys.stderr)
     if arguments.record in STANDARD_OUTPUT:
         raise ValueError("--record needs a file or a named pipe; messages go to standard output")
     from_radio(arguments)
@@ -131,7 +151,7 @@ def from_file(file: recording, arguments: argparse.Namespace) -> None:
     antennas = arguments.antennas or min(file.channels, MOST_ANTENNAS)
     if antennas > file.channels:
         raise ValueError(f"{file.label} has {file.channels} channels, not {antennas}")
-    framing = "beacon" if arguments.setup == "population" else "clock"
+    framing = "clock" if file.fields.get("ura:framing") == "clock" else framing_of(arguments)
     block = receiver(
         code, framing=framing, antennas=antennas, sample_rate=rate, **decoder_options(arguments)
     )
@@ -154,9 +174,9 @@ def from_file(file: recording, arguments: argparse.Namespace) -> None:
         raise source.error
     counts = block.counts()
     unfinished = counts["beacons"] > counts["frames"] + counts["cut"]
-    remarks = [link.summary(), *block.diagnosis()]
+    remarks = [link.summary(), *block.diagnosis(), *link.advice(framing)]
     remarks.append(file.damage or ("it is truncated: it ends within a frame" if unfinished else ""))
-    if not counts["messages"]:
+    if not counts["messages"] or block.diagnosis():
         remarks += [file.doubt or "", tuning_remark(file, arguments.frequency) or ""]
     print(f"{file.label}: {'; '.join(filter(None, remarks))}", file=sys.stderr)
 
@@ -178,6 +198,7 @@ def from_radio(arguments: argparse.Namespace) -> None:
             antennas,
             station.frequency,
             arguments.force,
+            framing_of(arguments),
         )
         for channel in range(antennas):
             link.graph.connect((station, channel), (recorder, channel))
@@ -186,6 +207,9 @@ def from_radio(arguments: argparse.Namespace) -> None:
         link.run(arguments.duration)
     finally:
         bursts = f"; {burst_summary(station.burst_counts())}" if station.air else ""
-        print(link.summary() + bursts, file=sys.stderr)
+        print(
+            "; ".join([link.summary() + bursts, *link.advice(framing_of(arguments))]),
+            file=sys.stderr,
+        )
     if recorder and recorder.error:
         raise recorder.error

@@ -12,9 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from .._native import chirrup_code
-from ..presets import as_code
+from ..schemes.presets import as_code
+from ..studies import STUDIES, run_study
 from ..sweeps import experiment, plots, simulate, sweep_results, threshold
-from ..sweeps.studies import STUDIES, run_study
+from ..sweeps.files import table_of
+from ..sweeps.thresholds import describe_threshold
 from .code_options import add_code_options, chosen_code, keywords
 from .common import number, whole_number
 
@@ -42,6 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     what("--study", choices=STUDIES, help="--output is then a folder")
     add = parser.add_argument
     add("--users", type=value_range, metavar="RANGE")
+    add("--poisson", action="store_true", help="draw each frame's users, with --users as the mean")
     level = parser.add_mutually_exclusive_group().add_argument
     level("--ebn0", type=value_range, metavar="RANGE", help="in dB")
     level(
@@ -64,6 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--min-messages", type=whole_number(0), help="and this many messages (2000),")
     add("--max-frames", type=whole_number(1), help="or this many frames (1000)")
     add("--output", metavar="FILE", help=".csv or .json")
+    add("--table", metavar="FILE", help="also write the points as a plain CSV file")
     add("--plot", metavar="FILE", help=".png, .pdf or .svg")
     add("--force", action="store_true", help="overwrite the files instead of resuming")
     where = parser.add_mutually_exclusive_group().add_argument
@@ -76,12 +80,31 @@ def print_table(results: sweep_results) -> None:
     for row in results.rows():
         print(ROW.format(**row))
     for each in results.thresholds:
-        level = (
-            "at none of these levels"
-            if each["ebn0_db"] is None
-            else f"from Eb/N0 = {each['ebn0_db']:.2f} dB"
-        )
-        print(f"{each['users']} users meet a PUPE of {each['target']:g} {level}")
+        print(describe_threshold(each))
+
+
+def bears_name(arguments: argparse.Namespace) -> bool:
+    return Path(arguments.plot).with_suffix("") == Path(arguments.output or "-").with_suffix("")
+
+
+def is_our_table(arguments: argparse.Namespace) -> bool:
+    """Whether all its rows are among those of the results that resume, so that none is lost."""
+    table, output = Path(arguments.table), Path(arguments.output or "")
+    if not table.is_file() or not output.is_file():
+        return False
+    stored = table_of(sweep_results.load(output).rows()).splitlines()
+    return set(table.read_text(errors="replace").splitlines()) <= set(stored)
+
+
+def check_by_product(name: str, arguments: argparse.Namespace, is_ours: bool) -> None:
+    """Only a sweep that resumes may write its own plot or table again."""
+    path, output = Path(name), Path(arguments.output or "")
+    if path.resolve() == output.resolve():
+        raise ValueError(f"{name} is the --output too; give each a file of its own")
+    if not path.parent.is_dir():
+        raise ValueError(f"the folder of {name} does not exist")
+    if path.exists() and not (is_ours and output.is_file()) and not arguments.force:
+        raise FileExistsError(f"{name} exists; choose another name, or give --force")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -107,6 +130,8 @@ def run(arguments: argparse.Namespace) -> int:
             "tell_users",
             "seed",
             "plot",
+            "table",
+            "poisson",
         }:
             raise ValueError(f"a study sets its own --{min(fixed).replace('_', '-')}")
         print(run_study(arguments.study, arguments.output or ".", **how))
@@ -115,11 +140,9 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError("give --users and either --ebn0 or --snr, or give --study")
     if arguments.plot:
         plots.check_plot_path(arguments.plot)
-        plot, output = Path(arguments.plot), Path(arguments.output or "")
-        # A sweep that resumes may redraw the plot that bears its name.
-        is_ours = output.is_file() and plot.with_suffix("") == output.with_suffix("")
-        if plot.exists() and not is_ours and not arguments.force:
-            raise FileExistsError(f"{arguments.plot} exists; choose another name, or give --force")
+        check_by_product(arguments.plot, arguments, is_ours=bears_name(arguments))
+    if arguments.table:
+        check_by_product(arguments.table, arguments, is_ours=is_our_table(arguments))
     trial = experiment(
         as_code(chosen_code(arguments) or chirrup_code()),
         arguments.channel or {},
@@ -127,6 +150,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.seed or 0,
         arguments.tell_users,
         air=arguments.air,
+        poisson=arguments.poisson,
     )
     how |= {
         "users": arguments.users,
@@ -140,6 +164,8 @@ def run(arguments: argparse.Namespace) -> int:
         else threshold(trial, arguments.target, **how)
     )
     print_table(results)
+    if arguments.table:
+        results.save_table(arguments.table)
     if arguments.plot:
         plots.plot(results, arguments.plot, "ebn0_db" if arguments.snr is None else "snr_db")
     return 0

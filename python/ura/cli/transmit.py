@@ -9,10 +9,10 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native as ura
-from ..message_list import read_messages
-from ..presets import as_code
+from ..link.message_list import read_messages
 from ..radios import usrp_transmitter
 from ..recordings import WRITTEN_FORMATS, is_pipe, recording_sink
+from ..schemes.presets import as_code
 from .code_options import chosen_code
 from .common import exit_if_stuck, run_flowgraph, whole_number
 from .radio_options import (
@@ -52,6 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
             raise ValueError("a recording needs --frames of 1 or more; only a pipe can be endless")
     code = as_code(chosen_code(arguments) or "default")
     messages = read_messages(arguments.messages, code, arguments.text)
+    if repeats := len(messages) - len(set(messages)):
+        print(f"{repeats} lines repeat others; a receiver gives each message once", file=sys.stderr)
     # A terminal's stream stays open after its last burst, so that the radio can report on it.
     frames = arguments.frames if arguments.setup == "population" else 0
     graph, mapper = gr.top_block("transmit"), ura.slot_mapper(code, True)

@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from .._native import code
-from ..presets import as_code, preset, preset_names
+from ..schemes.presets import as_code, text_sizes
 
 
 def text_capacity(waveform: code | str) -> int:
@@ -15,7 +15,7 @@ def text_capacity(waveform: code | str) -> int:
 
 def preset_advice(size: int) -> str:
     """Words that name a preset whose messages hold this many bytes."""
-    capacities = {name: text_capacity(preset(name)) for name in preset_names()}
+    capacities = dict(text_sizes())
     for name, capacity in capacities.items():
         if capacity >= size:
             return f'the preset "{name}" holds {capacity}'
@@ -29,8 +29,9 @@ def to_payload(text: str, waveform: code | str = "default") -> bytes:
     if b"\0" in data:
         raise ValueError("text cannot hold a zero byte, which is the padding")
     if len(data) > capacity:
+        spaces = " with the spaces at its ends" if text != text.strip() else ""
         raise ValueError(
-            f"the text has {len(data)} bytes in UTF-8, and a message holds {capacity}; "
+            f"the text has {len(data)} bytes in UTF-8{spaces}, and a message holds {capacity}; "
             + preset_advice(len(data))
         )
     return data.ljust(as_code(waveform).payload_size, b"\0")

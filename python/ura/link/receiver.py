@@ -8,7 +8,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native as ura
-from ..presets import as_code, default_delay, preset, preset_names
+from ..schemes import as_code, preset, preset_names, with_decoder
 
 COMPLEX = gr.sizeof_gr_complex
 DECODER_PORTS = ("pdus", "frames", "text")
@@ -21,6 +21,10 @@ PRESET_NUMBERS = enum.IntEnum("preset", preset_names())  # type: ignore[misc]
 @functools.cache
 def named_presets() -> list[tuple[str, ura.code]]:
     return [(name, preset(name)) for name in preset_names()]
+
+
+def decoded_code(code: ura.code, decoder: Any) -> ura.code:
+    return code if decoder is None else with_decoder(code, decoder)
 
 
 class receiver(gr.hier_block2):
@@ -40,7 +44,8 @@ class receiver(gr.hier_block2):
         equalise: bool = True,
         **decoding: Any,
     ) -> None:
-        self._code = code = as_code(code)
+        code = as_code(code)
+        self._code = decoded_code(code, decoding.get("decoder"))
         self._max_delay, self._method = max_delay, decoding.get("method", "list")
         self.air, self.decoder = self.parts(
             code, max_delay, framing, antennas, sample_rate, equalise, **decoding
@@ -69,7 +74,8 @@ class receiver(gr.hier_block2):
         """Its two blocks, unconnected."""
         code = as_code(code)
         if max_delay is None:
-            max_delay = default_delay(code, decoding.get("method", "list"))
+            decoded = decoded_code(code, decoding.get("decoder"))
+            max_delay = decoded.default_delay(decoding.get("method", "list"))
         return (
             ura.air_receiver(code, framing, antennas, sample_rate, equalise=equalise),
             ura.frame_decoder(code, antennas=antennas, max_delay=max_delay, **decoding),
@@ -84,7 +90,7 @@ class receiver(gr.hier_block2):
             options.pop("max_delay", self._max_delay),
             options.get("method", self._method),
         )
-        max_delay = default_delay(self._code, method) if given is None else given
+        max_delay = self._code.default_delay(method) if given is None else given
         self.decoder.set_options(max_delay=max_delay, **options)
         self._max_delay, self._method = given, method
 

@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native as ura
-from ..presets import as_code
+from ..schemes.presets import as_code
 
 COMPLEX = gr.sizeof_gr_complex
 

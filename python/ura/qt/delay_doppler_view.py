@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PyQt5 import QtCore, QtGui
 
 from .._native import zak_modem, zc_preambles
-from ..python_block import kept_alive
+from ..flowgraphs.python_block import kept_alive
 from .canvas import axis, canvas, draw_axes
 
 RANGE_DB = 30

@@ -7,7 +7,7 @@ from typing import Any
 
 from PyQt5 import QtCore, QtGui
 
-from ..callback_sink import callback_sink
+from ..flowgraphs.callback_sink import callback_sink
 from .canvas import BLUE, RED, axis, canvas, draw_axes
 
 

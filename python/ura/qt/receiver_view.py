@@ -10,7 +10,7 @@ from gnuradio import gr
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 from .._native import _printable_text
-from ..python_block import kept_alive
+from ..flowgraphs.python_block import kept_alive
 from .canvas import GREEN, RED, REPAINT_MS
 
 # The messages that are kept, and the bytes shown of each; no code's payload is longer.

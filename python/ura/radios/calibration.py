@@ -12,8 +12,8 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .. import _native as ura
-from ..presets import as_code
-from ..python_block import kept_alive
+from ..flowgraphs.python_block import kept_alive
+from ..schemes.presets import as_code
 
 # Bursts are looked for this many samples either side of their time.
 REACH = 1000

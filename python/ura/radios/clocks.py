@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ..optional import need
+from ..support.optional import need
 
 REFERENCES = ("internal", "external", "gpsdo")
 # Seconds. A phase-locked loop settles well within the first; two pulses come within the second.

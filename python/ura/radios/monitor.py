@@ -6,7 +6,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from ..python_block import kept_alive
+from ..flowgraphs.python_block import kept_alive
 
 
 class burst_monitor(kept_alive, gr.basic_block):

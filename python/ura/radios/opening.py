@@ -10,7 +10,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..optional import need
+from ..support.optional import need
 from .clocks import REFERENCES, lock_to_reference
 
 # A rate that is further off than this share was not rounded to a divider, but is out of range.

@@ -8,7 +8,7 @@ from gnuradio import blocks, gr
 
 from .. import _native as ura
 from ..link.receiver import AIR_PORTS, DECODER_PORTS, receiver
-from ..presets import as_code
+from ..schemes.presets import as_code
 from .clocks import set_clocks_at_next_pulse
 from .monitor import burst_monitor
 from .opening import require_gain, usrp

@@ -8,8 +8,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..optional import need
-from ..text_files import decode_text
+from ..support.optional import need
+from ..support.text_files import decode_text
 
 # Room for a million annotations. Parsing takes several times the file's size in memory.
 MOST_METADATA_BYTES = 1 << 28
@@ -38,6 +38,8 @@ def parse_metadata(data: bytes) -> tuple[Fields, list[Fields]]:
     """The global object and the captures of a .sigmf-meta file."""
     if len(data) > MOST_METADATA_BYTES:
         raise ValueError(f"its metadata is larger than {MOST_METADATA_BYTES >> 20} MiB")
+    if not data.strip():
+        raise ValueError("its metadata is empty")
     try:
         metadata = json.loads(decode_text(data))
     except (ValueError, RecursionError) as error:

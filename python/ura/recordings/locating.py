@@ -21,7 +21,11 @@ def locate(path: Path, raw_format: str | None, wait: bool) -> dataset | archive:
     name = str(path)
     base = re.sub(r"\.sigmf-(meta|data)$", "", name)
     meta, packed = Path(base + ".sigmf-meta"), Path(base + ".sigmf")
-    if raw_format is None and name.lower().endswith(ARCHIVE_SUFFIXES):
+    if raw_format is not None and name.endswith(".sigmf-meta"):
+        path = Path(base + ".sigmf-data")
+    if name.lower().endswith(ARCHIVE_SUFFIXES):
+        if raw_format is not None:
+            raise ValueError("it is an archive, whose metadata gives the format; give none")
         return archive(path)
     if raw_format is None and (base != name or meta.exists()):
         return _pair(meta)

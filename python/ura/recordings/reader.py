@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._native import air_format, code
 from ..link.payloads import printable
-from ..presets import from_description, preset
+from ..schemes.presets import from_description, preset
 from .archives import DAMAGE, archive
 from .dataset import dataset, number
 from .datatypes import RAW_FORMATS, datatype_check, sample_type

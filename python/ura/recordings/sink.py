@@ -10,8 +10,8 @@ import pmt
 from gnuradio import gr
 
 from .._native import __version__, air_format, code
-from ..presets import as_code, describe
-from ..python_block import kept_alive
+from ..flowgraphs.python_block import kept_alive
+from ..schemes.presets import as_code, describe
 from .datatypes import RAW_FORMATS, RAW_SUFFIXES, TYPED_SUFFIXES, WRITTEN_FORMATS, sample_type
 from .pipes import is_pipe, pipe_writer
 from .writers import raw_writer, sigmf_writer
@@ -41,8 +41,9 @@ def waveform_fields(waveform: code | str, sample_rate: float) -> dict[str, Any]:
 class recording_sink(kept_alive, gr.sync_block):
     """Writes its inputs as the channels of a SigMF recording, or of an archive if `path` is .sigmf.
 
-    `code`, a code or a preset's name, is noted so that a receiver needs no flags. A pipe, "-" for
-    standard output, and a file with a raw suffix such as .ci16 or .dat get the samples alone.
+    `code`, a code or a preset's name, and the receiver's `framing` are noted, so `receive` needs
+    no flags. A pipe, "-" for standard output, and a file with a raw suffix such as .ci16 or .dat
+    get the samples alone.
     `datatype` is that of the suffix unless it is given, or else cf32.
 
     Attributes:
@@ -58,7 +59,10 @@ class recording_sink(kept_alive, gr.sync_block):
         channels: int = 1,
         frequency: float | None = None,
         overwrite: bool = False,
+        framing: str = "beacon",
     ) -> None:
+        if framing not in ("beacon", "clock"):
+            raise ValueError(f'framing must be "beacon" or "clock", not {framing!r}')
         self.check(path, sample_rate, code, datatype, channels)
         self._type = sample_type(RAW_FORMATS[written_format(Path(path), datatype)])
         gr.sync_block.__init__(self, "recording_sink", [np.complex64] * channels, None)
@@ -77,6 +81,7 @@ class recording_sink(kept_alive, gr.sync_block):
                 "core:num_channels": channels,
                 "core:recorder": f"gr-ura {__version__}",
                 **({} if code is None else waveform_fields(code, sample_rate)),
+                **({"ura:framing": framing} if code is not None and framing == "clock" else {}),
             }
             tuning = {} if frequency is None else {"core:frequency": frequency}
             self._writer = sigmf_writer(Path(path), overwrite, fields, tuning)

@@ -11,7 +11,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..python_block import kept_alive
+from ..flowgraphs.python_block import kept_alive
 from .archives import ARCHIVE_SUFFIXES
 from .dataset import number
 from .playback import Piece, playback

@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from ..optional import need
+from ..support.optional import need
 from .dataset import Fields
 
 MOST_CAPTURES = 10000
@@ -51,7 +51,7 @@ class sigmf_writer(raw_writer):
     """The metadata is written first, so that a recording which is cut off still opens."""
 
     def __init__(self, path: Path, overwrite: bool, fields: Fields, tuning: Fields) -> None:
-        if path.suffix.lower() in (".gz", ".xz", ".zip"):
+        if path.suffix.lower() in (".gz", ".xz", ".zip", ".wav"):
             raise ValueError(f"recordings are written as .sigmf-meta, .sigmf or raw, not as {path}")
         self._tuning = tuning
         self._handle: Any = need("sigmf", "SigMF recordings").SigMFFile(global_info=fields)

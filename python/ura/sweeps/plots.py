@@ -1,16 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Drawing results. Colour, marker and dash all tell curves apart, so they survive in grey print."""
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..optional import need
-from .results import sweep_results
+from ..schemes.descriptions import name_of
+from ..support.optional import need
+from .bound_curves import bound_curves
+
+if TYPE_CHECKING:
+    from .results import sweep_results
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c510a")
-MARKERS = "os^vDP<>"
+# The triangle that points down is kept for upper limits.
+MARKERS = "os^XDP<>"
 LABELS = {"ebn0_db": "Eb/N0 (dB)", "snr_db": "SNR (dB)", "users": "users", "list_size": "list size"}
+GREY = "#555555"
+DASHES = ("--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)))
 SUFFIXES = (".png", ".pdf", ".svg")
 
 Rows = Sequence[Mapping[str, Any]]
@@ -28,7 +36,9 @@ def new_figure(panels: int) -> tuple[Any, Any]:
     figure = need("matplotlib.figure", "plots").Figure(
         (5.4 * min(panels, 2), 4.8 * -(-panels // 2)), layout="constrained"
     )
-    return figure, figure.subplots(-(-panels // 2), min(panels, 2), squeeze=False).ravel()
+    return figure, [
+        figure.add_subplot(-(-panels // 2), min(panels, 2), i + 1) for i in range(panels)
+    ]
 
 
 def style_of(index: int) -> dict[str, Any]:
@@ -40,75 +50,133 @@ def style_of(index: int) -> dict[str, Any]:
     }
 
 
+def literal(text: str) -> str:
+    """Matplotlib would read dollar signs as mathematics, and hide a label that starts with _."""
+    return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
 def draw_rates(axes: Any, curves: Mapping[str, Rows], across: str) -> None:
-    """PUPE with its intervals. A point with no misses is off the scale, and is left out."""
+    """PUPE with its intervals. A point with no misses is drawn at its upper limit."""
+    has_limits = False
     for index, (label, rows) in enumerate(curves.items()):
         x, y, low, high = (
             [row[name] for row in rows if row["missed"]]
             for name in (across, "pupe", "pupe_low", "pupe_high")
         )
         bars = [[b - a for a, b in zip(*pair, strict=True)] for pair in [(low, y), (y, high)]]
-        axes.errorbar(x, y, bars, label=label, elinewidth=0.8, **style_of(index))
-    if any(row["missed"] for rows in curves.values() for row in rows):
-        axes.set_yscale("log")
-    axes.set(xlabel=LABELS[across], ylabel="share missed, with 95% intervals")
+        axes.errorbar(x, y, bars, label=literal(label), elinewidth=0.8, **style_of(index))
+        if clean := [(row[across], row["pupe_high"]) for row in rows if not row["missed"]]:
+            has_limits, colour = True, style_of(index)["color"]
+            axes.plot(*zip(*clean, strict=True), "v", color=colour, fillstyle="none")
+    if has_limits:
+        axes.plot([], [], "v", color=GREY, fillstyle="none", label="no misses: upper limit")
+    axes.set(xlabel=LABELS[across], ylabel="share missed, with 95% intervals", yscale="log")
 
 
 def draw_thresholds(axes: Any, curves: Mapping[str, Rows]) -> None:
+    """The levels with their intervals. An arrow stands for an end that is unknown."""
     for index, (label, rows) in enumerate(curves.items()):
-        met = [row for row in rows if row["ebn0_db"] is not None]
-        axes.plot(
-            [row["users"] for row in met],
-            [row["ebn0_db"] for row in met],
-            label=label,
-            **style_of(index),
-        )
-        if rows:
-            axes.set(xlabel="users", ylabel=f"Eb/N0 (dB) for a PUPE of {rows[0]['target']:g}")
+        met, style = [row for row in rows if row["ebn0_db"] is not None], style_of(index)
+        x, y = [row["users"] for row in met], [row["ebn0_db"] for row in met]
+        axes.plot(x, y, label=literal(label), **style)
+        for row in met:
+            for end, sign in (("ebn0_low", -1), ("ebn0_high", 1)):
+                is_open = row.get(end) is None
+                levels = [row["ebn0_db"], row["ebn0_db"] + sign / 2 if is_open else row[end]]
+                tip = ("v" if sign < 0 else "^") if is_open else "_"
+                look = {
+                    "color": style["color"],
+                    "linewidth": 0.8,
+                    "markersize": 4,
+                    "markevery": [1],
+                }
+                axes.plot([row["users"]] * 2, levels, marker=tip, **look)
+    targets = {row["target"] for rows in curves.values() for row in rows}
+    aim = f"a PUPE of {targets.pop():g}" if len(targets) == 1 else "the target"
+    axes.set(xlabel="users", ylabel=f"Eb/N0 (dB) for {aim}, with 95% intervals")
 
 
 def finish(
-    axes: Any, title: str = "", references: Iterable[tuple[str, Mapping[int, float]]] = ()
+    axes: Any, title: str = "", references: Iterable[tuple[str, Mapping[Any, float]]] = ()
 ) -> None:
-    for (label, values), dash in zip(references, ("--", ":", "-."), strict=False):
-        axes.plot(
-            list(values),
-            list(values.values()),
-            dash,
-            color="#555555",
-            marker="x",
-            linewidth=1,
-            label=label,
-        )
-    axes.set_title(title, fontsize=10)
+    for (label, values), dash in zip(references, itertools.cycle(DASHES)):
+        look = {"color": GREY, "linestyle": dash, "linewidth": 1, "marker": "x", "markersize": 3}
+        axes.plot(list(values), list(values.values()), label=literal(label), **look)
+    axes.set_title(literal(title), fontsize=10)
     axes.grid(color="#e3e3e3")
     axes.legend(fontsize=8, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.14))
 
 
-def plot(results: sweep_results, path: str | Path, across: str = "ebn0_db") -> None:
-    """Draws the thresholds if there are any, and otherwise a curve for each load."""
-    check_plot_path(path)
-    figure, (axes,) = new_figure(1)
-    rows = results.rows()
-    if results.thresholds:
-        targets = {each["target"] for each in results.thresholds}
-        draw_thresholds(
-            axes,
-            {
-                f"PUPE {t:g}": [each for each in results.thresholds if each["target"] == t]
-                for t in sorted(targets)
-            },
-        )
-    elif len({row["ebn0_db"] for row in rows}) == 1 < len(rows):
-        draw_rates(axes, {f"{rows[0][across]:g} dB": rows}, "users")
+def default_labels(experiments: Sequence[dict[str, Any]]) -> list[str]:
+    """Each one's scheme, and those of its settings in which the others of that scheme differ."""
+
+    def flat(settings: dict[str, Any]) -> dict[str, Any]:
+        parts = (flat(v) if isinstance(v, dict) else {k: v} for k, v in settings.items())
+        return {name: value for part in parts for name, value in part.items()}
+
+    names, labels = [name_of(each["code"]) for each in experiments], []
+    for name, own in zip(names, map(flat, experiments), strict=True):
+        peers = [flat(each) for each, its in zip(experiments, names, strict=True) if its == name]
+        apart = (f"{k}={v}" for k, v in own.items() if any(each.get(k) != v for each in peers))
+        labels.append(", ".join([name, *apart]))
+    return labels
+
+
+def curves_of(label: str, rows: Rows, by: str, is_alone: bool) -> dict[str, Rows]:
+    """A curve for each value of the column `by`."""
+    values = sorted({row[by] for row in rows})
+    form = {"users": "{:g} users", "target": "PUPE {:g}", "ebn0_db": "Eb/N0 of {:g} dB"}[by]
+    start = "" if is_alone else f"{label}, "
+    return {start + form.format(v): [row for row in rows if row[by] == v] for v in values}
+
+
+def overlay(
+    results: Sequence["sweep_results"],
+    labels: Sequence[str] | None,
+    bounds: Iterable[str],
+    across: str | None,
+    path: str | Path | None,
+    axes: Any,
+) -> Any:
+    """See sweep_results.plot."""
+    if path is not None:
+        check_plot_path(path)
+    if not all(hasattr(each, "thresholds") for each in results):
+        raise TypeError("give sweep results, one after the other, and a file as path=")
+    if labels is None:
+        labels = default_labels([each.experiment for each in results])
+    if isinstance(labels, str) or len(labels) != len(results):
+        raise ValueError(f"give a list with one label for each of the {len(results)} results")
+    if across not in (None, "ebn0_db", "snr_db", "users"):
+        raise ValueError(f'across must be "ebn0_db", "snr_db" or "users", not {across!r}')
+    tables = [each.rows() for each in results]
+    if not any(tables):
+        raise ValueError("there are no points to draw")
+    if across is None and all(each.thresholds for each in results):
+        tables, by = [each.thresholds for each in results], "target"
     else:
-        draw_rates(
-            axes,
-            {
-                f"{n} users": [row for row in rows if row["users"] == n]
-                for n in sorted({row["users"] for row in rows})
-            },
-            across,
+        has_one_level = all(
+            len({row["ebn0_db"] for row in rows}) == 1 < len(rows) for rows in tables
         )
-    finish(axes, results.experiment["code"]["scheme"])
-    figure.savefig(path, dpi=120)
+        across = across or ("users" if has_one_level else "ebn0_db")
+        by = "ebn0_db" if across == "users" else "users"
+    curves: dict[str, Rows] = {}
+    for number, (label, rows) in enumerate(zip(labels, tables, strict=True), 1):
+        name = label if labels.count(label) == 1 else f"{label} ({number})"
+        curves |= curves_of(name, rows, by, len(results) == 1)
+    references = bound_curves(bounds, results[0], [row for rows in tables for row in rows], across)
+    axes = new_figure(1)[1][0] if axes is None else axes
+    if across is None:
+        draw_thresholds(axes, curves)
+    else:
+        draw_rates(axes, curves, across)
+    finish(axes, labels[0] if len(results) == 1 else "", references.items())
+    if path is not None:
+        axes.figure.savefig(path, dpi=120)
+    return axes.figure
+
+
+def plot(results: "sweep_results", path: str | Path, across: str = "ebn0_db") -> None:
+    """Draws the thresholds if there are any, and otherwise the share missed."""
+    has_curves = len({row["ebn0_db"] for row in results.rows()}) > 1 and not results.thresholds
+    results.plot(path=path, across=across if has_curves else None)

@@ -1,55 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A sweep's points, their intervals, and the files that hold them."""
+"""All that was simulated of one experiment."""
 
 import csv
-import io
-import json
 import math
-import os
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .._native import __version__
-from ..optional import need
-from .trials import code_of, tally
+from ..schemes.descriptions import GEOMETRY, PYTHON, from_description
+from . import files, plots
+from .files import count_of, is_csv, number_of
+from .points import LOAD_COUNTS, point
+from .trials import FLAGS, tally
 
 FORMAT_VERSION = 1
-CSV_MARK = "# gr-ura sweep "
-
-
-@dataclass
-class point:
-    """The counts at one load and Eb/N0."""
-
-    users: int
-    ebn0_db: float
-    counts: tally = field(default_factory=tally)
-
-    @property
-    def pupe(self) -> float:
-        return self.counts.missed / max(1, self.users * self.counts.frames)
-
-    def interval(self) -> tuple[float, float]:
-        """PUPE's 95% interval, with frames as the independent trials (Korn and Graubard).
-
-        With no misses it bounds the share of frames that have any, as they may all come together.
-        """
-        special = need("scipy.special", "sweeps")
-        frames, share = self.counts.frames, self.pupe
-        if frames < 2 or self.users == 0:
-            return 0.0, 1.0
-        trials = float(frames)
-        if 0 < share < 1:
-            variance = (self.counts.missed_squares / self.users**2 - frames * share**2) / (
-                frames - 1
-            )
-            clustering = max(1 / self.users, variance / (share * (1 - share)))
-            trials *= (1.96 / special.stdtrit(frames - 1, 0.975)) ** 2 / clustering
-        misses = share * trials
-        low = special.betaincinv(misses, trials - misses + 1, 0.025) if share > 0 else 0
-        high = special.betaincinv(misses + 1, trials - misses, 0.975) if share < 1 else 1
-        return float(low), float(high)
+# Of the points in a file from before revisions were recorded.
+FIRST_REVISION = "1"
 
 
 @dataclass
@@ -59,41 +27,43 @@ class sweep_results:
     Attributes:
         experiment: its description.
         points: by (users, ebn0_db).
-        thresholds: the users, target and lowest ebn0_db of each search; None if nothing met it.
+        thresholds: for each search, its `users` and `target`; `ebn0_db`, the lowest level that met
+            it; and its 95% interval, `ebn0_low` to `ebn0_high`. Each is None if there was none.
+        superseded: the rows of unfinished points that a newer decoder had to begin again.
     """
 
     experiment: dict[str, Any]
     points: dict[tuple[int, float], point] = field(default_factory=dict)
     thresholds: list[dict[str, Any]] = field(default_factory=list)
+    superseded: list[dict[str, Any]] = field(default_factory=list)
 
     def at(self, users: int, ebn0_db: float) -> point:
         key = (int(users), round(float(ebn0_db), 9))
         return self.points.setdefault(key, point(*key))
 
+    def geometry(self) -> dict[str, int]:
+        """The code's message_bits, slot_length, slot_count and words_per_message."""
+        described: Any = self.experiment.get("code")
+        if isinstance(described, dict) and described.get("scheme") == PYTHON:
+            return {name: count_of(described, name) for name in GEOMETRY}
+        code = from_description(described)
+        return {name: getattr(code, name) for name in GEOMETRY}
+
+    def snr_offset(self) -> float:
+        """Eb/N0 less SNR, in dB."""
+        bits, length, _, words = self.geometry().values()
+        return 10 * math.log10(words * length / bits)
+
     def rows(self) -> list[dict[str, Any]]:
         """One dictionary for each point that has been run, as in the files."""
-        offset = code_of(self.experiment).ebn0_db(0)
-        rows = []
-        for _, each in sorted(self.points.items()):
-            if each.counts.frames:
-                low, high = each.interval()
-                rates = {
-                    "pupe": each.pupe,
-                    "pupe_low": low,
-                    "pupe_high": high,
-                    "false_per_frame": each.counts.false_outputs / each.counts.frames,
-                }
-                place = {
-                    "users": each.users,
-                    "ebn0_db": each.ebn0_db,
-                    "snr_db": round(each.ebn0_db - offset, 6) + 0.0,
-                }
-                rows.append(
-                    place
-                    | {name: float(f"{rate:.6g}") for name, rate in rates.items()}
-                    | each.counts._asdict()
-                )
-        return rows
+        offset, is_poisson = self.snr_offset(), bool(self.experiment.get("poisson"))
+        run = (each for _, each in sorted(self.points.items()) if each.counts.frames)
+        return [each.row(offset, is_poisson) for each in run]
+
+    def supersede(self, old: point) -> None:
+        """Empties a point, and keeps its counts apart."""
+        self.superseded.append(old.row(self.snr_offset(), bool(self.experiment.get("poisson"))))
+        old.counts = tally()
 
     def save(self, path: str | Path) -> None:
         """Writes JSON or CSV, by the suffix. The file is whole at every moment."""
@@ -102,50 +72,71 @@ class sweep_results:
             "gr_ura": __version__,
             "experiment": self.experiment,
             "thresholds": self.thresholds,
+            **({"superseded": self.superseded} if self.superseded else {}),
         }
-        rows, text = self.rows(), io.StringIO()
-        if is_csv(path):
-            print(CSV_MARK + json.dumps(head), file=text)
-            writer = csv.DictWriter(text, list(rows[0]) if rows else [], lineterminator="\n")
-            writer.writeheader()
-            writer.writerows(rows)
-        else:
-            print(json.dumps(head | {"points": rows}, indent=1), file=text)
-        draft = Path(f"{path}.part")
-        draft.write_text(text.getvalue(), encoding="utf-8")
-        os.replace(draft, path)
+        files.write(path, head, self.rows())
+
+    def save_table(self, path: str | Path) -> None:
+        """Writes the points as plain CSV, whose first row is the header. It cannot resume."""
+        files.write_whole(path, files.table_of(self.rows()))
+
+    def plot(
+        self,
+        *others: "sweep_results",
+        labels: Sequence[str] | None = None,
+        bounds: Iterable[str] = (),
+        across: str | None = None,
+        path: str | Path | None = None,
+        axes: Any = None,
+    ) -> Any:
+        """Draws these results and the others, and returns the Matplotlib figure.
+
+        Args:
+            labels: one for each of the results (default: what tells them apart).
+            bounds: names from ura.bounds, drawn for this code's message and frame.
+            across: "ebn0_db", "snr_db" or "users" for the share missed. By default, thresholds are
+                drawn if all have some.
+            path: a .png, .pdf or .svg file to save.
+            axes: Matplotlib's, to draw on.
+        """
+        return plots.overlay([self, *others], labels, bounds, across, path, axes)
 
     @classmethod
     def load(cls, path: str | Path) -> "sweep_results":
-        data, as_csv = Path(path).read_bytes(), is_csv(path)
+        """Opens a file of any release, also after a spreadsheet has saved it again."""
+        is_csv(path)
         try:
-            text = data.decode(json.detect_encoding(data))
-            if as_csv:
-                first, *lines = (line for line in text.splitlines() if line.strip())
-                head = json.loads(first.removeprefix(CSV_MARK)) | {"points": csv.DictReader(lines)}
-            else:
-                head = json.loads(text)
-            newer = head["format_version"] > FORMAT_VERSION
-            if not newer:
-                results = cls(
-                    dict(head["experiment"]), {}, [dict(each) for each in head["thresholds"]]
-                )
-                for row in head["points"]:
-                    counts = tally(*(int(row[name]) for name in tally._fields))
-                    if min(counts) < 0 or not math.isfinite(float(row["ebn0_db"])):
-                        raise ValueError
-                    results.at(int(row["users"]), float(row["ebn0_db"])).counts = counts
-        except (ValueError, KeyError, TypeError, csv.Error):
+            head = files.read(path)
+            if head["format_version"] <= FORMAT_VERSION:
+                return cls._from_file(head)
+        except (ValueError, csv.Error) as error:
+            raise ValueError(f"{path} is not a whole file of sweep results: {error}") from None
+        except (KeyError, TypeError, AttributeError, RecursionError):
             raise ValueError(f"{path} is not a whole file of sweep results") from None
-        if newer:
-            raise ValueError(f"{path} has a newer format than this release of gr-ura reads")
+        raise ValueError(f"{path} has a newer format than this release of gr-ura reads")
+
+    @classmethod
+    def _from_file(cls, head: dict[str, Any]) -> "sweep_results":
+        lists = ([*map(dict, each)] for each in (head["thresholds"], head.get("superseded", ())))
+        results = cls(dict(head["experiment"]), {}, *lists)
+        is_poisson = results.experiment.get("poisson")
+        names = [name for name in tally._fields if is_poisson or name not in LOAD_COUNTS]
+        for row in head["points"]:
+            if not math.isfinite(level := number_of(row, "ebn0_db")):
+                raise ValueError(f"a point's ebn0_db is {level}")
+            each = results.at(count_of(row, "users"), level)
+            counts = tally(*(count_of(row, name) for name in names))
+            if each.counts not in (tally(), counts):
+                raise ValueError(f"two points differ at {each.users} users and {level:g} dB")
+            each.counts = counts
+            if counts.missed > each.sent:
+                raise ValueError(f"a point has {counts.missed} misses in {each.sent} messages")
+            each.gr_ura = str(row.get("gr_ura") or head.get("gr_ura", "")).strip()
+            each.revision = str(row.get("revision") or "").strip()
+            if each.revision[:1].isdigit():
+                each.revision = str(count_of(row, "revision"))
+            each.revision = each.revision or FIRST_REVISION
         return results
-
-
-def is_csv(path: str | Path) -> bool:
-    if (suffix := Path(path).suffix.lower()) not in (".csv", ".json"):
-        raise ValueError(f"results are saved as .csv or .json, not as {path}")
-    return suffix == ".csv"
 
 
 def open_results(
@@ -156,10 +147,9 @@ def open_results(
         is_csv(path)
     if path is None or overwrite or not Path(path).exists():
         return sweep_results(description)
-    results = sweep_results.load(path)
-    # Only an experiment over the air says so.
-    for name, value in (description | {"air": description.get("air", False)}).items():
-        if (stored := results.experiment.get(name, False if name == "air" else None)) != value:
+    results, unset = sweep_results.load(path), dict.fromkeys(FLAGS, False)
+    for name, value in (unset | description).items():
+        if (stored := (unset | results.experiment).get(name)) != value:
             raise ValueError(
                 f"{path} holds another experiment: its {name} is {stored}, not {value}"
             )

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Running points until they are precise enough, and searching for thresholds."""
+"""Running points until they are precise enough."""
 
 import itertools
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from dataclasses import dataclass
@@ -13,10 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from ..optional import need
-from .results import open_results, point, sweep_results
+from .._native import __version__
+from ..support.optional import need
+from .points import point
+from .results import open_results, sweep_results
 from .trials import experiment, tally
-from .workers import cluster_workers, local_workers
+from .workers import KILLED, cluster_workers, local_workers
 
 SAVE_SECONDS = 1.0
 # Misses cluster, so they must also have come in this many frames.
@@ -56,10 +59,12 @@ class runner:
         # Now, since an import that Ctrl-C cuts short would fail again as the results are saved.
         need("scipy.special", "sweeps")
         self.results = open_results(self.trial.describe(), self.output, self.overwrite)
+        self._revision = self.trial.revision
+        self._check_revisions()
         self._pool = (
-            cluster_workers(self.scheduler)
+            cluster_workers(self.trial, self.scheduler)
             if self.scheduler is not None
-            else local_workers(self.workers)
+            else local_workers(self.trial, self.workers)
         )
         self._save()
         self._bar = tqdm(unit="frame", disable=not self.progress, mininterval=0.5, leave=False)
@@ -69,6 +74,23 @@ class runner:
         self._save()
         self._bar.close()
         self._pool.close()
+
+    def _check_revisions(self) -> None:
+        old = [each for each in self.results.points.values() if each.revision != self._revision]
+        if not old:
+            return
+        fact = (
+            f"{self.output} has {len(old)} points from revision {old[0].revision} of the decoder "
+            f"(gr-ura {old[0].gr_ura}), which is now at revision {self._revision}"
+        )
+        afresh = "give another file, or overwrite=True (--force)"
+        if self.trial.is_in_python:
+            raise ValueError(f"{fact}: its code has changed, so {afresh}")
+        warnings.warn(
+            f"{fact}. Those that are finished are kept, and those that need more frames begin "
+            f"again. To run them all afresh, {afresh}",
+            stacklevel=4,
+        )
 
     def _save(self) -> None:
         if self.output is not None:
@@ -91,8 +113,12 @@ class runner:
         size = self.trial.batch_frames()
         # For each open point, its batches that are not yet counted: (first, end, future).
         queues: list[tuple[point, list[tuple[int, int, Future[tally]]]]] = [
-            (each, []) for each in points
+            (each, []) for each in points if not is_done(each)
         ]
+        for each, _ in queues:
+            if each.counts.frames and each.revision != self._revision:
+                self.results.supersede(each)
+            each.gr_ura, each.revision = __version__, self._revision
         losses = 0
         while queues := [(each, queue) for each, queue in queues if not is_done(each)]:
             self._bar.set_postfix_str(f"{len(queues)} points to go", refresh=False)
@@ -106,21 +132,20 @@ class runner:
                 index = min(ready, key=lambda i: len(queues[i][1]))
                 (each, queue), first = queues[index], ends[index]
                 end = min(self.max_frames, (first // size + 1) * size)
-                running.append(
-                    self._pool.submit(self.trial.run, each.users, each.ebn0_db, first, end)
-                )
+                running.append(self._pool.submit(each.users, each.ebn0_db, first, end))
                 queue.append((first, end, running[-1]))
             if not any(queue and queue[0][2].done() for _, queue in queues):
-                wait(running, return_when=FIRST_COMPLETED)
+                # Not for ever, since a worker may join.
+                wait(running, SAVE_SECONDS, FIRST_COMPLETED)
             try:
                 for each, queue in queues:
                     while queue and queue[0][2].done() and not is_done(each):
-                        counts = queue.pop(0)[2].result()
+                        counts = self._pool.result(queue.pop(0)[2])
                         each.counts, losses = each.counts.plus(counts), 0
                         self._bar.update(counts.frames)
             except BrokenExecutor:
                 if (losses := losses + 1) > MOST_LOSSES:
-                    raise OSError("the workers keep dying; is memory short?") from None
+                    raise OSError(KILLED) from None
                 queues = [(each, []) for each, _ in queues]
             except CancelledError:
                 raise OSError("the Dask scheduler was lost") from None
@@ -161,51 +186,5 @@ def simulate(
     with runner(trial, **how) as run:
         run.complete(
             itertools.starmap(run.results.at, itertools.product(loads, levels)), run.is_precise
-        )
-        return run.results
-
-
-def threshold(
-    trial: experiment,
-    target: float,
-    users: ArrayLike,
-    ebn0_db: ArrayLike | None = None,
-    *,
-    snr_db: ArrayLike | None = None,
-    **how: Any,
-) -> sweep_results:
-    """Finds by bisection, for each load, the lowest level at which PUPE is at most `target`.
-
-    A point also ends as soon as its interval lies to one side of the target.
-    """
-    if not 0 < target < 1:
-        raise ValueError(f"target must lie between 0 and 1, not {target}")
-    loads, levels = grid_of(trial, users, ebn0_db, snr_db)
-    with runner(trial, **how) as run:
-
-        def is_clear(each: point) -> bool:
-            low, high = each.interval()
-            return run.is_precise(each) or not low <= target <= high
-
-        # The answer lies in levels[low : high + 1]; len(levels) stands for none.
-        spans = {load: [0, len(levels)] for load in loads}
-        while middles := {
-            load: (low + high) // 2 for load, (low, high) in spans.items() if low < high
-        }:
-            run.complete([run.results.at(load, levels[i]) for load, i in middles.items()], is_clear)
-            for load, i in middles.items():
-                met = run.results.at(load, levels[i]).pupe <= target
-                spans[load][met] = i if met else i + 1
-        found = [
-            {"users": load, "target": target, "ebn0_db": [*levels, None][low]}
-            for load, (low, _) in spans.items()
-        ]
-        others = [
-            each
-            for each in run.results.thresholds
-            if each["users"] not in spans or each["target"] != target
-        ]
-        run.results.thresholds = sorted(
-            others + found, key=lambda each: (each["target"], each["users"])
         )
         return run.results

@@ -1,18 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What is simulated, and the trials themselves."""
 
-import json
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _native as ura
-from ..presets import as_code, default_delay, describe, from_description
+from ..schemes import as_code, describe, scheme, with_decoder
+from ..schemes.descriptions import as_json
+from ..schemes.revisions import revision_of
+from ..support.optional import need
 
 # A batch has about this many samples: enough to hide the cost of handing it to a worker.
 BATCH_SAMPLES = 1 << 18
 MOST_BATCH_FRAMES = 500
+MOST_USERS = 10000
+#: The fields that a description leaves out unless they are set, as in released files.
+FLAGS = ("air", "poisson")
 
 
 class tally(NamedTuple):
@@ -25,6 +31,11 @@ class tally(NamedTuple):
     missed_frames: int = 0
     false_outputs: int = 0
     false_frames: int = 0
+    #: Only where the number of users varies: of that number, its square, and its product with the
+    #: misses.
+    sent: int = 0
+    sent_squares: int = 0
+    sent_missed: int = 0
 
     def plus(self, other: "tally") -> "tally":
         return tally(*(a + b for a, b in zip(self, other, strict=True)))
@@ -37,50 +48,57 @@ class experiment:
     Attributes:
         code: a code, or a preset's name.
         channel: keywords of ura.channel.
-        decoder: keywords of code.decode_batch.
+        decoder: keywords of code.decode_batch; or a function of (code, y) that gives the messages.
         tell_users: give the decoder the number of users as max_users, as the papers do.
         quantize: no link; a miss is a random vector whose word is not exhaustive search's.
         air: send on the air's samples, and include the synchroniser. `channel` then has the
             keywords of ura.air_channel, and max_delay defaults as in ura.receiver.
+        poisson: the number of users is drawn for each frame, and `users` is its mean.
     """
 
     code: ura.code | str
     channel: dict[str, Any] = field(default_factory=dict)
-    decoder: dict[str, Any] = field(default_factory=dict)
+    decoder: dict[str, Any] | Callable[..., Any] = field(default_factory=dict)
     seed: int = 0
     tell_users: bool = False
     quantize: bool = False
     air: bool = False
+    poisson: bool = False
 
     @property
     def waveform(self) -> ura.code:
         return as_code(self.code)
 
+    @property
+    def is_in_python(self) -> bool:
+        return callable(self.decoder) or isinstance(self.code, scheme)
+
+    @property
+    def revision(self) -> str:
+        """Of its decoder."""
+        own = str(self.waveform.decoder_revision)
+        if callable(self.decoder):
+            own += f"-{revision_of(self.decoder)}"
+        return f"python-{own}" if self.is_in_python else own
+
     def describe(self) -> dict[str, Any]:
-        """As JSON data. A complex number becomes its text."""
-        data = vars(self) | {"code": describe(self.waveform)}
-        if not self.air:
-            del data["air"]
-        return dict(
-            json.loads(
-                json.dumps(
-                    data,
-                    default=lambda each: (
-                        each.tolist() if isinstance(each, np.generic | np.ndarray) else str(each)
-                    ),
-                )
-            )
-        )
+        """As JSON data. A complex number becomes its text, and a function its name."""
+        data = {name: value for name, value in vars(self).items() if value or name not in FLAGS}
+        return dict(as_json(data | {"code": describe(self.waveform)}))
 
     def check(self, users: int, ebn0_db: float) -> None:
         """Raises now what a trial would raise in a worker."""
-        if not 0 <= users <= 10000:
-            raise ValueError(f"users must be from 0 to 10000, not {users}")
+        if not 0 <= users <= MOST_USERS:
+            raise ValueError(f"users must be from 0 to {MOST_USERS}, not {users}")
+        if not callable(self.decoder) and not isinstance(self.decoder, Mapping):
+            raise TypeError(f"decoder must be keywords or a function, not {self.decoder!r}")
         if not 0 <= self.seed < 2**63:
             raise ValueError(f"seed must be from 0 to 2**63 - 1, not {self.seed}")
         self.waveform.noise_power(ebn0_db)
         if self.air and self.quantize:
             raise ValueError("a quantiser sends nothing, so it cannot go over the air")
+        if self.quantize and (self.poisson or callable(self.decoder)):
+            raise ValueError("a quantiser has one user, and takes only keywords as its decoder")
         try:
             self._medium()
         except TypeError:
@@ -99,25 +117,34 @@ class experiment:
             raise ValueError(cause) from None
 
     def batch_frames(self) -> int:
-        return int(np.clip(BATCH_SAMPLES // self.waveform.frame_length, 1, MOST_BATCH_FRAMES))
+        # Released sweeps, with up to four antennas, must go on in the batches that they began with.
+        samples = self.waveform.frame_length * max(1, self.channel.get("antennas", 1) // 4)
+        return int(np.clip(BATCH_SAMPLES // samples, 1, MOST_BATCH_FRAMES))
+
+    def users_in(self, frame: int, users: int) -> int:
+        if not self.poisson:
+            return 0 if self.quantize else users
+        # The inverse of the distribution, on bits that no release of NumPy changes.
+        chance = np.random.PCG64([self.seed, frame]).random_raw() / 2**64
+        below = need("scipy.special", "sweeps").pdtr(np.arange(2 * users + 50), users)
+        return min(int(np.searchsorted(below, chance)), MOST_USERS)
 
     def run(self, users: int, ebn0_db: float, first: int, end: int) -> tally:
         """Runs the frames from `first` up to `end`."""
         code = self.waveform
         medium = self._medium()
         sent = [
-            code.random_messages(0 if self.quantize else users, self.seed, i)
-            for i in range(first, end)
+            code.random_messages(self.users_in(i, users), self.seed, i) for i in range(first, end)
         ]
         shape = (len(sent), self.channel.get("antennas", 1), code.frame_length)
         received = [medium.transmit(bits, ebn0_db, i) for i, bits in enumerate(sent, first)]
         frames = np.reshape([*map(self._synchronise, received)] if self.air else received, shape)
-        errors = (
-            self._quantize(frames[:, 0]) if self.quantize else self._decode(sent, frames, users)
-        )
+        errors = self._quantize(frames[:, 0]) if self.quantize else self._decode(sent, frames)
         missed, false = np.reshape(errors, (-1, 2)).T
         sums = (missed, missed**2, missed > 0, false, false > 0)
-        return tally(len(sent), *(int(each.sum()) for each in sums))
+        loads = np.array([len(each) for each in sent]) * self.poisson
+        more = (loads, loads**2, loads * missed)
+        return tally(len(sent), *(int(each.sum()) for each in sums + more))
 
     def _medium(self) -> ura.channel | ura.air_channel:
         kind = ura.air_channel if self.air else ura.channel
@@ -129,14 +156,28 @@ class experiment:
         frames = ura.synchronise(code, period)
         return frames[0] if len(frames) else np.zeros((*period.shape[:-1], code.frame_length), "c8")
 
-    def _decode(self, sent: Any, frames: Any, users: int) -> list[tuple[int, int]]:
-        options: dict[str, Any] = self.decoder | ({"max_users": users} if self.tell_users else {})
+    def _results(self, sent: Any, frames: Any) -> list[Any]:
+        code = self.waveform
+        options: dict[str, Any] = {}
+        if callable(self.decoder):
+            code = with_decoder(code, self.decoder)
+        else:
+            options.update(self.decoder)
         if self.air:
-            options.setdefault(
-                "max_delay", default_delay(self.waveform, options.get("method", "list"))
-            )
+            options.setdefault("max_delay", code.default_delay(options.get("method", "list")))
+        if self.tell_users:
+            options["max_users"] = len(sent[0]) if sent else 0
+        if not (self.tell_users and self.poisson and sent):
+            return code.decode_batch(frames, **options)
+        results = []
+        for bits, frame in zip(sent, frames, strict=True):
+            options["max_users"] = len(bits)
+            results += code.decode_batch([frame], **options)
+        return results
+
+    def _decode(self, sent: Any, frames: Any) -> list[tuple[int, int]]:
         errors = []
-        for bits, result in zip(sent, self.waveform.decode_batch(frames, **options), strict=True):
+        for bits, result in zip(sent, self._results(sent, frames), strict=True):
             payloads = [each.tobytes() for each in np.packbits(bits, axis=1)]
             found = {each.payload for each in result}
             errors.append(
@@ -145,13 +186,9 @@ class experiment:
         return errors
 
     def _quantize(self, vectors: Any) -> list[tuple[int, int]]:
-        book = self.waveform
-        if not isinstance(book, ura.codebook):
-            raise ValueError("only a codebook can quantize")
-        wrong = book.quantize(vectors, **self.decoder) != book.quantize(vectors, "exhaustive")
+        book: Any = self.waveform
+        if not hasattr(book, "quantize"):
+            raise ValueError(f"{book!r} has no quantize()")
+        options: Any = self.decoder
+        wrong = book.quantize(vectors, **options) != book.quantize(vectors, "exhaustive")
         return [(int(each), 0) for each in wrong.any(axis=1)]
-
-
-def code_of(description: dict[str, Any]) -> ura.code:
-    """The code of a described experiment."""
-    return from_description(description.get("code"))

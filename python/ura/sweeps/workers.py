@@ -7,18 +7,29 @@ import os
 import re
 import signal
 import threading
-from collections.abc import Callable
+import time
+import warnings
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from typing import Any
 
-from ..optional import need
+from ..support.optional import need
+from .trials import experiment, tally
 
 CONNECT_SECONDS = 5
 MOST_WORKERS = 1024
+# A cluster is asked this often how many workers it has.
+RECOUNT_SECONDS = 1.0
+KILLED = "the workers keep dying on the same frames: memory is short, or the decoder crashes"
+
+# In a local worker. It comes by the fork, so it may hold what cannot be pickled, such as a lambda.
+_trial: experiment
 
 
-def prepare_worker() -> None:
+def prepare_worker(trial: experiment) -> None:
     """Ctrl-C is the parent's to handle, and a worker ends with it however it ends."""
+    global _trial
+    _trial = trial
+    # The parent has given the warnings about options once, when it checked them.
+    warnings.filterwarnings("ignore", "the decoder of .* ignores")
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     parent = multiprocessing.parent_process()
@@ -26,10 +37,15 @@ def prepare_worker() -> None:
     threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]
 
 
+def run_in_worker(users: int, ebn0_db: float, first: int, end: int) -> tally:
+    return _trial.run(users, ebn0_db, first, end)
+
+
 class local_workers:
     """Processes on this computer. If one dies, new ones take over."""
 
-    def __init__(self, count: int | None) -> None:
+    def __init__(self, trial: experiment, count: int | None) -> None:
+        self._trial = trial
         self.count = len(os.sched_getaffinity(0)) if count is None else count
         if not 1 <= self.count <= MOST_WORKERS:
             raise ValueError(f"workers must be from 1 to {MOST_WORKERS}, not {count}")
@@ -37,14 +53,18 @@ class local_workers:
 
     def _start(self) -> ProcessPoolExecutor:
         # Forking spares users' scripts the need for a __main__ guard.
-        return ProcessPoolExecutor(self.count, multiprocessing.get_context("fork"), prepare_worker)
+        context = multiprocessing.get_context("fork")
+        return ProcessPoolExecutor(self.count, context, prepare_worker, (self._trial,))
 
-    def submit(self, job: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    def submit(self, users: int, ebn0_db: float, first: int, end: int) -> Future[tally]:
         try:
-            return self._pool.submit(job, *arguments)
+            return self._pool.submit(run_in_worker, users, ebn0_db, first, end)
         except BrokenExecutor:
             self._pool = self._start()
-            return self._pool.submit(job, *arguments)
+            return self._pool.submit(run_in_worker, users, ebn0_db, first, end)
+
+    def result(self, future: Future[tally]) -> tally:
+        return future.result()
 
     def close(self) -> None:
         processes = list((self._pool._processes or {}).values())
@@ -56,7 +76,7 @@ class local_workers:
 class cluster_workers:
     """The workers of a Dask scheduler, which itself runs lost jobs again."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, trial: experiment, address: str) -> None:
         match = re.fullmatch(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})", address)
         if not match or not 0 < int(match[1]) < 65536:
             raise ValueError(f"a scheduler's address is tcp://HOST:PORT, not {address!r}")
@@ -73,12 +93,30 @@ class cluster_workers:
         except TimeoutError:
             self._client.close()
             raise OSError(f"the Dask scheduler at {address} has no workers") from None
-        self.count = sum(self._client.nthreads().values())
+        self._trial, self._killed = trial, distributed.KilledWorker
+        self._count, self._counted_at = 1, -RECOUNT_SECONDS
         self._executor = self._client.get_executor(pure=False)
 
-    def submit(self, job: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        future: Future[Any] = self._executor.submit(job, *arguments)
+    @property
+    def count(self) -> int:
+        """Its threads now, since workers join and leave."""
+        if time.monotonic() - self._counted_at >= RECOUNT_SECONDS:
+            try:
+                self._count = max(1, sum(self._client.nthreads().values()))
+            except (OSError, RuntimeError, AttributeError):
+                raise OSError("the Dask scheduler was lost") from None
+            self._counted_at = time.monotonic()
+        return self._count
+
+    def submit(self, users: int, ebn0_db: float, first: int, end: int) -> Future[tally]:
+        future: Future[tally] = self._executor.submit(self._trial.run, users, ebn0_db, first, end)
         return future
+
+    def result(self, future: Future[tally]) -> tally:
+        try:
+            return future.result()
+        except self._killed:
+            raise OSError(KILLED) from None
 
     def close(self) -> None:
         self._client.close()

@@ -2,7 +2,7 @@
 // Decoders that throw, in running flowgraphs.
 #include <gnuradio/top_block.h>
 #include <gnuradio/ura/blocks/frame_decoder.h>
-#include <gnuradio/ura/blocks/slot_blocks.h>
+#include <gnuradio/ura/chirp/blocks.h>
 
 #include <gtest/gtest.h>
 

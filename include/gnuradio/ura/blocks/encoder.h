@@ -13,7 +13,7 @@ class encoder : public chunk_block<uint8_t, sample>
 public:
     explicit encoder(code::sptr code);
 
-    //! Messages that the code does not have. Each left as silence.
+    //! Messages that the code does not have, or on which it failed. Each left as silence.
     uint64_t dropped() const { return d_dropped.count(); }
 
 private:

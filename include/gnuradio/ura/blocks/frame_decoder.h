@@ -42,6 +42,7 @@ public:
                   bool pad = false);
 
     void set_effort(effort level) { d_effort = level; }
+    const code& waveform() const { return d_pool.waveform(); }
     decoder_options options() const { return d_pool.options(); }
     void set_options(const decoder_options& options) { d_pool.set_options(options); }
     counters counts() const;

@@ -65,7 +65,7 @@ private:
         sample amplitude;
         //! Of the user at hand.
         double doppler = 0;
-        std::array<sample, max_antennas> gains{};
+        std::vector<sample> gains{};
     };
 
     void draw_gains();

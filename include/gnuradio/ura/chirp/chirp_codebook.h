@@ -30,6 +30,10 @@ public:
         d_family.synthesize(d_family.chirp_of(id), word);
     }
     std::unique_ptr<word_search> make_search(const decoder_options& options) const override;
+    bool has_list_size(std::string_view method) const override
+    {
+        return method != "chirpra" && method != "exhaustive";
+    }
 
     const chirp_family* free_family() const override
     {

@@ -44,6 +44,15 @@ public:
     int message_bits() const final;
     int slot_count() const final { return 1; }
     int words_per_message() const final { return 1; }
+    int decoder_revision() const override { return 2; }
+    bool takes_option(std::string_view name, const decoder_options& options) const final
+    {
+        return name == "list_size" ? has_list_size(options.method)
+                                   : name == "false_alarm" || code::takes_option(name, options);
+    }
+
+    //! Whether this method's search has a width, which the option "list_size" sets.
+    virtual bool has_list_size(std::string_view /*method*/) const { return false; }
 
     virtual word_id size() const = 0;
     //! Writes a split vector of unit mean power.

@@ -42,6 +42,11 @@ public:
     int slot_length() const override { return d_format.slot_length(); }
     int slot_count() const override { return patch_count() * d_format.slot_count(); }
     int words_per_message() const override { return 2 * patch_count(); }
+    int decoder_revision() const override { return 2; }
+    bool takes_option(std::string_view name, const decoder_options& options) const override
+    {
+        return name == "gain" ? options.max_delay == 0 : code::takes_option(name, options);
+    }
 
     int patch_count() const { return 1 << d_parameters.r; }
     //! As given, with parity_bits filled in.

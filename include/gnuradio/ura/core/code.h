@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ura/core/options.h>
 #include <gnuradio/ura/core/random.h>
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -14,43 +16,12 @@ namespace gr::ura {
 enum class effort : uint8_t { fast, normal, high };
 
 effort parse_effort(std::string_view name);
-std::string effort_name(effort level);
 
 //! Decoders search this many samples beyond their range of delays, for users who are a little off.
 inline constexpr double delay_margin = 0.45;
 
 //! The delays that a threshold must count as hypotheses. About four a sample can be told apart.
 constexpr double distinct_delays(double max_delay) { return 1 + 4 * max_delay; }
-
-//! All that a decoder is told besides the samples.
-struct decoder_options {
-    //! The amplitude of every user. Without it each has an unknown complex gain.
-    std::optional<double> gain{};
-    //! The longest delay, in samples of a slot.
-    double max_delay = 0;
-    //! "list" is our decoder, "paper" the published one.
-    std::string method = "list";
-    int antennas = 1;
-    //! The most messages to give. The published decoders take it for the number of users.
-    std::optional<int> max_users{};
-    //! For preambles: the largest Doppler shift, in cycles a slot.
-    double max_doppler = 1;
-    //! For codes of one slot: the chance that pure noise yields any message.
-    double false_alarm = 1e-3;
-
-    //! The width of a search that has one, in place of the effort's.
-    std::optional<int> list_size{};
-
-    bool operator==(const decoder_options&) const = default;
-};
-
-struct preamble_fields {
-    int root;
-    //! In cycles a slot.
-    float doppler;
-    //! Another delay and Doppler shift within the search window give the same samples.
-    bool ambiguous;
-};
 
 //! One decoded message.
 struct detection {
@@ -61,7 +32,8 @@ struct detection {
     float delay = 0;
     //! The user's power per sample over the noise power, averaged over antennas.
     float snr_db = 0;
-    std::optional<preamble_fields> preamble{};
+    //! What only this code reports. They appear in PDUs and as attributes in Python.
+    named_values fields{};
 };
 
 //! Keeps one of each message, and at most the strongest `most`, in the order of their bits.
@@ -78,7 +50,7 @@ struct frame_result {
     double noise_power = 0;
     //! The number of words found in each slot.
     std::vector<uint16_t> slot_load;
-    //! For codebooks: what is left of the slot at the first antenna.
+    //! What is left at the first antenna, from a decoder that keeps it.
     std::vector<sample> residual;
 };
 
@@ -124,10 +96,25 @@ public:
     //! The max_delay that a receiver searches unless it is told otherwise.
     virtual double delay_tolerance() const { return slot_length() / 16.0; }
 
+    //! The same for one method of decoding, which may know of no delays.
+    virtual double default_delay(std::string_view /*method*/) const { return delay_tolerance(); }
+
+    //! Whether the decoder for these options reads the one with this name.
+    virtual bool takes_option(std::string_view name, const decoder_options& /*options*/) const
+    {
+        return name == "max_delay" || name == "method" || name == "max_users";
+    }
+
+    //! It rises with each change to what its decoders find, so that sweeps never mix two.
+    virtual int decoder_revision() const { return 1; }
+
+    //! Whether all bits are messages, so that it can carry text.
+    virtual bool takes_any_bits() const { return true; }
+
     int frame_length() const { return slot_length() * slot_count(); }
 
-    //! The energy of one user's frame. A word has unit mean power.
-    double message_energy() const { return double(words_per_message()) * slot_length(); }
+    //! The mean energy of one user's frame.
+    virtual double message_energy() const { return double(words_per_message()) * slot_length(); }
 
     //! N0 at which users of unit mean power gain have this Eb/N0.
     double noise_power(double ebn0_db) const;
@@ -143,6 +130,12 @@ public:
     std::vector<sample> encode(std::span<const uint8_t> bits) const;
 
     std::unique_ptr<decoder> make_decoder(const decoder_options& options) const;
+
+    //! A pointer that keeps all of it alive, also a part that lives in an interpreter.
+    virtual std::shared_ptr<const code> share() const { return shared_from_this(); }
+
+    //! Runs `wait`, which waits for its decoders on other threads, holding no lock that they need.
+    virtual void wait_for_decoders(const std::function<void()>& wait) const { wait(); }
 
 private:
     // Both are called with checked arguments.

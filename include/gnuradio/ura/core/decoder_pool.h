@@ -27,6 +27,7 @@ public:
     decoder_pool(const decoder_pool&) = delete;
     decoder_pool& operator=(const decoder_pool&) = delete;
 
+    const code& waveform() const { return *d_code; }
     decoder_options options() const;
     //! They hold for each frame whose decoding has not begun. The antennas cannot change.
     void set_options(const decoder_options& options);

@@ -16,7 +16,7 @@ using bit_vector = std::vector<uint8_t>;
 inline constexpr double two_pi = 2 * std::numbers::pi;
 
 //! Receive antennas that any decoder or channel takes.
-inline constexpr int max_antennas = 4;
+inline constexpr int max_antennas = 64;
 
 //! exp(2 pi i turns).
 inline sample phasor(double turns) { return sample(std::polar(1.0, two_pi * turns)); }

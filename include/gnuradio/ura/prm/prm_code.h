@@ -41,6 +41,11 @@ public:
     int slot_length() const override { return d_book->slot_length(); }
     int slot_count() const override { return 1 << d_parameters.p; }
     int words_per_message() const override { return 1 << d_parameters.r; }
+    int decoder_revision() const override { return 2; }
+    double default_delay(std::string_view method) const override
+    {
+        return method == "paper" ? 0 : delay_tolerance();
+    }
 
     const prm_parameters& parameters() const { return d_parameters; }
     const prm_codebook& book() const { return *d_book; }

@@ -31,6 +31,7 @@ public:
     word_id size() const override { return word_id(d_blocks) << d_m; }
     void synthesize(word_id id, float* word) const override;
     std::unique_ptr<word_search> make_search(const decoder_options& options) const override;
+    bool has_list_size(std::string_view method) const override { return method == "paper"; }
 
     int m() const { return d_m; }
     const std::vector<int>& ranks() const { return d_ranks; }

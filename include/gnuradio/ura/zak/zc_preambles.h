@@ -12,6 +12,9 @@ namespace gr::ura {
 /*!
  * \brief Zadoff-Chu preambles of length M N, as a code: a frame is one slot in the time domain, and
  * a message is its root, in 16 bits.
+ *
+ * A detection has the fields "root"; "doppler", in cycles a slot; and "ambiguous", which says that
+ * another delay and Doppler shift within the search window give the same samples.
  */
 class zc_preambles : public code
 {
@@ -25,6 +28,13 @@ public:
     //! Each bin of delay adds to the search. Six hold Veh-A twice over at the paper's rate.
     double delay_tolerance() const override { return std::min(6, d_grid.delay_bins - 1); }
     bool is_time_domain() const override { return true; }
+    bool takes_any_bits() const override { return false; }
+    int decoder_revision() const override { return 2; }
+    //! "max_doppler" is the largest Doppler shift, in cycles a slot.
+    bool takes_option(std::string_view name, const decoder_options& options) const override
+    {
+        return name == "max_doppler" || name == "false_alarm" || code::takes_option(name, options);
+    }
 
     const zak_grid& grid() const { return d_grid; }
     //! Those that share no factor with the length.

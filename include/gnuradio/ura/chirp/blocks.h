@@ -16,6 +16,7 @@ public:
     slot_decoder(const codebook& book, const decoder_options& options, effort level);
 
     void set_effort(effort level) { d_level = level; }
+    const code& waveform() const { return *d_book; }
     decoder_options options() const { return d_changes.options(); }
     void set_options(const decoder_options& options);
 

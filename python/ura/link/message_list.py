@@ -5,9 +5,9 @@ import re
 import sys
 from pathlib import Path
 
-from ._native import code, message_source
-from .link.payloads import preset_advice, to_payload
-from .text_files import decode_text
+from .._native import code, message_source
+from ..support.text_files import decode_text
+from .payloads import preset_advice, to_payload
 
 MOST_MESSAGES = 10000
 MOST_BYTES = 1 << 24

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
-#include <gnuradio/ura/blocks/slot_blocks.h>
+#include <gnuradio/ura/chirp/blocks.h>
 #include <gnuradio/ura/chirp/chirp_codebook.h>
-#include <gnuradio/ura/prm/prm_code.h>
 #include <gnuradio/ura/simd/generalized_hadamard.h>
-
-#include <numeric>
 
 namespace gr::ura::python {
 
@@ -33,8 +30,10 @@ dense<uint8_t> quantize(const book_pointer& self,
     const auto vectors = vectors_of(z, "z", self->slot_length());
     const size_t n = self->slot_length();
     auto bits = rows_array<uint8_t>(vectors.ndim() == 2, vectors.size() / n, self->message_bits());
+    const decoder_options options =
+        options_of(*self, py::dict("method"_a = method, "list_size"_a = list_size));
     without_gil([&, out = bits.mutable_data()] {
-        quantizer nearest(self, { .method = method, .list_size = list_size }, parse_effort(effort));
+        quantizer nearest(self, options, parse_effort(effort));
         for (size_t row = 0; row < vectors.size() / n; row++) {
             std::ranges::copy(nearest.quantize(view(vectors).subspan(row * n, n)),
                               out + row * self->message_bits());
@@ -101,13 +100,11 @@ void bind_codebook(py::module_& module)
                const std::string& method, const std::string& effort, double false_alarm,
                std::optional<int> list_size, double max_delay) {
                 require_direction(view(vectors_of(y, "y", self.slot_length())));
-                return decode_frame(self, y,
-                                    { .max_delay = max_delay,
-                                      .method = method,
-                                      .max_users = max_users,
-                                      .false_alarm = false_alarm,
-                                      .list_size = list_size },
-                                    parse_effort(effort));
+                return decode_frame(self, y, effort,
+                                    py::dict("max_delay"_a = max_delay, "method"_a = method,
+                                             "max_users"_a = max_users,
+                                             "false_alarm"_a = false_alarm,
+                                             "list_size"_a = list_size));
             },
             "y"_a, "max_users"_a = py::none(), "method"_a = "list", "effort"_a = "normal",
             "false_alarm"_a = 1e-3, "list_size"_a = py::none(), "max_delay"_a = 0.0,
@@ -126,7 +123,7 @@ max_delay: the longest delay, in samples; at most an eighth of the slot.)")
     const auto with_options = [](auto make) {
         return py::init([make](const book_pointer& book, const std::string& effort,
                                const py::kwargs& keywords) {
-            return make(book, options_of(keywords), parse_effort(effort));
+            return make(book, options_of(*book, keywords), parse_effort(effort));
         });
     };
     with_decoder_setters(
@@ -150,7 +147,7 @@ max_delay: the longest delay, in samples; at most an eighth of the slot.)")
         .def("dropped", &grassmannian_quantizer::dropped, "Vectors that were zero or not finite.");
 }
 
-void bind_chirps(py::module_& module)
+void bind_chirp_codebook(py::module_& module)
 {
     module.def("generalized_hadamard", generalized_hadamard, "x"_a,
                "A DFT along each prime digit of the index, smallest prime most significant. It "
@@ -197,76 +194,12 @@ Its methods are "list", "chirpra" and "exhaustive", and for binary chirps the qu
             "The largest correlation between two words, or None where that would take too long.");
 }
 
-void bind_prm(py::module_& module)
-{
-    py::class_<prm_codebook, codebook, std::shared_ptr<prm_codebook>>(
-        module, "prm_codebook",
-        R"(Patterned Reed-Muller words of 2**m samples, of any set of ranks (default: all).
-
-Its methods are "list", "exhaustive" and "paper": the projective detector, with list_size as its L.)")
-        .def(py::init([](int m, std::optional<std::vector<int>> ranks) {
-                 std::vector<int> all(std::clamp(m, 1, max_index_bits));
-                 std::iota(all.begin(), all.end(), 1);
-                 return prm_codebook::make(m, ranks.value_or(all));
-             }),
-             "m"_a = 7, "ranks"_a = py::none())
-        .def_property_readonly(
-            "parameters",
-            [](const prm_codebook& self) {
-                return py::dict("m"_a = self.m(), "ranks"_a = self.ranks());
-            },
-            "The arguments that make an equal code.");
-
-    py::class_<prm_code, code, std::shared_ptr<prm_code>>(
-        module, "prm_code",
-        R"(Patterned Reed-Muller access: 2**p slots of 2**m samples, of which each user takes 2**r.
-
-ranks: of the codebook (default: [m]).
-prefix_bits: of the message, which choose the slot pattern and are sent in every word.
-symbol_bits: of the outer code, "reed-solomon" or "t-tree".
-t: the symbols that the t-tree decoder may miss.
-crc_bits: sent beside the message_bits.)")
-        .def(py::init([](int message_bits, int m, int p, int r,
-                         const std::optional<std::vector<int>>& ranks, int prefix_bits,
-                         int symbol_bits, const std::string& outer, int t, int crc_bits) {
-                 return prm_code::make({ message_bits, m, p, r, ranks.value_or(std::vector{ m }),
-                                         prefix_bits, symbol_bits, outer, t, crc_bits });
-             }),
-             "message_bits"_a = 100, "m"_a = 7, "p"_a = 8, "r"_a = 5, "ranks"_a = py::none(),
-             "prefix_bits"_a = 11, "symbol_bits"_a = 7, "outer"_a = "reed-solomon", "t"_a = 12,
-             "crc_bits"_a = 16)
-        .def_property_readonly(
-            "parameters",
-            [](const prm_code& self) {
-                const prm_parameters& given = self.parameters();
-                return py::dict("message_bits"_a = given.message_bits, "m"_a = given.m,
-                                "p"_a = given.p, "r"_a = given.r, "ranks"_a = given.ranks,
-                                "prefix_bits"_a = given.prefix_bits,
-                                "symbol_bits"_a = given.symbol_bits, "outer"_a = given.outer,
-                                "t"_a = given.t, "crc_bits"_a = given.crc_bits);
-            },
-            "The arguments that make an equal code.")
-        .def_property_readonly(
-            "slot_patterns",
-            [](const prm_code& self) {
-                auto slots =
-                    rows_array<uint32_t>(true, self.pool().size(), self.words_per_message());
-                for (int i = 0; i < slots.size(); i++) {
-                    slots.mutable_data()[i] = self.pool().slot(i / self.words_per_message(),
-                                                               i % self.words_per_message());
-                }
-                return slots;
-            },
-            "The pool, as rows of slots. A prefix takes the row of its remainder.");
-}
-
 } // namespace
 
-void bind_codebooks(py::module_& module)
+void bind_chirp(py::module_& module)
 {
     bind_codebook(module);
-    bind_chirps(module);
-    bind_prm(module);
+    bind_chirp_codebook(module);
 }
 
 } // namespace gr::ura::python

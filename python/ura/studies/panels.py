@@ -1,18 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each paper's experiment, with its decoder and ours side by side, and our own."""
+"""What each study simulates."""
 
-import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .._native import chirp_codebook, chirrup_code, code, prm_codebook
-from . import plots
-from .running import simulate, threshold
-from .trials import experiment
+from ..schemes import slotted_aloha
+from ..sweeps import experiment
 
 
 @dataclass
@@ -28,6 +25,8 @@ class panel:
     target: float | None = None
     max_frames: int = 1000
     references: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    #: Names from ura.bounds, drawn for the first curve's message and frame.
+    bounds: tuple[str, ...] = ()
 
 
 def chirrup() -> list[panel]:
@@ -40,9 +39,8 @@ def chirrup() -> list[panel]:
         }
 
     authors = {"Calderbank and Thompson's MATLAB, whole dB": {50: 6.0, 100: 6.0, 150: 8.0}}
-    bounds = {
-        "CCS-AMP (Amalladinne et al.), 30,000 real uses": {50: 2.2, 100: 2.5, 200: 3.8, 300: 5.1},
-        "Polyanskiy's bound, 30,000 real uses": {50: 0.3, 100: 0.35, 200: 0.7, 300: 1.7},
+    published = {
+        "CCS-AMP as published, 30,000 real uses": {50: 2.15, 100: 2.47, 150: 3.25},
     }
     levels = np.arange(0, 15.6, 0.25)
     return [
@@ -52,8 +50,9 @@ def chirrup() -> list[panel]:
             [50, 100, 150, 200, 300, 400, 500],
             levels,
             target=0.05,
-            max_frames=40,
+            max_frames=200,
             references=authors,
+            bounds=("gaussian",),
         ),
         panel(
             "100 bits: m=9, p=4, r=1",
@@ -61,8 +60,9 @@ def chirrup() -> list[panel]:
             [25, 50, 100, 150],
             levels,
             target=0.05,
-            max_frames=40,
-            references=bounds,
+            max_frames=200,
+            references=published,
+            bounds=("gaussian", "gaussian_converse"),
         ),
     ]
 
@@ -82,7 +82,7 @@ def channels() -> list[panel]:
     }
     spreads = {f"{spread} dB of spread": trial(power_spread_db=spread) for spread in (10, 20, 40)}
     antennas = {
-        name: trial(each.decoder["max_delay"], **each.channel | {"antennas": 4})
+        name: replace(each, channel=each.channel | {"antennas": 4})
         for name, each in profiles.items()
     }
     return [
@@ -90,6 +90,32 @@ def channels() -> list[panel]:
         panel("300 users", profiles, 300, [17, 22], max_frames=8),
         panel("100 users, four antennas", antennas, 100, [2, 5, 8], max_frames=20),
         panel("100 users, near and far", spreads, 100, [17, 24, 31, 38], max_frames=20),
+    ]
+
+
+def antennas() -> list[panel]:
+    def plot(count: int, levels: list[float]) -> panel:
+        channel = {"fading": "rayleigh", "random_phase": True, "max_delay": 16, "antennas": count}
+        ours = experiment(chirrup_code(), channel, {"max_delay": 16, "effort": "high"})
+        title = f"100 users, {count} antennas"
+        return panel(
+            title, {"CHIRRUP": ours}, 100, levels, max_frames=20, bounds=("rayleigh_converse",)
+        )
+
+    return [plot(8, [-0.5, 0.5, 1.5]), plot(32, [-4.5, -3.5, -2.5])]
+
+
+def aloha() -> list[panel]:
+    # Both send 49 bits, in 16,384 and 16,380 samples.
+    curves = {
+        "CHIRRUP": experiment(chirrup_code(), {"fading": "rayleigh"}),
+        "slotted ALOHA": experiment(slotted_aloha(49, 390), {"fading": "rayleigh"}),
+    }
+    curves = {name: replace(each, poisson=True) for name, each in curves.items()}
+    levels, converse = [10, 15, 20, 25, 30], ("rayleigh_converse",)
+    return [
+        panel(f"{users} users on average", curves, users, levels, max_frames=200, bounds=converse)
+        for users in (10, 100)
     ]
 
 
@@ -230,84 +256,38 @@ def prm() -> list[panel]:
         return experiment(name, {"fading": "rayleigh_per_slot"}, decoder)
 
     published = {
-        "Reed-Solomon scheme of Andreev, Rybin and Frolov": {
+        "Andreev, Rybin and Frolov, as published: another scheme and frame": {
             50: 10.0,
             100: 13.8,
             150: 17.0,
             200: 21.5,
         }
     }
-    ours = {"prm": trial("prm", effort="high"), "prm-tree": trial("prm-tree")}
-    papers = {name: trial(name) for name in ("prm-paper-rs", "prm-paper-tree1", "prm-paper-tree3")}
+    ours = {name: trial(name, effort="high") for name in ("prm", "prm-patterned")}
+    names = ("prm-paper-rs", "prm-paper-tree1", "prm-paper-tree3", "prm-tree")
+    papers = {name: trial(name) for name in names}
     papers["prm-paper-rs, published decoder"] = trial("prm-paper-rs", method="paper")
-    levels = np.arange(7, 22.5, 0.5)
     return [
         panel(
             "Our presets",
             ours,
-            [50, 100, 200, 250, 300, 350],
-            levels,
+            [50, 100, 200, 250],
+            np.arange(7, 22.6, 0.25),
             target=0.1,
-            max_frames=8,
+            max_frames=150,
             references=published,
         ),
         panel(
-            "The paper's presets",
+            "The paper's presets and prm-tree, 25 users",
             papers,
-            [10, 25, 50, 100],
-            np.arange(7, 38),
-            target=0.1,
-            max_frames=8,
-            references=published,
+            25,
+            [15, 20, 25, 30],
+            max_frames=20,
         ),
     ]
 
 
 STUDIES: dict[str, Callable[[], list[panel]]] = {
     each.__name__: each
-    for each in (chirrup, channels, radios, preambles, chirpra, quantisation, prm)
+    for each in (chirrup, channels, antennas, aloha, radios, preambles, chirpra, quantisation, prm)
 }
-
-
-def rows_of(
-    plot: panel, label: str, trial: experiment, folder: Path, how: dict[str, Any]
-) -> list[dict[str, Any]]:
-    size = trial.decoder.get("list_size")
-    name = re.sub(r"\W+", "-", f"{plot.title} {label} {size or ''}".lower()).strip("-")
-    level = "snr_db" if plot.across == "snr_db" else "ebn0_db"
-    options = {
-        "max_frames": plot.max_frames,
-        level: plot.levels,
-        "output": folder / f"{name}.json",
-    } | how
-    if plot.target is not None:
-        return threshold(trial, plot.target, plot.users, **options).thresholds
-    return [row | {"list_size": size} for row in simulate(trial, plot.users, **options).rows()]
-
-
-def run_study(name: str, folder: str | Path, **how: Any) -> Path:
-    """Runs or resumes a study, with a results file for each curve, and returns its plot's path."""
-    if name not in STUDIES:
-        raise ValueError(f"no study is called {name!r}; there are {', '.join(STUDIES)}")
-    panels, folder = STUDIES[name](), Path(folder)
-    picture = folder / f"{name}.png"
-    if picture.exists() and not (folder / name).exists() and not how.get("overwrite"):
-        raise FileExistsError(f"{picture} exists, and is not this study's")
-    figure, all_axes = plots.new_figure(len(panels))
-    (folder / name).mkdir(parents=True, exist_ok=True)
-    for plot, axes in zip(panels, all_axes, strict=True):
-        curves = {
-            label: [
-                row
-                for trial in (trials if isinstance(trials, list) else [trials])
-                for row in rows_of(plot, label, trial, folder / name, how)
-            ]
-            for label, trials in plot.curves.items()
-        }
-        if plot.target is None:
-            plots.draw_rates(axes, curves, plot.across)
-        else:
-            plots.draw_thresholds(axes, curves)
-        plots.finish(axes, plot.title, plot.references.items())
-    figure.savefig(picture, dpi=100)
-    return picture

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
-#include <gnuradio/ura/blocks/zak_blocks.h>
+#include <gnuradio/ura/zak/blocks.h>
 #include <gnuradio/ura/zak/zc_preambles.h>
 
 namespace gr::ura::python {
@@ -89,6 +89,10 @@ void bind_modem(py::module_& module)
 
 void bind_preambles(py::module_& module)
 {
+    add_detection_field(module, "root", "Of a preamble; otherwise None.");
+    add_detection_field(module, "doppler", "Of a preamble, in Doppler bins.");
+    add_detection_field(module, "ambiguous",
+                        "Another delay and Doppler within the search window would look the same.");
     py::class_<zc_preambles, code, std::shared_ptr<zc_preambles>>(
         module, "zc_preambles",
         "Zadoff-Chu preambles of length delay_bins x doppler_bins. A message is a root, in 16 "
@@ -128,13 +132,11 @@ void bind_preambles(py::module_& module)
             [](const zc_preambles& self, const py::object& y, double max_delay, double max_doppler,
                std::optional<int> max_users, double false_alarm, const std::string& method,
                const std::string& effort) {
-                return decode_frame(self, y,
-                                    { .max_delay = max_delay,
-                                      .method = method,
-                                      .max_users = max_users,
-                                      .max_doppler = max_doppler,
-                                      .false_alarm = false_alarm },
-                                    parse_effort(effort));
+                return decode_frame(self, y, effort,
+                                    py::dict("max_delay"_a = max_delay, "method"_a = method,
+                                             "max_users"_a = max_users,
+                                             "max_doppler"_a = max_doppler,
+                                             "false_alarm"_a = false_alarm));
             },
             "y"_a, "max_delay"_a = 2.4, "max_doppler"_a = 1.0, "max_users"_a = py::none(),
             "false_alarm"_a = 1e-3, "method"_a = "list", "effort"_a = "normal",

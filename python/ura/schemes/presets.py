@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Named codes, and how a code is written down in recordings and results."""
+"""Named codes."""
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
-from . import _native
-from ._native import chirrup_code, code, prm_code, zc_preambles
+from .._native import chirrup_code, code, prm_code, zc_preambles
+
+# Released programs import these two from here.
+from .descriptions import describe as describe, from_description as from_description
 
 # Recordings name these, so a name never changes its meaning.
 _PRESETS: dict[str, Callable[[], code]] = {
@@ -23,7 +24,6 @@ _PRESETS: dict[str, Callable[[], code]] = {
     "prm-paper-tree1": lambda: prm_code(100, 7, 8, 5, [3], 8, 10, "t-tree", t=1),
     "prm-paper-tree3": lambda: prm_code(100, 7, 8, 6, [2], 6, 8, "t-tree", t=3),
 }
-_SCHEMES = ("chirrup_code", "zc_preambles", "prm_code", "chirp_codebook", "prm_codebook")
 
 
 def preset_names() -> list[str]:
@@ -42,40 +42,13 @@ def preset(name: str = "default") -> code:
 def text_sizes() -> list[tuple[str, int]]:
     """Each preset that takes any bytes, and how many whole ones its messages carry."""
     codes = {name: preset(name) for name in _PRESETS}
-    return [
-        (name, each.message_bits // 8)
-        for name, each in codes.items()
-        if not isinstance(each, zc_preambles)
-    ]
+    return [(name, each.message_bits // 8) for name, each in codes.items() if each.takes_any_bits]
 
 
 def as_code(code_or_name: code | str) -> code:
     return preset(code_or_name) if isinstance(code_or_name, str) else code_or_name
 
 
-def describe(waveform: code) -> dict[str, Any]:
-    """A code as JSON data."""
-    return {"scheme": type(waveform).__name__, **waveform.parameters}
-
-
-def from_description(description: Any) -> code:
-    """The inverse of describe()."""
-    if not isinstance(description, dict) or description.get("scheme") not in _SCHEMES:
-        raise ValueError(f"a code's scheme must be one of {', '.join(_SCHEMES)}")
-    parameters = dict(description)
-    scheme = parameters.pop("scheme")
-    try:
-        waveform: code = getattr(_native, scheme)(**parameters)
-    except TypeError:
-        raise ValueError(f"{scheme} does not take the parameters {parameters}") from None
-    return waveform
-
-
 def delay_tolerance(waveform: code) -> float:
-    """The max_delay that a receiver searches unless told otherwise."""
+    """The same as `waveform.delay_tolerance`."""
     return waveform.delay_tolerance
-
-
-def default_delay(waveform: code, method: str) -> float:
-    """As delay_tolerance(), but 0 for the published PRM decoder, which knows of no delays."""
-    return 0.0 if method == "paper" and isinstance(waveform, prm_code) else waveform.delay_tolerance

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/blocks/slot_blocks.h>
+#include <gnuradio/ura/chirp/blocks.h>
 
 namespace gr::ura {
 
 slot_decoder::slot_decoder(const codebook& book, const decoder_options& options, effort level)
     : chunk_block("slot_decoder", book.slot_length(), 1, true),
-      d_book(book.shared_from_this()),
+      d_book(book.share()),
       d_decoder(book.make_decoder(options)),
       d_changes(options),
       d_level(level)

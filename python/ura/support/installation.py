@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where this installation's parts are, and why its extension may fail to load."""
 
+import signal
+import sys
 from pathlib import Path
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def block_folder() -> Path | None:
@@ -15,10 +17,21 @@ def block_folder() -> Path | None:
     return None
 
 
+def let_ctrl_c_end_the_import() -> None:
+    """In our own command only. A KeyboardInterrupt is lost or garbled while extensions load."""
+    is_command = Path("".join(sys.argv[:1])).name == "gr_ura" or sys.orig_argv[1:3] == [
+        "-m",
+        "gnuradio.ura",
+    ]
+    if is_command and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def load_extension() -> None:
     """Imports the extension, or gives the cure, as `gr_ura doctor` cannot start without it."""
+    let_ctrl_c_end_the_import()
     try:
-        from . import _native  # noqa: F401
+        from .. import _native  # noqa: F401
     except ImportError as error:
         text = str(error).strip()
         if "unknown base type" in text:

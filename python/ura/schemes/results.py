@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a decoder returns."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from ._native import detection
+from .._native import detection
 
 
 class detections(list[detection]):
@@ -22,16 +23,16 @@ class detections(list[detection]):
 
     def __init__(
         self,
-        found: Iterable[detection],
-        overloaded: bool,
-        capped: bool,
-        noise_power: float,
-        slot_load: NDArray[np.uint16],
-        residual: NDArray[np.complex64],
+        found: Iterable[detection] = (),
+        overloaded: bool = False,
+        capped: bool = False,
+        noise_power: float = math.nan,
+        slot_load: ArrayLike = (),
+        residual: ArrayLike = (),
     ) -> None:
         super().__init__(found)
         self.overloaded = overloaded
         self.capped = capped
         self.noise_power = noise_power
-        self.slot_load = slot_load
-        self.residual = residual
+        self.slot_load = np.asarray(slot_load, np.uint16)
+        self.residual = np.asarray(residual, np.complex64)

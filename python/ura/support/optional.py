@@ -8,6 +8,7 @@ CURES = {
     "sigmf": "pip install sigmf",
     "distributed": "pip install distributed",
     "matplotlib.figure": "apt install python3-matplotlib",
+    "scipy.optimize": "apt install python3-scipy",
     "scipy.special": "apt install python3-scipy",
     "gnuradio.uhd": "install a GNU Radio that has gr-uhd",
 }
@@ -18,5 +19,5 @@ def need(name: str, purpose: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError:
-        package = name.removesuffix(".figure").removesuffix(".special")
+        package = name if name.startswith("gnuradio") else name.partition(".")[0]
         raise ImportError(f"{purpose} need the package {package}: {CURES[name]}") from None

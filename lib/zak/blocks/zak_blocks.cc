@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
-#include <gnuradio/ura/blocks/zak_blocks.h>
+#include <gnuradio/ura/zak/blocks.h>
 
 namespace gr::ura {
 

@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# A header that was released under another path is still found there once it is installed.
+function(forward_header old new)
+    set(header ${PROJECT_BINARY_DIR}/moved/${old})
+    file(CONFIGURE OUTPUT ${header} CONTENT "#include <gnuradio/ura/${new}>\n")
+    cmake_path(GET old PARENT_PATH folder)
+    install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/gnuradio/ura/${folder})
+endfunction()
+
+forward_header(blocks/slot_blocks.h chirp/blocks.h)
+forward_header(blocks/zak_blocks.h zak/blocks.h)
+forward_header(zak/zadoff_chu.h coding/zadoff_chu.h)

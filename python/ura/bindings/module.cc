@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::ura::python;
+    module.attr("_pybind11_abi") = PYBIND11_INTERNALS_ID;
+    // Our blocks derive from GNU Radio's, which must be registered first.
+    py::module_::import("gnuradio.gr");
+    module.attr("__version__") = URA_VERSION;
+    bind_detection(module);
+    bind_code(module);
+    bind_python_code(module);
+    bind_channel(module);
+    bind_blocks(module);
+    bind_air(module);
+    bind_air_channel(module);
+#define SCHEME(name) bind_##name(module);
+#include "schemes.inc"
+#undef SCHEME
+}

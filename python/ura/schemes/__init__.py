@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Presets, codes as files describe them, and schemes and decoders written in Python."""
+
+from .aloha import slotted_aloha
+from .descriptions import describe, from_description
+from .presets import as_code, preset, preset_names
+from .python_scheme import scheme, with_decoder
+from .results import detections
+
+__all__ = [
+    "as_code",
+    "describe",
+    "detections",
+    "from_description",
+    "preset",
+    "preset_names",
+    "scheme",
+    "slotted_aloha",
+    "with_decoder",
+]

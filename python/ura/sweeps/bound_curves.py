@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The curves of ura.bounds that go with some results."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import bounds
+
+if TYPE_CHECKING:
+    from .results import sweep_results
+
+TITLES = {
+    "gaussian": "Polyanskiy's achievability bound",
+    "gaussian_converse": "converse, Gaussian channel",
+    "rayleigh_converse": "converse, Rayleigh fading",
+}
+# Each point of a curve takes up to a second.
+POINTS = 9
+# Where PUPE is sought for a level, this range is halved this often, to within 4%.
+PUPES, HALVINGS = (1e-6, 0.9), 8
+
+Bound = Callable[[int, float], float]
+Curve = dict[float, float]
+
+
+def bound_for(name: str, results: "sweep_results") -> Bound:
+    """Eb/N0 from users and PUPE, for the results' message, frame and antennas."""
+    if name not in TITLES:
+        raise ValueError(f"a bound is one of {', '.join(TITLES)}, not {name!r}")
+    bits, length, slots, _ = results.geometry().values()
+    antennas = results.experiment.get("channel", {}).get("antennas", 1)
+    bound = getattr(bounds, name)
+    if name == "rayleigh_converse":
+        return lambda users, pupe: bound(users, bits, length * slots, pupe, antennas)
+    # With equal gains, more antennas only add their power.
+    return lambda users, pupe: bound(users, bits, length * slots, pupe) - 10 * math.log10(antennas)
+
+
+def pupe_at(bound: Bound, users: int, level: float) -> float:
+    """NaN if it is outside PUPES."""
+    ends = list(PUPES)
+    for _ in range(HALVINGS):
+        middle = math.sqrt(ends[0] * ends[1])
+        ends[bound(users, middle) <= level] = middle
+    return math.nan if set(ends) & set(PUPES) else math.sqrt(ends[0] * ends[1])
+
+
+def bound_curves(
+    names: Iterable[str],
+    results: "sweep_results",
+    rows: Sequence[Mapping[str, Any]],
+    across: str | None,
+) -> dict[str, Curve]:
+    """By label. The rows are thresholds if `across` is None, and otherwise points."""
+    rows = [row for row in rows if row["users"]]
+    loads = sorted({row["users"] for row in rows})
+    curves: dict[str, Curve] = {}
+    for name in [names] if isinstance(names, str) else names:
+        bound, title = bound_for(name, results), TITLES[name]
+        if not rows:
+            continue
+        spread = sorted({round(each) for each in np.linspace(loads[0], loads[-1], POINTS)})
+        if across is None:
+            for target in sorted({row["target"] for row in rows}):
+                curves[f"{title}, PUPE {target:g}"] = {k: bound(k, target) for k in spread}
+        elif across == "users":
+            for level in sorted({row["ebn0_db"] for row in rows}):
+                curves[f"{title}, {level:g} dB"] = {k: pupe_at(bound, k, level) for k in loads}
+        else:
+            least = min(0.01, *(row["pupe"] or row["pupe_high"] for row in rows))
+            offset = results.snr_offset() if across == "snr_db" else 0
+            for k in loads:
+                pupes = np.geomspace(0.5, max(least, PUPES[0]), POINTS)
+                curves[f"{title}, {k} users"] = {bound(k, each) - offset: each for each in pupes}
+    return curves

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One point of a sweep, and its interval."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..support.optional import need
+from .trials import tally
+
+#: The counts that only a sweep with a varying number of users has.
+LOAD_COUNTS = ("sent", "sent_squares", "sent_missed")
+
+
+@dataclass
+class point:
+    """The counts at one load and Eb/N0, with the release and the decoder's revision behind them."""
+
+    users: int
+    ebn0_db: float
+    counts: tally = field(default_factory=tally)
+    gr_ura: str = ""
+    revision: str = ""
+
+    @property
+    def sent(self) -> int:
+        return self.counts.sent or self.users * self.counts.frames
+
+    @property
+    def pupe(self) -> float:
+        return self.counts.missed / max(1, self.sent)
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """PUPE's interval, with frames as the independent trials (Korn and Graubard).
+
+        With no misses it bounds the share of frames that have any, as they may all come together.
+        """
+        special = need("scipy.special", "sweeps")
+        frames, share, tail = self.counts.frames, self.pupe, (1 - confidence) / 2
+        if frames < 2 or self.users == 0:
+            return 0.0, 1.0
+        trials = float(frames)
+        if 0 < share < 1:
+            clustering = max(frames / self.sent, self._variance() / (share * (1 - share)))
+            # To three figures, so that released files keep their intervals.
+            normal = round(special.ndtri(1 - tail), 2)
+            trials *= (normal / special.stdtrit(frames - 1, 1 - tail)) ** 2 / clustering
+        misses = share * trials
+        low = special.betaincinv(misses, trials - misses + 1, tail) if share > 0 else 0
+        high = special.betaincinv(misses + 1, trials - misses, 1 - tail) if share < 1 else 1
+        return float(low), float(high)
+
+    def _variance(self) -> float:
+        """Of one frame's share of misses, as a ratio estimator has it."""
+        counts, share = self.counts, self.pupe
+        products = counts.sent_missed if counts.sent else self.users * counts.missed
+        squares = counts.sent_squares or self.users * self.sent
+        deviations = counts.missed_squares - 2 * share * products + share**2 * squares
+        return deviations / (self.sent / counts.frames) ** 2 / (counts.frames - 1)
+
+    def row(self, snr_offset: float, is_poisson: bool) -> dict[str, Any]:
+        """As in the files. `snr_offset` is Eb/N0 less SNR."""
+        low, high = self.interval()
+        rates = {
+            "pupe": self.pupe,
+            "pupe_low": low,
+            "pupe_high": high,
+            "false_per_frame": self.counts.false_outputs / self.counts.frames,
+        }
+        counts = self.counts._asdict().items()
+        return {
+            "users": self.users,
+            "ebn0_db": self.ebn0_db,
+            "snr_db": round(self.ebn0_db - snr_offset, 6) + 0.0,
+            **{name: float(f"{rate:.6g}") for name, rate in rates.items()},
+            **{name: count for name, count in counts if is_poisson or name not in LOAD_COUNTS},
+            "gr_ura": self.gr_ura,
+            "revision": self.revision,
+        }

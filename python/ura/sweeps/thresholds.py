@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Searching for the lowest level that meets a target, and for that level's interval."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .points import point
+from .results import sweep_results
+from .running import grid_of, runner
+from .trials import experiment
+
+# A point that is looked at after every batch would leave a 95% interval by chance far more often
+# than once in twenty. So it ends early only at this confidence, and after enough frames to show
+# how the misses cluster.
+EARLY_CONFIDENCE = 0.999
+LEAST_FRAMES = 30
+# While bisecting, a point with no miss ends once the target would have given this many, in at
+# least this many frames. That only steers: the interval is established afterwards.
+EXPECTED_MISSES, STEERING_FRAMES = 20, 8
+
+
+class search:
+    """For several loads at once, so that the workers are kept busy."""
+
+    def __init__(self, run: runner, target: float, loads: list[int], levels: list[float]) -> None:
+        self._run, self._target, self._loads, self._levels = run, target, loads, levels
+
+    def side(self, each: point, confidence: float = 0.95) -> int:
+        """1 if its interval lies above the target, -1 if below, and otherwise 0."""
+        low, high = each.interval(confidence)
+        return (low > self._target) - (high < self._target)
+
+    def _complete(self, at: dict[int, int], is_clear: Callable[[point], bool]) -> dict[int, point]:
+        points = {load: self._run.results.at(load, self._levels[i]) for load, i in at.items()}
+        self._run.complete(points.values(), lambda p: self._run.is_precise(p) or is_clear(p))
+        return points
+
+    def _steers(self, each: point) -> bool:
+        is_clean = each.counts.missed == 0 and each.counts.frames >= STEERING_FRAMES
+        return bool(self.side(each)) or (is_clean and each.sent * self._target >= EXPECTED_MISSES)
+
+    def _is_sure(self, each: point) -> bool:
+        return each.counts.frames >= LEAST_FRAMES and bool(self.side(each, EARLY_CONFIDENCE))
+
+    def bisect(self) -> dict[int, int]:
+        """For each load, the index of the lowest level that meets it; past the end for none."""
+        spans = {load: [0, len(self._levels)] for load in self._loads}
+        while at := {load: (low + high) // 2 for load, (low, high) in spans.items() if low < high}:
+            for load, each in self._complete(at, self._steers).items():
+                met = each.pupe <= self._target
+                spans[load][met] = at[load] if met else at[load] + 1
+        return {load: low for load, (low, _) in spans.items()}
+
+    def walk(self, at: dict[int, int], step: int, seen: dict[int, list[point]]) -> None:
+        """Runs level after level, up or down, until one lies clearly on that side of the target."""
+        while at := {load: i for load, i in at.items() if 0 <= i < len(self._levels)}:
+            for load, each in self._complete(at, self._is_sure).items():
+                seen[load].append(each)
+                # With no misses, or only misses, the next level's interval would be the same.
+                is_last = self.side(each) == -step or each.pupe == (step < 0)
+                at[load] = -1 if is_last else at[load] + step
+
+    def run(self) -> list[dict[str, Any]]:
+        first = self.bisect()
+        seen: dict[int, list[point]] = {load: [] for load in self._loads}
+        self.walk(first, 1, seen)
+        self.walk({load: i - 1 for load, i in first.items()}, -1, seen)
+        return [self._summary(load, points) for load, points in seen.items()]
+
+    def _summary(self, load: int, points: list[point]) -> dict[str, Any]:
+        low = max((p.ebn0_db for p in points if self.side(p) > 0), default=None)
+        above = [p for p in points if low is None or p.ebn0_db > low]
+        return {
+            "users": load,
+            "target": self._target,
+            "ebn0_db": min((p.ebn0_db for p in above if p.pupe <= self._target), default=None),
+            "ebn0_low": low,
+            "ebn0_high": min((p.ebn0_db for p in above if self.side(p) < 0), default=None),
+        }
+
+
+def threshold(
+    trial: experiment,
+    target: float,
+    users: ArrayLike,
+    ebn0_db: ArrayLike | None = None,
+    *,
+    snr_db: ArrayLike | None = None,
+    **how: Any,
+) -> sweep_results:
+    """Finds for each load the lowest level at which PUPE is at most `target`, and its interval.
+
+    The interval runs from the highest level that surely misses the target to the lowest that surely
+    meets it. More `errors` and `max_frames` narrow it, down to the step between the levels.
+    """
+    if not 0 < target < 1:
+        raise ValueError(f"target must lie between 0 and 1, not {target}")
+    loads, levels = grid_of(trial, users, ebn0_db, snr_db)
+    with runner(trial, **how) as run:
+        others = [
+            each
+            for each in run.results.thresholds
+            if each["users"] not in loads or each["target"] != target
+        ]
+        run.results.thresholds = sorted(
+            others + search(run, target, loads, levels).run(),
+            key=lambda each: (each["target"], each["users"]),
+        )
+        return run.results
+
+
+def describe_threshold(found: dict[str, Any]) -> str:
+    start = f"{found['users']} users meet a PUPE of {found['target']:g}"
+    if found["ebn0_db"] is None:
+        return f"{start} at none of these levels"
+    low, high = (
+        "an unknown level" if found.get(end) is None else f"{found[end]:.2f} dB"
+        for end in ("ebn0_low", "ebn0_high")
+    )
+    return f"{start} from Eb/N0 = {found['ebn0_db']:.2f} dB (95% interval: {low} to {high})"
