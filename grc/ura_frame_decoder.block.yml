@@ -53,6 +53,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if pad else 'part' }
+- id: decoder
+  label: Own decoder
+  dtype: raw
+  default: None
+  hide: ${ 'part' if decoder is None else 'none' }
 
 inputs:
 - domain: stream
@@ -77,7 +82,7 @@ asserts:
 templates:
   imports: from gnuradio import ura
   make: ura.frame_decoder(${code}, effort=${effort}, antennas=${antennas}, threads=${threads}, live=${live},
-    gain=${gain}, max_delay=${max_delay}, method=${method}, pad=${pad})
+    gain=${gain}, max_delay=${max_delay}, method=${method}, pad=${pad}, decoder=${decoder})
   callbacks:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_effort(${effort}))
@@ -85,7 +90,8 @@ templates:
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'gain': ${gain},
     'max_delay': ${max_delay}, 'method': ${method}}))
   - >-
-    ura.companion.fixed(self.name(), '${id}', lambda: [${antennas}, ${threads}, ${live}, ${pad}])
+    ura.companion.fixed(self.name(), '${id}', lambda: [${antennas}, ${threads}, ${live}, ${pad},
+    ${decoder}])
 
 documentation: |-
   Decodes whole frames, starting with the first sample. Each message leaves on "pdus" with
@@ -94,6 +100,8 @@ documentation: |-
   Known gain is the amplitude of every user, or None for an unknown complex gain each. The
   decoder is told neither the number of users nor the noise.
 
+  Own decoder is a function of (code, y) that gives the messages, from a Python Module block.
+
   With a live source, a decoder that falls behind lowers its effort and then drops frames.
   Otherwise it holds the source back.
 
@@ -101,7 +109,7 @@ documentation: |-
   leaves on "text" as a string, with \xNN for each byte that is not printable. GNU Radio never
   frees a string, so after 65,536 different ones new texts leave only as PDUs.
 
-  Fixed while the flowgraph runs: Code, Antennas, Threads, Live source and Text and padding. The
-  rest follow a slider or any other variable.
+  Fixed while the flowgraph runs: Code, Antennas, Threads, Live source, Text and padding and Own
+  decoder. The rest follow a slider or any other variable.
 
 file_format: 1

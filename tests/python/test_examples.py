@@ -45,6 +45,7 @@ SCORED = {
     "noncoherent_link": 0.95,
     "three_users": 0.95,
     "prm_loopback": 0.95,
+    "own_scheme": 0.98,
     "separate_terminals": 0.95,
 }
 
