@@ -15,6 +15,7 @@ NAMES = (
     "preambles",
     "codebooks",
     "prm",
+    "antennas",
     "sweeps",
     "radios",
 )
