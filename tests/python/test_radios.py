@@ -191,7 +191,9 @@ def test_a_stalled_terminal_counts_the_periods_that_it_skips(start, tmp_path):
     terminal.send_signal(signal.SIGCONT)
     report = report_of(terminal)
     skipped, late = (int(re.search(rf"(\d+) {what}", report)[1]) for what in ("periods sk", "late"))
-    last = lines_of(interrupt(receiver, 15 - late)[0])[-1][0]
+    # The stop may also have cut one burst short.
+    time.sleep(0.5)
+    last = lines_of(interrupt(receiver, 14 - late)[0])[-1][0]
     assert last - first + 1 == 16 + skipped > 16
 
 
@@ -213,3 +215,11 @@ def test_a_stalled_sender_counts_an_underflow(start, tmp_path):
 )
 def test_a_radio_that_cannot_be_opened(device, cause):
     assert fails_with(gr_ura("receive", "--device", f"type=ura_virtual,{device}"), cause)
+
+
+def test_a_timed_recording_replays_with_no_flags_and_silence_gets_advice(tmp_path):
+    radio = ["--device", "type=ura_virtual", "--setup", "access-point", "--duration", 0.6]
+    path = tmp_path / "r.sigmf-meta"
+    assert "run `calibrate`" in gr_ura("receive", *radio, "--record", path).stderr
+    assert not list(tmp_path.glob("ura-medium*"))
+    assert "run `calibrate`" in gr_ura("receive", path).stderr

@@ -151,3 +151,11 @@ def test_prach_reads_wav_and_tunes(tmp_path):
     wavfile.write(path, 3840000, y.view("f4").reshape(-1, 2))
     [found] = json_lines(gr_ura("prach", path, "--frequency", 1749.1e6))
     assert found["root"] == 25
+
+
+def test_a_wav_name_is_not_given_to_sigmf_and_metadata_is_not_read_as_samples(tmp_path):
+    with pytest.raises(ValueError, match="recordings are written as"):
+        ura.recording_sink(tmp_path / "out.wav")
+    (tmp_path / "r.sigmf-meta").write_text("{}")
+    np.zeros(100, "i2").tofile(tmp_path / "r.sigmf-data")
+    assert ura.recording(tmp_path / "r.sigmf-meta", "ci16").length == 50
