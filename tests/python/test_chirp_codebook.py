@@ -9,8 +9,7 @@ import pytest
 from air_helpers import through
 from gnuradio import blocks, gr, ura
 from helpers import Collector, as_set, digest, finish, noise, score
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 PRIMES = (2, 3, 5, 7, 11, 13)
 DIMENSIONS = [d for d in range(4, 4097) if math.prod(PRIMES) ** 12 % d == 0]

@@ -11,8 +11,7 @@ import pytest
 from gnuradio import blocks, gr, ura
 from gnuradio.ura._native import _printable_text
 from helpers import Collector, finish, make_pdu, wait_until
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 DONE = pmt.cons(pmt.intern("done"), pmt.from_long(1))
 
