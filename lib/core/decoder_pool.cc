@@ -128,7 +128,12 @@ std::vector<frame_result> decode_batch(const code& code,
     std::atomic<size_t> next = 0;
     const auto serve = [&](decoder& worker) {
         for (size_t i = next++; i < results.size(); i = next++) {
-            results[i] = worker.decode(frames.subspan(i * size, size), level);
+            try {
+                results[i] = worker.decode(frames.subspan(i * size, size), level);
+            } catch (...) {
+                next = results.size(); // The other threads need not go on.
+                throw;
+            }
         }
     };
     std::vector<std::future<void>> others;

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Schemes and decoders that are written in Python, wherever a code goes."""
 
+import copy
+import dataclasses
 import functools
 import gc
 import inspect
@@ -191,6 +193,9 @@ def test_a_flowgraph_logs_the_traceback_goes_on_and_lets_python_exit():
         (lambda: Custom(decode=lambda y: [[0, 1, 2, 0]]).decode(np.ones(32)), "0 or 1"),
         (lambda: Custom().decode(np.ones(32), depth=3), "no decoder has the option 'depth'"),
         (lambda: ura.frame_decoder(CHIRRUP, decoder="fast"), "must be a function"),
+        (lambda: ura.frame_decoder(CHIRRUP, decoder=lambda y: []), "must be a function"),
+        (lambda: ura.scheme(8, 128 / 8), "must be integers"),
+        (lambda: ura.simulate(ura.experiment(Custom), 1, 1), "not its class"),
         (lambda: ura.scheme(8, 2**20, 2), "slot_length x slot_count must be"),
     ],
 )
@@ -231,7 +236,7 @@ def test_an_edited_decoder_does_not_resume_the_old_ones_file(tmp_path):
         return lambda code, y: code.decode(y, effort=effort)
 
     assert sweep(at("fast")) == sweep(at("fast"))
-    with pytest.raises(ValueError, match="its code has changed"):
+    with pytest.raises(ValueError, match="its code or its data has changed"):
         sweep(at("high"))
 
 
@@ -246,6 +251,42 @@ def test_revisions_follow_code_and_constants():
     assert len({*map(revision, decoders)}) == 4
     assert make_repetition().decoder_revision == make_repetition().decoder_revision
     assert make_repetition().decoder_revision != make_repetition(2).decoder_revision
+
+
+def test_revisions_follow_attributes_and_subclasses_but_not_namesakes(monkeypatch):
+    class picky(ura.slotted_aloha):
+        def decode_frame(self, y):
+            return [each for each in super().decode_frame(y) if each.size > self.least]
+
+    def revisions(code):
+        return code.decoder_revision, ura.experiment(CHIRRUP, decoder=code.decode_frame).revision
+
+    code = picky()
+    code.least = 1
+    first = revisions(code)
+    assert first[0] != ura.slotted_aloha().decoder_revision == "1"
+    monkeypatch.setitem(globals(), "size", 3)
+    assert revisions(code) == first
+    code.least = 2
+    assert not set(revisions(code)) & set(first)
+
+
+def test_a_frozen_dataclass_works_and_a_missing_init_is_named():
+    @dataclasses.dataclass(frozen=True)
+    class frozen(ura.scheme):
+        length: int
+
+        def __post_init__(self):
+            super().__init__(8, self.length)
+
+    class early(ura.scheme):
+        def __init__(self, reads):
+            self.length = reads and self.frame_length
+
+    assert copy.copy(frozen(5)).frame_length == 5
+    for reads in (True, False):
+        with pytest.raises(TypeError, match=r"ura.scheme's super\(\).__init__"):
+            early(reads)
 
 
 def test_aloha_loses_what_collides():

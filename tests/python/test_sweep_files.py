@@ -65,6 +65,10 @@ def numbers_as(form):
         ).encode(),
         lambda text: resaved(text, ";", opened_with=";").encode(),
         lambda text: resaved(text, cell=numbers_as("{:,.2f}".format)).encode(),
+        lambda text: text.replace("users,ebn0_db,", "Users,EBN0 dB,").encode(),
+        lambda text: (
+            text.replace("pupe", "PUPE").replace("false_outputs", "False Outputs").encode()
+        ),
         lambda text: resaved(text, cell=numbers_as("{:.9E}".format)).encode(),
     ],
 )
@@ -110,7 +114,7 @@ def test_plots_overlay_results_limits_and_bounds(results):
     (axes,) = other.plot(results, bounds=["gaussian_converse"]).axes
     labels = axes.get_legend_handles_labels()[1]
     assert "chirrup_code, gain=1, effort=fast, 10 users" in labels
-    assert "converse, Gaussian channel, 5 users" in labels
+    assert "converse, Gaussian channel, 30 bits in 1024 samples, 5 users" in labels
     limits = [line.get_xydata().tolist() for line in axes.lines if line.get_marker() == "v"]
     assert [[30, other.rows()[1]["pupe_high"]]] in limits
     (axes,) = results.plot(bounds=["rayleigh_converse"]).axes

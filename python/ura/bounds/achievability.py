@@ -23,7 +23,7 @@ GRID, REFINEMENTS = 7, 7
 LEVELS = (-15.0, 60.0)
 
 
-def log_choose(n: float, k: Floats) -> Floats:
+def log_choose(n: float, k: NDArray[Any]) -> Floats:
     gammaln = need("scipy.special", "bounds").gammaln
     result: Floats = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
     return result

@@ -4,6 +4,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ LIMITS = {"users": 10_000, "message_bits": 1000, "frame_length": 10**7, "antenna
 LEAST_PUPE = 1e-9
 
 
-def require_count(name: str, value: float) -> None:
-    if not 1 <= value <= LIMITS[name] or value != int(value):
+def require_count(name: str, value: Any) -> None:
+    if not (isinstance(value, Real) and 1 <= float(value) <= LIMITS[name] and value % 1 == 0):
         raise ValueError(f"{name} must be a whole number from 1 to {LIMITS[name]}, not {value}")
 
 

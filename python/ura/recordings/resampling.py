@@ -82,7 +82,7 @@ class band_resampler:
         self._next = lead
         self._first = -self._margin
         self._end = 0
-        self._held = [np.zeros((self._channels, self._margin), np.complex64)]
+        self._held: list[Samples] = [np.zeros((self._channels, self._margin), np.complex64)]
 
     def push(self, samples: Samples) -> Iterator[Samples]:
         """Takes [channels, any number] and gives the output that is complete."""

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How a code is written down in recordings and results."""
 
+import functools
 import json
 from collections.abc import Callable
 from typing import Any
@@ -36,6 +37,8 @@ def as_json(data: Any) -> Any:
             return each.tolist() if each.size <= MOST_LISTED else f"array {digest(each)}"
         if isinstance(each, code):
             return describe(each)
+        if isinstance(each, functools.partial):
+            return {"function": each.func, **each.keywords}
         if " at 0x" in str(each) or callable(each):
             return getattr(each, "__qualname__", type(each).__qualname__)
         return str(each)

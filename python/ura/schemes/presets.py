@@ -46,6 +46,8 @@ def text_sizes() -> list[tuple[str, int]]:
 
 
 def as_code(code_or_name: code | str) -> code:
+    if isinstance(code_or_name, type):
+        raise TypeError(f"give a code, such as {code_or_name.__name__}(), and not its class")
     return preset(code_or_name) if isinstance(code_or_name, str) else code_or_name
 
 

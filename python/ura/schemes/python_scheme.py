@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Schemes and decoders that are written in Python."""
 
+import contextlib
 import functools
 import inspect
 import math
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +18,8 @@ from .revisions import revision_of
 # The mean energy of this many frames is within 0.1 dB even if a frame's varies by a third.
 ENERGY_MESSAGES = 1000
 
+NATIVE = frozenset(name for name in vars(code) if not name.startswith("_"))
+
 Samples = NDArray[np.complex64]
 Decoder = Callable[..., Iterable[Any]]
 
@@ -25,7 +28,9 @@ class scheme_type(type(_python_code)):  # type: ignore[misc]
     """Notes each scheme's arguments. Dask can also find it by name, unlike pybind11's own."""
 
     def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
-        made = super().__call__(*arguments, **keywords)
+        made = type.__call__(cls, *arguments, **keywords)
+        if "_geometry" not in vars(made):
+            raise TypeError(f"{cls.__name__} must call ura.scheme's super().__init__()")
         given = inspect.signature(made.__init__).bind(*arguments, **keywords)
         given.apply_defaults()
         vars(made).setdefault("parameters", dict(given.arguments))
@@ -37,8 +42,12 @@ class scheme(_python_code, metaclass=scheme_type):
 
     Attributes:
         parameters: what tells it from others of its class. By default, the class's arguments.
-        revision: what sweeps record of its decoder. By default, a digest of the class's code.
+        revision: set it to decide when a sweep may resume, in place of a digest of the object.
     """
+
+    revision: int | str | None = None
+    _geometry: tuple[int, int, int, int, bool, float]
+    _given_energy: float | None
 
     def __init__(
         self,
@@ -62,9 +71,28 @@ class scheme(_python_code, metaclass=scheme_type):
         if message_energy is not None and not 0 < message_energy < math.inf:
             raise ValueError(f"message_energy must be a positive number, not {message_energy}")
         words = slot_count if words_per_message is None else words_per_message
-        self._geometry = message_bits, slot_length, slot_count, words, time_domain, delay_tolerance
-        self._given_energy = message_energy
-        _python_code.__init__(self, *self._geometry)
+        sizes = message_bits, slot_length, slot_count, words
+        if not all(isinstance(each, int | np.integer) for each in sizes):
+            raise TypeError(f"a scheme's sizes must be integers, not {sizes[:3]} and {words!r}")
+        geometry = *sizes, bool(time_domain), delay_tolerance
+        _python_code.__init__(self, *geometry)
+        # Not by assignment, which a frozen dataclass refuses.
+        vars(self).update(_geometry=geometry, _given_energy=message_energy)
+
+    def _guard(self, name: str) -> Any:
+        # Until then the C++ half is raw memory.
+        if name in NATIVE and "_geometry" not in super().__getattribute__("__dict__"):
+            raise TypeError(f"call ura.scheme's super().__init__() before using {name}")
+        return super().__getattribute__(name)
+
+    # Under this name it would hide every misspelt attribute from a type checker.
+    if not TYPE_CHECKING:
+        __getattribute__ = _guard
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if isinstance(getattr(type(self), name, None), property) and name in NATIVE:
+            raise AttributeError(f"{name} cannot be set; give it to super().__init__()")
+        super().__setattr__(name, value)
 
     def encode_message(self, bits: NDArray[np.uint8]) -> ArrayLike:
         """One user's whole frame, of frame_length samples."""
@@ -106,13 +134,13 @@ class scheme(_python_code, metaclass=scheme_type):
         return frame.astype(np.complex64).ravel()
 
     def _energy(self) -> float:
-        if self._given_energy is None:
+        if (energy := self._given_energy) is None:
             frames = map(self._encode, self.random_messages(ENERGY_MESSAGES))
             total = sum(np.sum(abs(each).astype(float) ** 2) for each in frames)
             if total == 0:
                 raise ValueError("encode_message() gives only zeros, which have no Eb/N0")
-            self._given_energy = float(total) / ENERGY_MESSAGES
-        return self._given_energy
+            energy = float(total) / ENERGY_MESSAGES
+        return energy
 
     def _decode(self, y: Samples, options: dict[str, Any]) -> detections:
         y[~np.isfinite(y)] = 0
@@ -154,8 +182,11 @@ class with_decoder(scheme):
     """A code's frames, decoded by `function(code, y)` in place of its own decoder."""
 
     def __init__(self, waveform: code, function: Decoder) -> None:
-        if not callable(function):
-            raise TypeError(f"decoder must be a function of (code, y), not {function!r}")
+        with contextlib.suppress(ValueError):  # Some built-in functions have no signature.
+            try:
+                inspect.signature(function).bind_partial(waveform, None)
+            except TypeError:
+                raise TypeError(f"decoder must be a function of (code, y): {function!r}") from None
         self._code, self._function = waveform, function
         self.parameters = {"code": waveform, "decoder": getattr(function, "__name__", "function")}
         super().__init__(

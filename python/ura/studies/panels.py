@@ -24,6 +24,8 @@ class panel:
     #: With a target, the plot is of the Eb/N0 that meets it, against users.
     target: float | None = None
     max_frames: int = 1000
+    #: For a curve whose decoder is quick and whose points need more.
+    more_frames: Mapping[str, int] = field(default_factory=dict)
     references: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     #: Names from ura.bounds, drawn for the first curve's message and frame.
     bounds: tuple[str, ...] = ()
@@ -51,6 +53,7 @@ def chirrup() -> list[panel]:
             levels,
             target=0.05,
             max_frames=200,
+            more_frames={"published decoder": 2000},
             references=authors,
             bounds=("gaussian",),
         ),

@@ -17,7 +17,7 @@ def rows_of(
     name = re.sub(r"\W+", "-", f"{plot.title} {label} {size or ''}".lower()).strip("-")
     level = "snr_db" if plot.across == "snr_db" else "ebn0_db"
     options = {
-        "max_frames": plot.max_frames,
+        "max_frames": plot.more_frames.get(label, plot.max_frames),
         level: plot.levels,
         "output": folder / f"{name}.json",
     } | how

@@ -57,9 +57,11 @@ def bound_curves(
     """By label. The rows are thresholds if `across` is None, and otherwise points."""
     rows = [row for row in rows if row["users"]]
     loads = sorted({row["users"] for row in rows})
+    bits, length, slots, _ = results.geometry().values()
     curves: dict[str, Curve] = {}
     for name in [names] if isinstance(names, str) else names:
-        bound, title = bound_for(name, results), TITLES[name]
+        bound = bound_for(name, results)
+        title = f"{TITLES[name]}, {bits} bits in {length * slots} samples"
         if not rows:
             continue
         spread = sorted({round(each) for each in np.linspace(loads[0], loads[-1], POINTS)})
@@ -75,4 +77,8 @@ def bound_curves(
             for k in loads:
                 pupes = np.geomspace(0.5, max(least, PUPES[0]), POINTS)
                 curves[f"{title}, {k} users"] = {bound(k, each) - offset: each for each in pupes}
-    return curves
+    return {
+        label: curve
+        for label, curve in curves.items()
+        if np.isfinite([*curve.items()]).all(1).any()
+    }

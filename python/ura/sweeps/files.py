@@ -57,13 +57,17 @@ def read(path: str | Path) -> Any:
     marked = [line for line in lines if line.lstrip('" ').startswith(CSV_MARK)]
     if not marked:
         raise ValueError(f'it lacks the line that starts with "{CSV_MARK}", as a plain table does')
-    start = next(
-        at for at, line in enumerate(lines) if "false_outputs" in line or line == lines[-1]
-    )
-    separator = max(SEPARATORS, key=lines[start].count)
-    rows = csv.DictReader(lines[start:], delimiter=separator, skipinitialspace=True)
-    points = [{str(name).strip().lower(): cell for name, cell in row.items()} for row in rows]
-    return _head_of(marked[0], separator) | {"points": points if lines[start] != marked[0] else []}
+    table = [line for line in lines if line not in marked]
+    start = next((at for at, line in enumerate(table) if "pupe" in line.lower()), None)
+    if start is None and table:
+        raise ValueError("it lacks the header of its columns")
+    table = table[start:]
+    separator = max(SEPARATORS, key=(table or marked)[0].count)
+    points = [
+        {re.sub(r"\W+", "_", str(name).strip().lower()): cell for name, cell in row.items()}
+        for row in csv.DictReader(table, delimiter=separator, skipinitialspace=True)
+    ]
+    return _head_of(marked[0], separator) | {"points": points}
 
 
 def _head_of(line: str, separator: str) -> Any:

@@ -67,7 +67,13 @@ def draw_rates(axes: Any, curves: Mapping[str, Rows], across: str) -> None:
         axes.errorbar(x, y, bars, label=literal(label), elinewidth=0.8, **style_of(index))
         if clean := [(row[across], row["pupe_high"]) for row in rows if not row["missed"]]:
             has_limits, colour = True, style_of(index)["color"]
-            axes.plot(*zip(*clean, strict=True), "v", color=colour, fillstyle="none")
+            axes.plot(
+                *zip(*clean, strict=True),
+                "v",
+                color=colour,
+                fillstyle="none",
+                markersize=5 + 2 * (index % 4),
+            )
     if has_limits:
         axes.plot([], [], "v", color=GREY, fillstyle="none", label="no misses: upper limit")
     axes.set(xlabel=LABELS[across], ylabel="share missed, with 95% intervals", yscale="log")
@@ -78,6 +84,8 @@ def draw_thresholds(axes: Any, curves: Mapping[str, Rows]) -> None:
     for index, (label, rows) in enumerate(curves.items()):
         met, style = [row for row in rows if row["ebn0_db"] is not None], style_of(index)
         x, y = [row["users"] for row in met], [row["ebn0_db"] for row in met]
+        if never := [str(row["users"]) for row in rows if row not in met]:
+            label = f"{label} (not met by {', '.join(never)} users)"
         axes.plot(x, y, label=literal(label), **style)
         for row in met:
             for end, sign in (("ebn0_low", -1), ("ebn0_high", 1)):
@@ -165,7 +173,10 @@ def overlay(
         name = label if labels.count(label) == 1 else f"{label} ({number})"
         curves |= curves_of(name, rows, by, len(results) == 1)
     references = bound_curves(bounds, results[0], [row for rows in tables for row in rows], across)
-    axes = new_figure(1)[1][0] if axes is None else axes
+    if axes is None:
+        figure, (axes,) = new_figure(1)
+        # The legend lies under the plot, and must not squeeze it.
+        figure.set_figheight(4.2 + 0.19 * (len(curves) + len(references) + 1))
     if across is None:
         draw_thresholds(axes, curves)
     else:

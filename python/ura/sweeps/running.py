@@ -85,7 +85,7 @@ class runner:
         )
         afresh = "give another file, or overwrite=True (--force)"
         if self.trial.is_in_python:
-            raise ValueError(f"{fact}: its code has changed, so {afresh}")
+            raise ValueError(f"{fact}: its code or its data has changed, so {afresh}")
         warnings.warn(
             f"{fact}. Those that are finished are kept, and those that need more frames begin "
             f"again. To run them all afresh, {afresh}",

@@ -119,4 +119,5 @@ def describe_threshold(found: dict[str, Any]) -> str:
         "an unknown level" if found.get(end) is None else f"{found[end]:.2f} dB"
         for end in ("ebn0_low", "ebn0_high")
     )
-    return f"{start} from Eb/N0 = {found['ebn0_db']:.2f} dB (95% interval: {low} to {high})"
+    advice = "; more frames or levels would tell" if "unknown" in low + high else ""
+    return f"{start} from Eb/N0 = {found['ebn0_db']:.2f} dB (95% interval: {low} to {high}{advice})"
