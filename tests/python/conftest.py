@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import weakref
@@ -8,6 +9,9 @@ import weakref
 import pytest
 from gnuradio import gr
 from helpers import ROOT
+
+# A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

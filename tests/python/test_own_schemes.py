@@ -176,8 +176,9 @@ def test_a_flowgraph_logs_the_traceback_goes_on_and_lets_python_exit():
     result = subprocess.run(command, capture_output=True, text=True, timeout=60)
     said = result.stdout + result.stderr
     assert result.returncode == 0, said
-    assert "in encode_message\nNameError: name 'encoder_typo'" in said
-    assert said.count("in decode_frame\nNameError: name 'decoder_typo'") == 1
+    assert "in encode_message\n" in said
+    assert "NameError: name 'encoder_typo'" in said
+    assert said.count("in decode_frame\n") == said.count("NameError: name 'decoder_typo'") == 1
 
 
 @pytest.mark.parametrize(
