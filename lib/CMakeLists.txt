@@ -7,6 +7,20 @@ target_include_directories(ura-dsp PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE 
 target_link_libraries(ura-dsp PRIVATE PkgConfig::highway PkgConfig::fftw ${fftw_threads}
     PkgConfig::volk Eigen3::Eigen Threads::Threads)
 
+# The sanitized build is made only to be tested, so each folder's files share their headers' cost.
+# Highway's kernels include themselves, and must stand alone.
+if(URA_SANITIZE)
+    set_target_properties(ura-dsp PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    foreach(source ${sources})
+        file(STRINGS ${source} kernels REGEX HWY_TARGET_INCLUDE)
+        cmake_path(GET source PARENT_PATH folder)
+        cmake_path(GET folder FILENAME folder)
+        if(NOT kernels)
+            set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+        endif()
+    endforeach()
+endif()
+
 # Samples are made finite on entry, so complex products need no checks for NaN.
 target_compile_options(ura-dsp PRIVATE -fno-math-errno -fno-trapping-math
     -fno-semantic-interposition $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
