@@ -119,6 +119,21 @@ class chirrup_code(code):
         parity_matrices: Sequence[ArrayLike] | None = None,
     ) -> None: ...
 
+class sparse_polar_code(code):
+    def __init__(
+        self,
+        message_bits: int = 100,
+        frame_length: int = 15000,
+        pointer_bits: int = 15,
+        polar_length: int = 512,
+        crc_bits: int = 10,
+        pilot_length: int = 0,
+        pilot_share: float = 0.0,
+        power_classes: int = 1,
+        power_span_db: float = 0.0,
+        subframes: int = 0,
+    ) -> None: ...
+
 class channel:
     def __init__(
         self,

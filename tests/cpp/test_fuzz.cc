@@ -7,6 +7,7 @@
 #include <gnuradio/ura/chirp/chirp_codebook.h>
 #include <gnuradio/ura/chirrup/chirrup_code.h>
 #include <gnuradio/ura/prm/prm_code.h>
+#include <gnuradio/ura/sparse/sparse_polar_code.h>
 #include <gnuradio/ura/zak/prach_search.h>
 #include <gnuradio/ura/zak/zc_preambles.h>
 
@@ -29,10 +30,22 @@ public:
         return values.begin()[d_random.below(values.size())];
     }
 
+    code::sptr any_sparse_code()
+    {
+        const int subframes = one_of({ 0, 0, 0, between(1, 2) });
+        const int pilots = subframes > 0 ? 512 : one_of({ 0, between(16, 200) });
+        const int classes = one_of({ 1, between(2, 4) });
+        return sparse_polar_code::make(
+            { between(16, 40), subframes > 0 ? 4096 * subframes : between(64, 900), between(8, 10),
+              1 << between(5, 7), one_of({ 4, 10, 24 }), pilots,
+              pilots > 0 ? one_of({ 0.01, 0.3, 0.9 }) : 0, classes,
+              classes > 1 ? one_of({ 3.0, 30.0 }) : 0, subframes });
+    }
+
     //! A code and a method of its own. Either may be refused.
     std::pair<code::sptr, const char*> any_code()
     {
-        switch (between(0, 4)) {
+        switch (between(0, 5)) {
         case 0:
             return { chirrup_code::make({ between(4, 7),
                                           between(1, 4),
@@ -55,6 +68,8 @@ public:
         case 3:
             return { prm_codebook::make(between(2, 6), { between(1, 2), between(3, 6) }),
                      one_of({ "list", "paper" }) };
+        case 4:
+            return { any_sparse_code(), "list" };
         default:
             return { prm_code::make({ between(8, 40),
                                       between(4, 5),

@@ -1,0 +1,267 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sparse/fading_decoder.h"
+#include "sparse/overload.h"
+#include <gnuradio/ura/core/conditioning.h>
+#include <gnuradio/ura/core/require.h>
+
+#include <algorithm>
+
+namespace gr::ura::sparse {
+
+namespace {
+
+struct attempt {
+    int list_size;
+    //! In word_reader::prospect()'s standard deviations.
+    float least_prospect;
+};
+
+constexpr std::array<attempt, 4> attempts{
+    { { 16, -1.5F }, { 64, -3 }, { 256, -3.5F }, { 1024, -3 } }
+};
+// By effort: the depths, the rounds, and the sum of the list sizes of all attempts.
+constexpr std::array<size_t, 3> most_depths{ 1, 2, 4 };
+constexpr std::array<int, 3> most_rounds{ 12, 30, 60 };
+constexpr std::array<int, 3> most_paths{ 1 << 16, 1 << 18, 1 << 21 };
+// One candidate in this many is a poor yield for a round, and one in this many a rich one.
+constexpr int poor_yield = 50;
+constexpr int rich_yield = 10;
+// Of the pilot search, which settles in about ten, and later only has to follow small changes.
+constexpr int first_iterations = 10;
+constexpr int later_iterations = 3;
+// Of the channels, by the soft symbols. Four did no better than two.
+constexpr int refinements = 2;
+// Log-odds at which a word is subtracted, and under which it is put back.
+constexpr float least_accepted = 0;
+constexpr float least_kept = -3;
+
+} // namespace
+
+fading_decoder::fading_decoder(std::shared_ptr<const sparse_polar_code> code,
+                               const decoder_options& options)
+    : d_code(std::move(code)),
+      d_options(options),
+      d_reader(*d_code),
+      d_search(*d_code, options.antennas),
+      d_pilot_energy(std::norm(d_code->pilot_amplitude() / d_code->symbol_amplitude()) *
+                     float(d_code->parameters().pilot_length)),
+      d_frame(size_t(options.antennas) * d_code->frame_length()),
+      d_sharers(d_code->rows() * d_code->columns())
+{
+}
+
+double fading_decoder::load(std::span<const sample> frame)
+{
+    require(frame.size() == d_frame.size(), "a frame must have ", d_frame.size(), " samples, not ",
+            frame.size());
+    const double scale = condition(frame, d_code->frame_length(), std::nullopt, d_frame);
+    const auto samples =
+        Eigen::MatrixXcf::Map(d_frame.data(), d_code->frame_length(), d_options.antennas);
+    const int pilot_length = d_code->parameters().pilot_length;
+    d_pilots = samples.topRows(pilot_length);
+    d_data = samples.middleRows(pilot_length, Eigen::Index(d_sharers.size())).transpose();
+    d_users.clear();
+    d_rejected.clear();
+    d_search.restart();
+    return scale;
+}
+
+void fading_decoder::refit(user& one)
+{
+    const auto length = d_pilots.rows();
+    const Eigen::VectorXcf pilot =
+        Eigen::VectorXcf::Map(d_code->pilot_of(one.word.pointer).data(), length) *
+        std::sqrt(d_pilot_energy / float(length));
+    const float pilot_weight = 1 / d_search.noise();
+    Eigen::VectorXcf change = pilot_weight * (pilot.adjoint() * d_soft_pilots).transpose();
+    float precision = pilot_weight * d_pilot_energy;
+    for (size_t row = 0; row < one.positions.size(); row++) {
+        const float weight = 1 / d_variances[one.positions[row]];
+        change += weight * std::conj(one.symbols[Eigen::Index(row)]) *
+                  d_soft_data.col(one.positions[row]);
+        precision += weight;
+    }
+    change /= precision;
+    one.gains += change;
+    for (Eigen::Index antenna = 0; antenna < change.size(); antenna++) {
+        d_pilots.col(antenna) -= change[antenna] * pilot;
+        d_soft_pilots.col(antenna) -= change[antenna] * pilot;
+    }
+    for (size_t row = 0; row < one.positions.size(); row++) {
+        d_data.col(one.positions[row]) -= one.symbols[Eigen::Index(row)] * change;
+        d_soft_data.col(one.positions[row]) -= one.symbols[Eigen::Index(row)] * change;
+    }
+}
+
+void fading_decoder::remove(const user& one)
+{
+    const auto length = d_pilots.rows();
+    d_pilots.noalias() -= Eigen::VectorXcf::Map(d_code->pilot_of(one.word.pointer).data(), length) *
+                          (std::sqrt(d_pilot_energy / float(length)) * one.gains).transpose();
+    for (size_t row = 0; row < one.positions.size(); row++) {
+        d_data.col(one.positions[row]) -= one.symbols[Eigen::Index(row)] * one.gains;
+    }
+}
+
+void fading_decoder::accept(const candidate& one, decoded_word word, float log_odds)
+{
+    user known{ std::move(word), one.positions, one.symbols, one.gains, log_odds };
+    const float power = one.gains.squaredNorm() / float(d_options.antennas);
+    for (size_t row = 0; row < one.positions.size(); row++) {
+        const sample mean = one.symbols[Eigen::Index(row)];
+        const sample symbol = qpsk(known.word.bits[2 * row], known.word.bits[2 * row + 1]);
+        known.symbols[Eigen::Index(row)] = symbol;
+        d_soft_data.col(one.positions[row]) -= (symbol - mean) * one.gains;
+        float& variance = d_variances[one.positions[row]];
+        variance = std::max(d_noise, variance - one.error - (1 - std::norm(mean)) * power);
+    }
+    remove(known);
+    // The search had subtracted its own estimate of this pilot.
+    const auto length = d_pilots.rows();
+    const Eigen::VectorXcf rest =
+        std::sqrt(d_pilot_energy) * one.gains - one.pilot->shrink * one.pilot->observed;
+    d_soft_pilots.noalias() -=
+        Eigen::VectorXcf::Map(d_code->pilot_of(known.word.pointer).data(), length) *
+        (rest / std::sqrt(float(length))).transpose();
+    d_search.withdraw(known.word.pointer);
+    d_users.push_back(std::move(known));
+}
+
+int fading_decoder::try_candidates(size_t depth, int& budget)
+{
+    const auto [list_size, least_prospect] = attempts.at(depth);
+    const auto try_one = [&, list = list_size, least = least_prospect](const candidate& one,
+                                                                       float presence) {
+        // A doubt of its presence counts about as one of its prospect does.
+        if (budget <= 0 || d_reader.prospect(one.ratios) - softplus(-presence) / 2 < least) {
+            return 0;
+        }
+        budget -= list;
+        auto word = d_reader.read(one.pilot->pointer, one.ratios, list);
+        const float log_odds =
+            word ? d_reader.log_odds(*word, one.ratios) - softplus(-presence) : -INFINITY;
+        if (log_odds < least_accepted || std::ranges::count(d_users, *word, &user::word) > 0 ||
+            std::ranges::count(d_rejected, *word, &user::word) > 1) {
+            return 0;
+        }
+        accept(one, std::move(*word), log_odds);
+        return 1;
+    };
+    int found = 0;
+    for (const candidate& one : d_candidates) {
+        if (one.pilot->chance >= least_refined_chance) {
+            found += try_one(one, INFINITY);
+        }
+    }
+    for (const pilot_search::candidate& pilot : d_search.candidates()) {
+        if (depth > 0 && pilot.chance < least_refined_chance) {
+            const auto [one, presence] = long_shot(pilot);
+            found += try_one(one, presence);
+        }
+    }
+    return found;
+}
+
+float fading_decoder::weigh(const user& one)
+{
+    std::vector<float> ratios(one.word.bits.size());
+    const float energy = one.gains.squaredNorm();
+    const auto antennas = float(d_options.antennas);
+    float precision = d_pilot_energy / d_search.noise();
+    for (const uint32_t position : one.positions) {
+        precision += 1 / d_variances[position];
+    }
+    for (size_t row = 0; row < one.positions.size(); row++) {
+        const uint32_t position = one.positions[row];
+        // The gains were fitted to this very symbol, which adds their error's energy.
+        const sample matched =
+            one.gains.dot(d_soft_data.col(position)) +
+            std::max(0.0F, energy - antennas / precision) * one.symbols[Eigen::Index(row)];
+        const sample ratio = 2 * std::numbers::sqrt2_v<float> * matched / d_variances[position];
+        ratios[2 * row] = ratio.real();
+        ratios[2 * row + 1] = ratio.imag();
+    }
+    return d_reader.log_odds(one.word, ratios);
+}
+
+void fading_decoder::review()
+{
+    std::vector<user> kept;
+    for (user& one : d_users) {
+        refit(one);
+    }
+    for (user& one : d_users) {
+        one.log_odds = weigh(one);
+        if (one.log_odds > least_kept) {
+            kept.push_back(std::move(one));
+        } else {
+            one.gains *= -1;
+            remove(one);
+            d_rejected.push_back(std::move(one));
+        }
+    }
+    d_users = std::move(kept);
+}
+
+frame_result fading_decoder::report(double scale)
+{
+    frame_result result;
+    const double left = d_data.squaredNorm() / float(d_data.size());
+    result.noise_power = left * scale * scale;
+    for (const user& one : d_users) {
+        if (one.log_odds > d_reader.least_log_odds()) {
+            const float amplitude = d_code->symbol_amplitude();
+            const double power =
+                one.gains.squaredNorm() / float(d_options.antennas) / std::norm(amplitude);
+            const float own = d_code->amplitudes()[d_code->class_of(one.word.pointer)];
+            result.detections.push_back({ d_code->message_of(one.word.pointer, one.word.data),
+                                          one.gains[0] * float(scale / amplitude / own), 0,
+                                          float(to_db(power / (left + 1e-10 * power) + 1e-10)) });
+        }
+    }
+    const auto left_over = std::ranges::count_if(d_candidates, [](const candidate& each) {
+        return each.pilot->chance > least_refined_chance;
+    });
+    result.overloaded =
+        leaves_many(left_over, d_users.size()) ||
+        (left > crowd_share *
+                    Eigen::ArrayXcf::Map(d_frame.data(), std::ssize(d_frame)).abs2().mean() &&
+         holds_a_crowd<sample>({ d_data.data(), size_t(d_data.size()) }));
+    settle(result.detections, d_options.max_users);
+    result.slot_load = { uint16_t(result.detections.size()) };
+    return result;
+}
+
+frame_result fading_decoder::decode(std::span<const sample> frame, effort level)
+{
+    const double scale = load(frame);
+    int budget = most_paths.at(size_t(level));
+    int round = 0;
+    for (size_t depth = 0; depth < most_depths.at(size_t(level)) &&
+                           round < most_rounds.at(size_t(level)) && budget > 0;
+         round++) {
+        d_search.update(d_pilots, round == 0 ? first_iterations : later_iterations);
+        choose_candidates();
+        separate();
+        for (int i = 0; i < refinements; i++) {
+            refine_channels();
+            separate();
+        }
+        const int found = try_candidates(depth, budget);
+        review();
+        // A round costs far more than its attempts, so one that yields little is followed by a
+        // deeper.
+        const auto tried = int(d_candidates.size());
+        if (found == 0 ||
+            (found * poor_yield < tried && depth + 1 < most_depths.at(size_t(level)))) {
+            depth++;
+        } else if (found * rich_yield > tried && depth > 0) {
+            depth--;
+        }
+    }
+    frame_result result = report(scale);
+    result.capped = round == most_rounds.at(size_t(level)) || budget <= 0;
+    return result;
+}
+
+} // namespace gr::ura::sparse

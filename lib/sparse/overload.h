@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
+
+namespace gr::ura::sparse {
+
+//! Whether the users who are seen and not decoded are more than fading and bad luck explain.
+inline bool leaves_many(size_t left, size_t decoded) { return left > 10 + decoded / 4; }
+
+/*!
+ * \brief Whether real or complex values have heavier tails than noise.
+ *
+ * In a dense crowd no single user stands out, but positions still differ in how many users they
+ * hold.
+ */
+template <class Value>
+bool holds_a_crowd(std::span<const Value> values)
+{
+    constexpr bool is_real = std::is_floating_point_v<Value>;
+    // Of the fourth moment over that of noise: its standard deviation times the root of the count,
+    // and the excess that the few users who are always missed do not reach.
+    constexpr double scatter = is_real ? 1.63 : 1;
+    constexpr double least_excess = is_real ? 0.025 : 0.05;
+    constexpr double deviations = 3.5;
+    double second = 0;
+    double fourth = 0;
+    for (const Value each : values) {
+        const double power = std::norm(each);
+        second += power;
+        fourth += power * power;
+    }
+    const auto count = double(values.size());
+    const double excess = std::max(least_excess, deviations * scatter / std::sqrt(count));
+    return fourth * count > (1 + excess) * (is_real ? 3 : 2) * second * second;
+}
+
+//! What fits leave of decoded users has heavy tails too, but is under this share of the input.
+inline constexpr double crowd_share = 0.25;
+
+} // namespace gr::ura::sparse

@@ -1,0 +1,261 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sparse/radio_decoder.h"
+#include "sparse/overload.h"
+#include <gnuradio/ura/core/conditioning.h>
+#include <gnuradio/ura/core/require.h>
+#include <gnuradio/ura/core/statistics.h>
+
+namespace gr::ura::sparse {
+
+namespace {
+
+struct radio_depth {
+    int list_size;
+    //! In word_reader::prospect()'s standard deviations.
+    float least_prospect;
+    //! The peaks of noise that a scan lets through, as a logarithm.
+    float log_false_peaks;
+};
+
+constexpr std::array<radio_depth, 3> radio_depths{
+    { { 16, -1.5F, -1 }, { 32, -2.5F, 1.5F }, { 128, -3.5F, 3 } }
+};
+// By effort, for each subframe: the depths, the rounds, and the sum of the attempts' list sizes.
+constexpr std::array<size_t, 3> radio_depth_counts{ 1, 2, 3 };
+constexpr std::array<int, 3> radio_rounds{ 8, 20, 60 };
+constexpr std::array<int, 3> radio_paths{ 1 << 12, 1 << 14, 1 << 17 };
+// Twice the users of a subframe at the preset's full load.
+constexpr size_t most_terminals = 160;
+// A pilot stays a candidate with evidence this far under the log of the number of pilots and
+// delays.
+constexpr float kept_margin = 4;
+// It is dropped once its pilots alone have less evidence than this, in nats; with the second it
+// is surely a user.
+constexpr float least_evidence = 5;
+constexpr float sure_evidence = 20;
+// Steps of expectation maximisation before each attempt.
+constexpr int soft_steps = 2;
+// Log-odds at which a word is subtracted, and under which it is put back.
+constexpr float accepted_log_odds = 0;
+constexpr float released_log_odds = -3;
+
+} // namespace
+
+radio_decoder::radio_decoder(std::shared_ptr<const sparse_polar_code> code,
+                             const decoder_options& options)
+    : d_code(std::move(code)),
+      d_options(options),
+      d_reader(*d_code),
+      d_search(*d_code, options.max_delay),
+      d_residual(*d_code, options.antennas),
+      d_frame(size_t(options.antennas) * d_code->frame_length())
+{
+}
+
+double radio_decoder::log_rarity(size_t depth) const
+{
+    const double pilots = double(d_code->pointers()) / d_code->parameters().subframes;
+    return std::max(1.0, std::log(pilots * (2 + d_options.max_delay)) -
+                             radio_depths.at(depth).log_false_peaks);
+}
+
+float radio_decoder::least_strength(size_t depth) const
+{
+    return float(gamma_threshold(d_options.antennas, log_rarity(depth)));
+}
+
+int radio_decoder::add_terminals(std::span<const ramp_search::peak> peaks,
+                                 uint32_t index,
+                                 size_t depth)
+{
+    const uint32_t subframes = d_code->parameters().subframes;
+    const double rarity = log_rarity(depth);
+    const float least = least_strength(depth);
+    int added = 0;
+    for (const auto& peak : peaks) {
+        if (peak.strength < least) {
+            break;
+        }
+        const uint32_t pointer = peak.pilot * subframes + index;
+        if (d_terminals.size() == most_terminals || pointer >= d_code->pointers() ||
+            std::ranges::any_of(d_terminals, [&](const terminal& each) {
+                return each.pointer == pointer && !each.word;
+            })) {
+            continue;
+        }
+        terminal one = d_residual.make_terminal(pointer, peak.delay);
+        d_residual.fit(one);
+        if (one.evidence > rarity - kept_margin) {
+            d_residual.subtract(one);
+            d_terminals.push_back(std::move(one));
+            added++;
+        }
+    }
+    d_residual.measure();
+    return added;
+}
+
+bool radio_decoder::try_to_decode(terminal& one, size_t depth, int& budget)
+{
+    const radio_depth& how = radio_depths.at(depth);
+    for (int step = 0; step < soft_steps; step++) {
+        d_residual.demodulate(one);
+        d_residual.fit(one);
+    }
+    d_residual.demodulate(one);
+    if (budget <= 0 || d_reader.prospect(one.ratios) < how.least_prospect) {
+        return false;
+    }
+    budget -= how.list_size;
+    auto word = d_reader.read(one.pointer, one.ratios, how.list_size);
+    if (!word || d_reader.log_odds(*word, one.ratios) < accepted_log_odds ||
+        std::ranges::count(d_rejected, *word) > 1 ||
+        std::ranges::count(d_terminals, word, &terminal::word) > 0) {
+        return false;
+    }
+    one.word = std::move(word);
+    for (Eigen::Index row = 0; row < one.symbols.size(); row++) {
+        one.symbols[row] = qpsk(one.word->bits[2 * row], one.word->bits[2 * row + 1]);
+    }
+    d_residual.fit(one);
+    return true;
+}
+
+bool radio_decoder::try_alias(terminal& one, size_t depth, int& budget)
+{
+    for (const float step : { alias_turn, -alias_turn }) {
+        terminal other = one;
+        other.restart(one.turn + step);
+        d_residual.fit(other);
+        if (try_to_decode(other, depth, budget)) {
+            one = std::move(other);
+            return true;
+        }
+    }
+    return false;
+}
+
+int radio_decoder::try_terminals(size_t depth, int& budget)
+{
+    std::ranges::stable_sort(d_terminals, std::greater(), &terminal::evidence);
+    int found = 0;
+    for (terminal& one : d_terminals) {
+        if (!one.word) {
+            d_residual.restore(one);
+            found += int(try_to_decode(one, depth, budget) ||
+                         (depth > 0 && one.is_sure && try_alias(one, depth, budget)));
+            d_residual.subtract(one);
+        }
+    }
+    return found;
+}
+
+void radio_decoder::review()
+{
+    d_residual.measure();
+    std::vector<terminal> kept;
+    for (terminal& one : d_terminals) {
+        d_residual.restore(one);
+        bool stays = true;
+        if (one.word) {
+            d_residual.fit(one);
+            d_residual.demodulate(one);
+            one.log_odds = d_reader.log_odds(*one.word, one.ratios);
+            stays = one.log_odds > released_log_odds;
+            if (!stays) {
+                d_rejected.push_back(*one.word);
+            }
+        } else {
+            // Soft symbols confirm themselves, so only the pilots can show that it is there.
+            terminal bare = one;
+            bare.symbols.setZero();
+            d_residual.fit(bare);
+            stays = bare.evidence > least_evidence;
+            one.is_sure = bare.evidence > sure_evidence;
+        }
+        if (stays) {
+            d_residual.subtract(one);
+            kept.push_back(std::move(one));
+        }
+    }
+    d_terminals = std::move(kept);
+    d_residual.measure();
+}
+
+bool radio_decoder::decode_subframe(uint32_t index, effort level)
+{
+    d_terminals.clear();
+    d_rejected.clear();
+    int budget = radio_paths.at(size_t(level));
+    int rounds = radio_rounds.at(size_t(level));
+    const size_t depths = radio_depth_counts.at(size_t(level));
+    std::vector<ramp_search::peak> peaks;
+    bool has_changed = true;
+    for (size_t depth = 0; depth < depths; rounds--) {
+        if (rounds == 0 || budget <= 0) {
+            return true;
+        }
+        // The scan is the dearest step, and after a round that changed nothing it would be the
+        // same.
+        if (has_changed) {
+            peaks = d_search.find(d_residual.pilots(), d_residual.pilot_noise(),
+                                  least_strength(depths - 1));
+        }
+        const int added = add_terminals(peaks, index, depth);
+        const int found = try_terminals(depth, budget);
+        has_changed = added > 0 || found > 0;
+        if (has_changed) {
+            review();
+        }
+        depth = found == 0 ? depth + 1 : found > 2 && depth > 0 ? depth - 1 : depth;
+    }
+    return false;
+}
+
+void radio_decoder::report(uint32_t index, double scale, frame_result& result)
+{
+    const float noise = d_residual.data_power();
+    const float amplitude = d_code->symbol_amplitude();
+    const size_t before = result.detections.size();
+    for (const terminal& one : d_terminals) {
+        if (one.word && one.log_odds > d_reader.least_log_odds()) {
+            const float power = one.power() / std::norm(amplitude);
+            const sample gain = one.response(0, 0) * one.gains[0] * float(scale / amplitude);
+            result.detections.push_back(
+                { d_code->message_of(one.pointer, one.word->data), gain, one.delay,
+                  float(to_db(power / (noise + 1e-10F * power + 1e-30F) + 1e-10)) });
+        }
+    }
+    std::fill_n(&result.slot_load[size_t(index) * subframe::symbols], subframe::symbols,
+                result.detections.size() - before);
+}
+
+frame_result radio_decoder::decode(std::span<const sample> frame, effort level)
+{
+    require(frame.size() == d_frame.size(), "a frame must have ", d_frame.size(), " samples, not ",
+            frame.size());
+    const double scale = condition(frame, subframe::subcarriers, std::nullopt, d_frame);
+    frame_result result;
+    result.slot_load.resize(d_code->slot_count());
+    std::vector<float> noises;
+    size_t left_over = 0;
+    uint32_t crowded = 0;
+    for (uint32_t index = 0; index < uint32_t(d_code->parameters().subframes); index++) {
+        d_residual.load(&d_frame[size_t(index) * subframe::length], d_code->frame_length());
+        const float input = d_residual.data_power();
+        result.capped = decode_subframe(index, level) || result.capped;
+        report(index, scale, result);
+        left_over += std::ranges::count_if(
+            d_terminals, [](const terminal& each) { return !each.word && each.is_sure; });
+        crowded +=
+            uint32_t(d_residual.data_power() > crowd_share * input && d_residual.is_crowded());
+        noises.push_back(d_residual.data_power());
+    }
+    result.noise_power = quantile(noises, 0.5) * scale * scale;
+    result.overloaded =
+        leaves_many(left_over, result.detections.size()) || 4 * size_t(crowded) > noises.size();
+    settle(result.detections, d_options.max_users);
+    return result;
+}
+
+} // namespace gr::ura::sparse

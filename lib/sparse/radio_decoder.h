@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sparse/ramp_search.h"
+#include "sparse/subframe_residual.h"
+
+namespace gr::ura::sparse {
+
+/*!
+ * \brief The decoder for separate radios. It takes one subframe at a time.
+ *
+ * Each round looks for new pilots in what is left. It then goes through the users, the strongest
+ * first: it fits each one's channel, with its soft symbols as further pilots, and tries to decode
+ * it. A decoded user is fitted on its data too, again and again as its neighbours go.
+ */
+class radio_decoder : public decoder
+{
+public:
+    radio_decoder(std::shared_ptr<const sparse_polar_code> code, const decoder_options& options);
+
+    frame_result decode(std::span<const sample> frame, effort level) override;
+
+private:
+    //! Says whether it stopped at a limit on its work.
+    bool decode_subframe(uint32_t index, effort level);
+    //! The log of how seldom noise may pass for one pilot at one delay, and the peak that this
+    //! takes.
+    double log_rarity(size_t depth) const;
+    float least_strength(size_t depth) const;
+    //! Both give how many users they added or decoded.
+    int add_terminals(std::span<const ramp_search::peak> peaks, uint32_t index, size_t depth);
+    int try_terminals(size_t depth, int& budget);
+    bool try_to_decode(terminal& one, size_t depth, int& budget);
+    //! The same, under the other carrier offsets that its pilots allow.
+    bool try_alias(terminal& one, size_t depth, int& budget);
+    //! Refits the decoded users, and drops words and pilots that are no longer supported.
+    void review();
+    void report(uint32_t index, double scale, frame_result& result);
+
+    std::shared_ptr<const sparse_polar_code> d_code;
+    decoder_options d_options;
+    word_reader d_reader;
+    ramp_search d_search;
+    subframe_residual d_residual;
+    std::vector<sample> d_frame;
+    std::vector<terminal> d_terminals;
+    std::vector<decoded_word> d_rejected;
+};
+
+} // namespace gr::ura::sparse

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sparse/channel_smoother.h"
+#include "sparse/word_reader.h"
+
+namespace gr::ura::sparse {
+
+//! Carrier offsets that differ by this, in radians a symbol, turn the two pilot symbols alike.
+inline constexpr auto alias_turn =
+    float(two_pi / (subframe::pilot_symbols[1] - subframe::pilot_symbols[0]));
+
+//! A user in a subframe. Its channel is a response across the subcarriers times a gain for each
+//! symbol.
+struct terminal {
+    uint32_t pointer;
+    float delay;
+    //! At the amplitude that goes with symbols of modulus 1.
+    Eigen::ArrayXcf pilot;
+    //! For each coded symbol: its position, its subcarrier, and its OFDM symbol.
+    std::vector<uint32_t> positions;
+    std::vector<uint8_t> subcarriers;
+    std::vector<uint8_t> times;
+    //! The coded symbols' means, and the log-likelihood ratios of their bits.
+    Eigen::ArrayXcf symbols;
+    std::vector<float> ratios;
+    //! [subcarrier, antenna]
+    Eigen::ArrayXXcf response;
+    //! The carrier offset, in radians a symbol.
+    float turn = 0;
+    std::array<sample, subframe::symbols> gains{};
+    //! What it adds to the variance at each of its positions.
+    Eigen::ArrayXf shares;
+    //! The log-likelihood ratio of its presence, and whether its pilots alone leave no doubt of it.
+    float evidence = 0;
+    bool is_sure = false;
+    //! The variance of the response's error.
+    float error = 0;
+    std::optional<decoded_word> word{};
+    float log_odds = 0;
+
+    //! Forgets its symbols, and gives it this carrier offset.
+    void restart(float new_turn);
+
+    //! At one antenna.
+    float power() const { return response.abs2().mean(); }
+};
+
+/*!
+ * \brief What is left of a subframe, and the fitting of users to it.
+ *
+ * Every user's pilots are subtracted, and a decoded user's data too. The data of the others count
+ * as noise, in a variance for each position.
+ */
+class subframe_residual
+{
+public:
+    subframe_residual(const sparse_polar_code& code, int antennas);
+
+    //! `first` is the subframe's first sample at the first antenna.
+    void load(const sample* first, size_t antenna_stride);
+    //! Estimates the noise anew.
+    void measure();
+
+    const Eigen::ArrayXXcf& pilots() const { return d_pilots; }
+    float pilot_noise() const { return d_pilot_noise; }
+    //! Whether the data that are left look like many users, and not like noise.
+    bool is_crowded() const;
+    float data_power() const { return d_data.abs2().mean(); }
+
+    //! Its carrier offset is that of the turn between its two pilot symbols, where that is clear.
+    terminal make_terminal(uint32_t pointer, float delay) const;
+
+    void subtract(terminal& one);
+    void restore(const terminal& one);
+
+    //! These take a user who is not subtracted. The first fits its channel to its pilots and
+    //! symbols.
+    void fit(terminal& one);
+    //! Sets its ratios, and unless it is decoded its symbols.
+    void demodulate(terminal& one) const;
+
+private:
+    void add(const terminal& one, float sign);
+    float variance(const terminal& one, size_t row) const
+    {
+        return d_floor + d_shares[one.positions[row]];
+    }
+    void fit_gains(terminal& one,
+                   std::span<const sample> matches,
+                   std::span<const float> energies) const;
+
+    const sparse_polar_code& d_code;
+    channel_smoother d_smoother;
+    //! [both symbols, antenna] and [position, antenna]
+    Eigen::ArrayXXcf d_pilots;
+    Eigen::ArrayXXcf d_data;
+    Eigen::ArrayXf d_shares;
+    float d_floor = 0;
+    float d_pilot_noise = 0;
+    //! What rounding leaves of the input.
+    float d_least_noise = 0;
+};
+
+} // namespace gr::ura::sparse

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sparse/word_reader.h"
+#include <gnuradio/ura/coding/bits.h>
+
+#include <algorithm>
+
+namespace gr::ura::sparse {
+
+namespace {
+
+//! What each data bit changes in the CRC's register.
+std::vector<uint32_t> checks_of(const sparse_polar_code& code)
+{
+    bit_vector bits(code.polar().data_bits());
+    const uint32_t of_zeros = code.check().of(bits);
+    std::vector<uint32_t> checks;
+    for (uint8_t& bit : bits) {
+        bit = 1;
+        checks.push_back(code.check().of(bits) ^ of_zeros);
+        bit = 0;
+    }
+    return checks;
+}
+
+float nats_in_word(const sparse_polar_code& code)
+{
+    return float(code.message_bits() - code.parameters().pointer_bits) * std::numbers::ln2_v<float>;
+}
+
+} // namespace
+
+word_reader::word_reader(const sparse_polar_code& code)
+    : d_code(code),
+      d_decoder(code.polar(), checks_of(code))
+{
+}
+
+std::optional<decoded_word>
+word_reader::read(uint32_t pointer, std::span<const float> ratios, int list_size)
+{
+    std::vector<float> unsigned_ratios = d_code.signs_of(pointer);
+    std::ranges::transform(unsigned_ratios, ratios, unsigned_ratios.begin(), std::multiplies());
+    // The data must undo what the pointer alone leaves in the register.
+    d_checked.clear();
+    append_number(d_checked, pointer, d_code.parameters().pointer_bits);
+    d_checked.resize(d_checked.size() + d_code.polar().data_bits());
+    auto data = d_decoder.decode(unsigned_ratios, list_size, d_code.check().of(d_checked));
+    if (!data) {
+        return std::nullopt;
+    }
+    return decoded_word{ pointer, *data, d_code.word_of(pointer, *data) };
+}
+
+float word_reader::log_odds(const decoded_word& word, std::span<const float> ratios) const
+{
+    float sum = -nats_in_word(d_code);
+    for (size_t i = 0; i < ratios.size(); i++) {
+        sum += std::numbers::ln2_v<float> - softplus(-word.bits[i] * ratios[i]);
+    }
+    return sum;
+}
+
+float word_reader::least_log_odds() const
+{
+    // At even odds a CRC of 10 bits lets about 1% of false words through, and misses fewest.
+    return float(std::clamp(d_code.check().width() - 10, 0, 4));
+}
+
+float word_reader::prospect(std::span<const float> ratios) const
+{
+    float information = 0;
+    float variance = 1e-6F;
+    for (const float ratio : ratios) {
+        const float tail = softplus_tail(ratio);
+        const float wrong = -std::expm1(-tail);
+        information += std::numbers::ln2_v<float> - tail - wrong * std::abs(ratio);
+        variance += wrong * (1 - wrong) * ratio * ratio;
+    }
+    return (information - nats_in_word(d_code)) / std::sqrt(variance);
+}
+
+} // namespace gr::ura::sparse
