@@ -25,6 +25,7 @@ from .recordings import (
     recording_source as recording_source,
 )
 from .schemes import (
+    design as design,
     detections as detections,
     preset as preset,
     preset_names as preset_names,

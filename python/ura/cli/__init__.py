@@ -13,7 +13,19 @@ from collections.abc import Sequence
 from gnuradio import gr
 
 from .. import __version__
-from . import calibrate, demo, doctor, grc, plot, prach, presets, receive, simulate, transmit
+from . import (
+    calibrate,
+    demo,
+    design,
+    doctor,
+    grc,
+    plot,
+    prach,
+    presets,
+    receive,
+    simulate,
+    transmit,
+)
 
 COMMANDS = {
     "demo": demo,
@@ -23,6 +35,7 @@ COMMANDS = {
     "prach": prach,
     "simulate": simulate,
     "plot": plot,
+    "design": design,
     "presets": presets,
     "grc": grc,
     "doctor": doctor,

@@ -3,6 +3,7 @@
 
 from .aloha import slotted_aloha
 from .descriptions import describe, from_description
+from .designer import design
 from .presets import as_code, preset, preset_names
 from .python_scheme import scheme, with_decoder
 from .results import detections
@@ -10,6 +11,7 @@ from .results import detections
 __all__ = [
     "as_code",
     "describe",
+    "design",
     "detections",
     "from_description",
     "preset",
