@@ -8,8 +8,8 @@ parameters:
   label: Preset
   dtype: string
   default: default
-  options: [default, short, crowd, long, zc, prm, prm-tree, prm-patterned, prm-paper-rs, prm-paper-tree1, prm-paper-tree3]
-  option_labels: [default, short, crowd, long, zc, prm, prm-tree, prm-patterned, prm-paper-rs, prm-paper-tree1, prm-paper-tree3]
+  options: [default, short, crowd, long, sparse, sparse-long, zc, prm, prm-tree, prm-patterned, prm-paper-rs, prm-paper-tree1, prm-paper-tree3]
+  option_labels: [default, short, crowd, long, sparse, sparse-long, zc, prm, prm-tree, prm-patterned, prm-paper-rs, prm-paper-tree1, prm-paper-tree3]
 
 value: ${ ura.preset(preset) }
 

@@ -25,7 +25,10 @@ CODES = {
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Constants, "CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache.json"))
+        # Releases of 3.10 differ in how they find their cache.
+        cache = tmp_path_factory.mktemp("grc")
+        patch.setattr(Constants, "CACHE_FILE", str(cache / "cache.json"), raising=False)
+        patch.setenv("XDG_CACHE_HOME", str(cache))
         platform = Platform(version=gr.version(), version_parts=("3", "10", "0"), prefs=gr.prefs())
         stock = Path(gr.prefix(), "share/gnuradio/grc/blocks")
         wanted = ("options.*", "variable.block.*", "parameter.*", "*.domain.yml")
@@ -70,7 +73,7 @@ def test_defaults_are_valid(platform, name):
 
 WRONG = [
     ("message_source", {"users": "20000"}, "users must be from 0 to 10000, not 20000"),
-    ("message_source", {"payloads": "['hello, world']", "pad": "True"}, 'the preset "long"'),
+    ("message_source", {"payloads": "['hello, world']", "pad": "True"}, 'the preset "sparse"'),
     ("paced_source", {"frame_rate": "1e9"}, "frame_rate must be"),
     ("payload_input", {"users": "9", "queue_length": "3"}, "queue_length must be from 9"),
     ("multiuser_channel", {"fading": "'rician'"}, 'fading must be one of "awgn"'),

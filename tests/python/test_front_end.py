@@ -44,8 +44,11 @@ def receive(code, y, **options):
 
 @pytest.mark.parametrize(
     ("name", "fault"),
-    [("default", fault) for fault in FAULTS]
-    + [(name, "all") for name in ura.preset_names() if name != "default"],
+    [
+        (name, fault)
+        for name in ura.preset_names()
+        for fault in (FAULTS if name in ("default", "sparse") else ["all"])
+    ],
 )
 def test_faults_are_mended_and_are_no_cause_for_a_warning(name, fault):
     code = ura.preset(name)

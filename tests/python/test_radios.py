@@ -153,6 +153,16 @@ def test_b210s_send_in_every_period_at_a_coerced_rate(start, tmp_path, setup):
     assert skipped <= 2
 
 
+@pytest.mark.parametrize("setup", ["population", "access-point", "shared-clock"])
+def test_the_sparse_preset_in_each_set_up(start, tmp_path, setup):
+    options = ["--setup", setup, "--preset", "sparse", "--text"]
+    (tmp_path / "m").write_text("twelve bytes")
+    receiver = start("receive", "model=b210", *options, "--duration", 40)
+    sending = ["--messages", tmp_path / "m", "--frames", 5, "--tx-gain", 30]
+    report_of(start("transmit", "model=b210,ppm=2,delay=1", *options, *sending))
+    assert interrupt(receiver, 3)[0].count('"text": "twelve bytes"') >= 3
+
+
 def test_a_calibrated_terminal_is_decoded(start, tmp_path):
     messages = write_messages(tmp_path / "m", TEXTS[:1])
     options = ["--setup", "access-point", "--messages", messages]

@@ -31,13 +31,13 @@ def test_all_of_a_line_is_its_message(tmp_path, encoding, line_end):
         (
             "ok\nüberlänge".encode(),
             True,
-            'line 2: the text has 11 bytes.* holds 8.*"long" holds 16',
+            'line 2: the text has 11 bytes.* holds 8.*"sparse" holds 12',
         ),
         (b"x" * 999, True, "999 bytes.*no preset holds more"),
         ("ok\r\n\r\ngrün".encode("cp1252"), True, "line 3: the byte 0xfc is not UTF-8"),
         (b"a\0b\n", True, "zero byte"),
         (b"hello", False, "give --text"),
-        (b"ab" * 16, False, 'not 32 digits; the preset "long"'),
+        (b"ab" * 16, False, 'not 32 digits; the preset "sparse-long"'),
     ],
 )
 def test_what_cannot_be_sent_is_named(tmp_path, data, text, cause):

@@ -48,7 +48,12 @@ def test_every_control_is_moved_and_nothing_complains(seen, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "most", "level"), [("chirrup_sliders", 800, "ebn0_db"), ("zak_loopback", 60, "snr_db")]
+    ("name", "most", "level"),
+    [
+        ("chirrup_sliders", 800, "ebn0_db"),
+        ("sparse_sliders", 400, "ebn0_db"),
+        ("zak_loopback", 60, "snr_db"),
+    ],
 )
 def test_users_and_level_change_the_score(seen, name, most, level):
     assert missed(seen(name)["start"]) < 0.2

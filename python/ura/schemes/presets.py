@@ -4,7 +4,7 @@
 import functools
 from collections.abc import Callable
 
-from .._native import chirrup_code, code, prm_code, zc_preambles
+from .._native import chirrup_code, code, prm_code, sparse_polar_code, zc_preambles
 
 # Released programs import these two from here.
 from .descriptions import describe as describe, from_description as from_description
@@ -23,6 +23,8 @@ _PRESETS: dict[str, Callable[[], code]] = {
     "prm-paper-rs": lambda: prm_code(100, 7, 8, 5, [2], 8, 6, "reed-solomon"),
     "prm-paper-tree1": lambda: prm_code(100, 7, 8, 5, [3], 8, 10, "t-tree", t=1),
     "prm-paper-tree3": lambda: prm_code(100, 7, 8, 6, [2], 6, 8, "t-tree", t=3),
+    "sparse": lambda: sparse_polar_code(96, 32768, 14, 512, 24, 512, 0.24, subframes=8),
+    "sparse-long": lambda: sparse_polar_code(256, 65536, 15, 1024, 24, 512, 0.15, subframes=16),
 }
 
 
@@ -41,7 +43,8 @@ def preset(name: str = "default") -> code:
 @functools.cache
 def text_sizes() -> list[tuple[str, int]]:
     """Each preset that takes any bytes, and how many whole ones its messages carry."""
-    codes = {name: preset(name) for name in _PRESETS}
+    # Those that we recommend come first.
+    codes = {name: preset(name) for name in ("default", "sparse", "sparse-long", *_PRESETS)}
     return [(name, each.message_bits // 8) for name, each in codes.items() if each.takes_any_bits]
 
 
