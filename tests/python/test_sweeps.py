@@ -201,6 +201,6 @@ def test_published_results_still_open_and_are_of_todays_studies(name):
     ]
     assert all(each.rows() for each in stored)
     for panel in studies.STUDIES[name]():
-        for trials in panel.curves.values():
-            for trial in trials if isinstance(trials, list) else [trials]:
+        for label in panel.curves:
+            for _, trial, *_ in panel.sweeps(label):
                 assert trial.describe() in [each.experiment for each in stored]

@@ -2,30 +2,52 @@
 """Running a study, and drawing it."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..sweeps import experiment, plots, simulate, sweep_results, threshold
+from ..sweeps import plots, simulate, sweep_results, threshold
 from ..sweeps.bound_curves import bound_curves
-from .panels import STUDIES, panel
+from . import papers, sparse
+from .panel import panel
+
+STUDIES: dict[str, Callable[[], list[panel]]] = {
+    "sparse-gaussian": sparse.gaussian,
+    "sparse-fading": sparse.fading,
+    "sparse-radio": sparse.radio,
+    "chirrup": papers.chirrup,
+    "channels": papers.channels,
+    "antennas": papers.antennas,
+    "aloha": papers.aloha,
+    "radios": papers.radios,
+    "preambles": papers.preambles,
+    "chirpra": papers.chirpra,
+    "quantisation": papers.quantisation,
+    "prm": papers.prm,
+}
+# So many misses that only the number of frames ends a point.
+NO_END = 10**9
+LEAST_FRAMES = 10
 
 
-def rows_of(
-    plot: panel, label: str, trial: experiment, folder: Path, how: dict[str, Any]
-) -> list[dict[str, Any]]:
-    size = None if callable(trial.decoder) else trial.decoder.get("list_size")
-    name = re.sub(r"\W+", "-", f"{plot.title} {label} {size or ''}".lower()).strip("-")
-    level = "snr_db" if plot.across == "snr_db" else "ebn0_db"
-    options = {
-        "max_frames": plot.more_frames.get(label, plot.max_frames),
-        level: plot.levels,
-        "output": folder / f"{name}.json",
-    } | how
-    if plot.target is not None:
-        # Only the number of frames limits how closely a threshold is pinned down.
-        found = threshold(trial, plot.target, plot.users, **{"errors": 10**9} | options)
-        return found.thresholds
-    return [row | {"list_size": size} for row in simulate(trial, plot.users, **options).rows()]
+def rows_of(plot: panel, label: str, folder: Path, how: dict[str, Any]) -> list[dict[str, Any]]:
+    rows = []
+    for tag, trial, users, levels in plot.sweeps(label):
+        name = re.sub(r"\W+", "-", f"{plot.title} {label} {tag}".lower()).strip("-")
+        options = {
+            "max_frames": plot.more_frames.get(label, plot.max_frames),
+            "snr_db" if plot.across == "snr_db" else "ebn0_db": levels,
+            "output": folder / f"{name}.json",
+        }
+        if plot.messages:
+            options |= {"max_frames": max(LEAST_FRAMES, plot.messages // users), "errors": NO_END}
+        if plot.target is None:
+            found = simulate(trial, users, **options | how).rows()
+            rows += [row | {"list_size": int(tag or 0)} for row in found]
+        else:
+            options["errors"] = NO_END
+            rows += threshold(trial, plot.target, users, **options | how).thresholds
+    return rows
 
 
 def run_study(name: str, folder: str | Path, **how: Any) -> Path:
@@ -39,23 +61,16 @@ def run_study(name: str, folder: str | Path, **how: Any) -> Path:
     figure, all_axes = plots.new_figure(len(panels))
     (folder / name).mkdir(parents=True, exist_ok=True)
     for plot, axes in zip(panels, all_axes, strict=True):
-        curves = {
-            label: [
-                row
-                for trial in (trials if isinstance(trials, list) else [trials])
-                for row in rows_of(plot, label, trial, folder / name, how)
-            ]
-            for label, trials in plot.curves.items()
-        }
+        curves = {label: rows_of(plot, label, folder / name, how) for label in plot.curves}
         if plot.target is None:
             plots.draw_rates(axes, curves, plot.across)
         else:
             plots.draw_thresholds(axes, curves)
         references: dict[str, Any] = dict(plot.references)
-        if isinstance(first := next(iter(plot.curves.values())), experiment):
-            rows = [row for each in curves.values() for row in each]
-            across = plot.across if plot.target is None else None
-            references |= bound_curves(plot.bounds, sweep_results(first.describe()), rows, across)
+        _, first, *_ = next(plot.sweeps(next(iter(plot.curves))))
+        rows = [row for each in curves.values() for row in each]
+        across = plot.across if plot.target is None else None
+        references |= bound_curves(plot.bounds, sweep_results(first.describe()), rows, across)
         plots.finish(axes, plot.title, references.items())
     figure.savefig(picture, dpi=100)
     return picture

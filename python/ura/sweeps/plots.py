@@ -101,7 +101,7 @@ def draw_thresholds(axes: Any, curves: Mapping[str, Rows]) -> None:
                 axes.plot([row["users"]] * 2, levels, marker=tip, **look)
     targets = {row["target"] for rows in curves.values() for row in rows}
     aim = f"a PUPE of {targets.pop():g}" if len(targets) == 1 else "the target"
-    axes.set(xlabel="users", ylabel=f"Eb/N0 (dB) for {aim}, with 95% intervals")
+    axes.set(xlabel="users", ylabel=f"Eb/N0 (dB) for {aim}")
 
 
 def finish(

@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What each study simulates."""
+"""The studies of the papers' schemes."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,25 +9,7 @@ import numpy as np
 from .._native import chirp_codebook, chirrup_code, code, prm_codebook
 from ..schemes import slotted_aloha
 from ..sweeps import experiment
-
-
-@dataclass
-class panel:
-    """One plot. Its curves are experiments, or for a plot across list sizes, lists of them."""
-
-    title: str
-    curves: Mapping[str, experiment | list[experiment]]
-    users: Any
-    levels: Any = 0
-    across: str = "ebn0_db"
-    #: With a target, the plot is of the Eb/N0 that meets it, against users.
-    target: float | None = None
-    max_frames: int = 1000
-    #: For a curve whose decoder is quick and whose points need more.
-    more_frames: Mapping[str, int] = field(default_factory=dict)
-    references: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
-    #: Names from ura.bounds, drawn for the first curve's message and frame.
-    bounds: tuple[str, ...] = ()
+from .panel import panel
 
 
 def chirrup() -> list[panel]:
@@ -274,7 +255,7 @@ def prm() -> list[panel]:
         panel(
             "Our presets",
             ours,
-            [50, 100, 200, 250],
+            [50, 100, 200],
             np.arange(7, 22.6, 0.25),
             target=0.1,
             max_frames=150,
@@ -288,9 +269,3 @@ def prm() -> list[panel]:
             max_frames=20,
         ),
     ]
-
-
-STUDIES: dict[str, Callable[[], list[panel]]] = {
-    each.__name__: each
-    for each in (chirrup, channels, antennas, aloha, radios, preambles, chirpra, quantisation, prm)
-}
