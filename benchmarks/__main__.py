@@ -6,6 +6,7 @@ import os
 import sys
 
 NAMES = (
+    "sparse",
     "chirrup",
     "walsh_hadamard",
     "memory",
