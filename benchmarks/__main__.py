@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`./run bench [NAMES]` runs the benchmarks, and says of each target whether it holds."""
+"""Runs the benchmarks, says of each target whether it holds, and exits with 1 if one is missed."""
 
+import argparse
 import importlib
 import os
 import sys
 
 NAMES = (
+    "speedup",
     "sparse",
     "chirrup",
     "walsh_hadamard",
@@ -26,10 +28,21 @@ ON_REQUEST = ("endurance",)
 # Baselines are compared core for core. This must come before NumPy is imported.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-if unknown := set(sys.argv[1:]) - {*NAMES, *ON_REQUEST}:
-    known = ", ".join(NAMES + ON_REQUEST)
-    sys.exit(f"bench: no benchmark is called {unknown.pop()}; there are {known}")
-for name in sys.argv[1:] or NAMES:
+parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES + ON_REQUEST))
+parser.add_argument(
+    "--against",
+    metavar="COMMIT",
+    help="the commit that speedup builds and times (the first release)",
+)
+arguments = parser.parse_args()
+if unknown := set(arguments.names) - {*NAMES, *ON_REQUEST}:
+    parser.error(
+        f"no benchmark is called {unknown.pop()}; there are {', '.join(NAMES + ON_REQUEST)}"
+    )
+for name in arguments.names or (["speedup"] if arguments.against else NAMES):
     module = importlib.import_module(f"benchmarks.{name}")
     print(f"\n{module.__doc__}", flush=True)
-    module.run()
+    module.run(*[arguments.against] * (name == "speedup" and arguments.against is not None))
+if missed := importlib.import_module("benchmarks.measure").MISSED:
+    sys.exit("\nbench: these targets were missed:\n  " + "\n  ".join(missed))

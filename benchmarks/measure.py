@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 from gnuradio import ura
 
+#: The targets that show() has found missed in this run.
+MISSED: list[str] = []
+
 
 def best_times(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
     """Each job's shortest time. They take turns, so that a busy spell slows all alike."""
@@ -37,10 +40,12 @@ def show(
     label: str, value: float, unit: str = "", least: float | None = None, most: float | None = None
 ) -> None:
     verdict = ""
-    if least is not None:
-        verdict = f"at least {least:g}: " + ("holds" if value >= least else "MISSED")
-    if most is not None:
-        verdict = f"at most {most:g}: " + ("holds" if value <= most else "MISSED")
+    if least is not None or most is not None:
+        holds = value >= least if least is not None else value <= most
+        target = f"at least {least:g}" if least is not None else f"at most {most:g}"
+        verdict = f"{target}: {'holds' if holds else 'MISSED'}"
+        if not holds:
+            MISSED.append(f"{label.strip()}: {value:.3g}, not {target}")
     print(f"  {label:<58}{value:9.3g} {unit:<6}{verdict}".rstrip(), flush=True)
 
 
