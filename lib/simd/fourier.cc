@@ -110,11 +110,22 @@ void rotate(std::span<const sample> in, sample first, double turns, sample* out)
 
 void delay_response(double delay, size_t length, float* out)
 {
+    // Each block is the first one times its own phase, so that the inner loop vectorises.
+    constexpr size_t block = 16;
     const std::complex<double> step = std::polar(1.0, -two_pi * delay / double(length));
-    std::complex<double> value = 1;
-    for (size_t k = 0; k < length; k++, value *= step) {
-        out[k] = float(value.real());
-        out[length + k] = float(value.imag());
+    std::array<double, block> real;
+    std::array<double, block> imaginary;
+    std::complex<double> stride = 1;
+    for (size_t k = 0; k < block; k++, stride *= step) {
+        real[k] = stride.real();
+        imaginary[k] = stride.imag();
+    }
+    std::complex<double> at = 1;
+    for (size_t first = 0; first < length; first += block, at *= stride) {
+        for (size_t k = 0; k < std::min(block, length - first); k++) {
+            out[first + k] = float(at.real() * real[k] - at.imag() * imaginary[k]);
+            out[length + first + k] = float(at.real() * imaginary[k] + at.imag() * real[k]);
+        }
     }
 }
 

@@ -148,9 +148,9 @@ HWY_INLINE void butterflies(V* x)
 
 //! Transforms each group of `Radix` values that lie `stride` apart, among `size` values.
 template <size_t Radix, class D>
-HWY_INLINE void radix_pass(D d, float* HWY_RESTRICT data, size_t size, size_t stride)
+HWY_INLINE void radix_pass(D d, hn::TFromD<D>* HWY_RESTRICT data, size_t size, size_t stride)
 {
-    for (float* group = data; group < data + size; group += Radix * stride) {
+    for (auto* group = data; group < data + size; group += Radix * stride) {
         for (size_t column = 0; column < stride; column += hn::Lanes(d)) {
             hn::Vec<D> x[Radix];
 #pragma GCC unroll 16
@@ -168,7 +168,7 @@ HWY_INLINE void radix_pass(D d, float* HWY_RESTRICT data, size_t size, size_t st
 
 //! Transforms the middle axis of data[size / (length * stride)][length][stride].
 template <class D>
-HWY_INLINE void transform_axis(D d, float* data, size_t size, size_t length, size_t stride)
+HWY_INLINE void transform_axis(D d, hn::TFromD<D>* data, size_t size, size_t length, size_t stride)
 {
     // Radix 8 fits every target's registers, and the ways of the first-level cache.
     for (; length >= 8 && length != 16; length /= 8, stride *= 8) {

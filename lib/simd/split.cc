@@ -10,6 +10,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ura::simd::HWY_NAMESPACE {
 
+template <class D>
+HWY_INLINE complex_vector<D> load(D d, split_view z, size_t index)
+{
+    return { hn::LoadU(d, z.real + index), hn::LoadU(d, z.imaginary + index) };
+}
+
 void split(const sample* interleaved, size_t n, float* out)
 {
     with_lanes(n, [&](auto d) HWY_ATTR {
@@ -36,11 +42,17 @@ float energy(const float* z, size_t n)
 sample correlate(const float* word, const float* z, size_t n)
 {
     return with_lanes(n, [&](auto d) HWY_ATTR {
-        auto sum = broadcast(d, 0);
+        // Four separate sums hide the latency of a multiply-add.
+        auto by_real = broadcast(d, 0);
+        auto by_imaginary = by_real;
         for (size_t i = 0; i < n; i += hn::Lanes(d)) {
-            sum = plus(sum, conjugate_times(load(d, word + i, n), load(d, z + i, n)));
+            const auto a = load(d, word + i, n);
+            const auto b = load(d, z + i, n);
+            by_real = { hn::MulAdd(a.re, b.re, by_real.re), hn::MulAdd(a.re, b.im, by_real.im) };
+            by_imaginary = { hn::MulAdd(a.im, b.im, by_imaginary.re),
+                             hn::NegMulAdd(a.im, b.re, by_imaginary.im) };
         }
-        return sum_lanes(d, sum);
+        return sum_lanes(d, plus(by_real, by_imaginary));
     });
 }
 
@@ -54,22 +66,38 @@ void add_scaled(sample gain, const float* word, float* z, size_t n)
     });
 }
 
-void multiply(const float* a, const float* b, float* out, size_t n)
+void multiply(split_view a, const float* b, float* out, size_t n)
 {
     with_lanes(n, [=](auto d) HWY_ATTR {
         for (size_t i = 0; i < n; i += hn::Lanes(d)) {
-            store(times(load(d, a + i, n), load(d, b + i, n)), d, out + i, n);
+            store(times(load(d, a, i), load(d, b + i, n)), d, out + i, n);
         }
     });
 }
 
-void multiply_conjugate(const float* a, const float* b, float* out, size_t n)
+void multiply_conjugate(split_view a, const float* b, float* out, size_t n)
 {
     with_lanes(n, [=](auto d) HWY_ATTR {
         for (size_t i = 0; i < n; i += hn::Lanes(d)) {
-            store(conjugate_times(load(d, a + i, n), load(d, b + i, n)), d, out + i, n);
+            store(conjugate_times(load(d, a, i), load(d, b + i, n)), d, out + i, n);
         }
     });
+}
+
+void add_powers(std::span<const sample> samples, float weight, float* powers)
+{
+    const hn::CappedTag<float, 16> d;
+    size_t i = 0;
+    for (; i + hn::Lanes(d) <= samples.size(); i += hn::Lanes(d)) {
+        hn::Vec<decltype(d)> re;
+        hn::Vec<decltype(d)> im;
+        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&samples[i]), re, im);
+        const auto power = hn::MulAdd(re, re, hn::Mul(im, im));
+        hn::StoreU(hn::MulAdd(power, hn::Set(d, weight), hn::LoadU(d, powers + i)), d, powers + i);
+    }
+    for (; i < samples.size(); i++) {
+        powers[i] += weight * std::norm(samples[i]);
+    }
 }
 
 } // namespace gr::ura::simd::HWY_NAMESPACE
@@ -84,6 +112,12 @@ HWY_EXPORT(correlate);
 HWY_EXPORT(add_scaled);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
+HWY_EXPORT(add_powers);
+
+void add_powers(std::span<const sample> samples, float weight, float* powers)
+{
+    HWY_DYNAMIC_DISPATCH(add_powers)(samples, weight, powers);
+}
 
 void split(const sample* interleaved, size_t n, float* out)
 {
@@ -111,10 +145,20 @@ void add_scaled(sample gain, const float* word, float* z, size_t n)
 
 void multiply(const float* a, const float* b, float* out, size_t n)
 {
+    HWY_DYNAMIC_DISPATCH(multiply)({ a, a + n }, b, out, n);
+}
+
+void multiply(split_view a, const float* b, float* out, size_t n)
+{
     HWY_DYNAMIC_DISPATCH(multiply)(a, b, out, n);
 }
 
 void multiply_conjugate(const float* a, const float* b, float* out, size_t n)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_conjugate)({ a, a + n }, b, out, n);
+}
+
+void multiply_conjugate(split_view a, const float* b, float* out, size_t n)
 {
     HWY_DYNAMIC_DISPATCH(multiply_conjugate)(a, b, out, n);
 }

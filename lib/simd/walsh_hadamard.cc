@@ -32,6 +32,15 @@ void walsh_hadamard(float* data, size_t length, size_t batch)
     });
 }
 
+void multiply_by_walsh(const float* z, size_t length, size_t row, float* out)
+{
+    with_lanes(length, [=](auto d) HWY_ATTR {
+        for (size_t i = 0; i < length; i += hn::Lanes(d)) {
+            store(flip(load(d, z + i, length), walsh_signs(d, row, i)), d, out + i, length);
+        }
+    });
+}
+
 } // namespace gr::ura::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -39,6 +48,12 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ura::simd {
 
 HWY_EXPORT(walsh_hadamard);
+HWY_EXPORT(multiply_by_walsh);
+
+void multiply_by_walsh(const float* z, size_t length, size_t row, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_by_walsh)(z, length, row, out);
+}
 
 void walsh_hadamard(float* data, size_t length, size_t batch)
 {

@@ -10,6 +10,7 @@
 #include <gnuradio/ura/core/types.h>
 
 #include <new>
+#include <span>
 
 namespace gr::ura::simd {
 
@@ -30,6 +31,7 @@ struct aligned_allocator {
 };
 
 using aligned_floats = std::vector<float, aligned_allocator<float>>;
+using aligned_integers = std::vector<int16_t, aligned_allocator<int16_t>>;
 
 void split(const sample* interleaved, size_t n, float* out);
 void interleave(const float* in, size_t n, sample* interleaved);
@@ -48,5 +50,18 @@ void multiply(const float* a, const float* b, float* out, size_t n);
 
 //! out = conj(a) * b. `out` may be `a` or `b`.
 void multiply_conjugate(const float* a, const float* b, float* out, size_t n);
+
+//! A split vector whose two parts lie anywhere, such as a stretch of a longer one.
+struct split_view {
+    const float* real;
+    const float* imaginary;
+};
+
+//! As above, for such an `a`.
+void multiply(split_view a, const float* b, float* out, size_t n);
+void multiply_conjugate(split_view a, const float* b, float* out, size_t n);
+
+//! powers += weight |samples|^2, for interleaved samples.
+void add_powers(std::span<const sample> samples, float weight, float* powers);
 
 } // namespace gr::ura::simd

@@ -13,4 +13,7 @@ namespace gr::ura::simd {
  */
 void walsh_hadamard(float* data, size_t length, size_t batch = 1);
 
+//! out[i] = z[i] (-1)^(row . i), for a split vector whose length is a power of two.
+void multiply_by_walsh(const float* z, size_t length, size_t row, float* out);
+
 } // namespace gr::ura::simd
