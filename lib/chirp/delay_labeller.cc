@@ -4,6 +4,7 @@
 #include <gnuradio/ura/simd/walsh_hadamard.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::ura {
 
@@ -24,7 +25,6 @@ delay_labeller::delay_labeller(int m, bool real, int antennas, double max_delay)
       d_word(2 << m),
       d_flat(2 << m)
 {
-    d_readings.reserve(size_t(2 * max_delay) + 4);
 }
 
 std::array<float, max_index_bits> delay_labeller::measure(const chirp_guess& guess, const float* z)
@@ -67,30 +67,41 @@ delay_labeller::label(const chirp_guess& guess, const float* z, int count)
     const auto step = float(d_turn_step);
     const float spacing = step / slopes[d_m - 1];
     const float offset = -turns[d_m - 1] / slopes[d_m - 1];
-    d_readings.clear();
-    for (int i = int(std::ceil((-delay_margin - offset) / spacing));; i++) {
-        const float delay = offset + float(i) * spacing;
-        if (delay > d_max_delay + delay_margin) {
-            break;
+    const float earliest = offset + std::ceil((-delay_margin - offset) / spacing) * spacing;
+    const auto delays =
+        size_t(std::max(0.0F, (d_max_delay + float(delay_margin) - earliest) / spacing + 1));
+
+    // Each bit's error from its nearest quarter turn is fitted by a small change of the delay.
+    d_losses.assign(delays, 0);
+    d_corrections.assign(delays, 0);
+    const float per_step = 1 / step;
+    const auto undelayed = [&](int bit, int index) {
+        return (turns[bit] + (earliest + float(index) * spacing) * slopes[bit]) * per_step;
+    };
+    for (int bit = 0; bit < d_m; bit++) {
+        for (int index = 0; index < int(delays); index++) {
+            const float steps = undelayed(bit, index);
+            const float error = step * (steps - float(nearest(steps)));
+            d_losses[index] += error * error;
+            d_corrections[index] += error * slopes[bit];
         }
-        labelling reading{ guess.chirp, delay, 0 };
-        float along_slope = 0;
-        for (int bit = 0; bit < d_m; bit++) {
-            const float undelayed = turns[bit] + delay * slopes[bit];
-            const int label = d_turn_step * nearest(undelayed / step);
-            const float error = undelayed - float(label);
-            reading.chirp.turns[bit] = label & 3;
-            reading.loss += error * error;
-            along_slope += error * slopes[bit];
-        }
-        reading.delay -= along_slope / slope_energy;
-        reading.loss = (reading.loss - along_slope * along_slope / slope_energy) * quarter_turn *
-                       quarter_turn / 4;
-        d_readings.push_back(reading);
     }
-    const auto kept = std::min<long>(count, long(d_readings.size()));
-    std::ranges::partial_sort(d_readings, d_readings.begin() + kept, {}, &labelling::loss);
-    return std::span(d_readings).first(kept);
+    for (size_t index = 0; index < delays; index++) {
+        d_losses[index] -= d_corrections[index] * d_corrections[index] / slope_energy;
+    }
+
+    d_readings.clear();
+    while (d_readings.size() < std::min<size_t>(count, delays)) {
+        const auto index = int(std::ranges::min_element(d_losses) - d_losses.begin());
+        const float delay = earliest + float(index) * spacing - d_corrections[index] / slope_energy;
+        const float loss =
+            std::exchange(d_losses[index], INFINITY) * quarter_turn * quarter_turn / 4;
+        labelling& reading = d_readings.emplace_back(labelling{ guess.chirp, delay, loss });
+        for (int bit = 0; bit < d_m; bit++) {
+            reading.chirp.turns[bit] = d_turn_step * nearest(undelayed(bit, index)) & 3;
+        }
+    }
+    return d_readings;
 }
 
 } // namespace gr::ura

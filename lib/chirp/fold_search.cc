@@ -57,6 +57,8 @@ fold_search::fold_search(int m, bool real, int antennas, double max_delay)
       d_antennas(antennas),
       d_coherent_bits(m),
       d_scratch(simd::fold_scratch_size(size_t(1) << m)),
+      d_fixed(2 * simd::longest_fixed_point_input),
+      d_fixed_scratch(d_scratch.size()),
       d_folded(d_antennas * 2 << m)
 {
     const size_t n = size_t(1) << m;
@@ -110,6 +112,45 @@ const float* fold_search::undelayed(const float* z, int coarse_delay)
     return d_coarse_delays.empty() ? z : &d_undelayed[coarse_delay * d_antennas * 2 << d_m];
 }
 
+template <class Visit>
+void fold_search::run_scans(const simd::fold_input& input,
+                            std::span<const scan> scans,
+                            const float& least,
+                            const Visit& visit)
+{
+    const size_t samples = input.length * input.antennas;
+    const bool is_fixed =
+        scans.front().count == simd::scan_lanes && samples <= simd::longest_fixed_point_input;
+    const float step = is_fixed ? simd::to_fixed_point(input.z, 2 * samples, simd::fold_scan_energy,
+                                                       d_fixed.data())
+                                : 0;
+    for (const scan each : scans) {
+        if (!is_fixed || each.count < simd::scan_lanes) {
+            std::array<simd::fold_choice, simd::shifts_per_scan> choices;
+            simd::rank_folds(input, each.first_shift, each.count, d_scratch.data(), choices.data());
+            for (const simd::fold_choice& choice : std::span(choices).first(each.count)) {
+                if (choice.strength > least) {
+                    visit(choice);
+                }
+            }
+            continue;
+        }
+        const simd::scan_peaks peaks =
+            simd::scan_folds(input, d_fixed.data(), each.first_shift, d_fixed_scratch.data());
+        std::array<float, simd::scan_lanes> strengths;
+        std::ranges::transform(peaks.levels, strengths.begin(), [&](float level) {
+            const bool is_squared = input.phase == simd::pair_phase::any;
+            return (is_squared ? std::sqrt(32768 * level) : level) * 32768 * step * step;
+        });
+        for (size_t lane = 0; lane < simd::scan_lanes; lane++) {
+            if (strengths[lane] > least) {
+                visit({ strengths[lane], uint16_t(each.first_shift + lane),
+                        uint16_t(peaks.rows[lane]) });
+            }
+        }
+    }
+}
+
 int fold_search::rank_starts(const float* z, const search_width& width)
 {
     const size_t n = size_t(1) << d_m;
@@ -117,38 +158,34 @@ int fold_search::rank_starts(const float* z, const search_width& width)
         simd::multiply_conjugate(&d_ramps[i / d_antennas * 2 * n], z + i % d_antennas * 2 * n,
                                  &d_undelayed[i * 2 * n], n);
     }
-    const std::span scans(d_scans[d_m]);
+    const std::span all(d_scans[d_m]);
+    const auto scans = all.first(std::min<size_t>(width.first_scans, all.size()));
+    // The starts are kept in order, the strongest first.
     d_starts.clear();
+    float weakest = -1;
     for (int delay = 0; delay < std::max(1, int(d_coarse_delays.size())); delay++) {
-        for (const scan each : scans.first(std::min<size_t>(width.first_scans, scans.size()))) {
-            std::array<simd::fold_choice, simd::shifts_per_scan> choices;
-            simd::rank_folds(input_of(undelayed(z, delay), d_m), each.first_shift, each.count,
-                             d_scratch.data(), choices.data());
-            for (int i = 0; i < each.count; i++) {
-                d_starts.push_back({ choices[i], delay });
-            }
-        }
+        run_scans(
+            input_of(undelayed(z, delay), d_m), scans, weakest, [&](simd::fold_choice choice) {
+                if (std::ssize(d_starts) == width.starts) {
+                    d_starts.pop_back();
+                }
+                const auto place = std::ranges::find_if(d_starts, [&](const start& each) {
+                    return each.choice.strength < choice.strength;
+                });
+                d_starts.insert(place, { choice, delay });
+                weakest =
+                    std::ssize(d_starts) == width.starts ? d_starts.back().choice.strength : -1;
+            });
     }
-    const int count = std::min(width.starts, int(d_starts.size()));
-    std::partial_sort(
-        d_starts.begin(), d_starts.begin() + count, d_starts.end(),
-        [](const start& a, const start& b) { return a.choice.strength > b.choice.strength; });
-    return count;
+    return int(d_starts.size());
 }
 
 simd::fold_choice fold_search::strongest_fold(const simd::fold_input& input, int bits, int scans)
 {
     const std::span all(d_scans[bits]);
     simd::fold_choice strongest{ -1, all.front().first_shift, 0 };
-    for (const scan each : all.first(std::min<size_t>(scans, all.size()))) {
-        std::array<simd::fold_choice, simd::shifts_per_scan> choices;
-        simd::rank_folds(input, each.first_shift, each.count, d_scratch.data(), choices.data());
-        for (int i = 0; i < each.count; i++) {
-            if (choices[i].strength > strongest.strength) {
-                strongest = choices[i];
-            }
-        }
-    }
+    run_scans(input, all.first(std::min<size_t>(scans, all.size())), strongest.strength,
+              [&](simd::fold_choice choice) { strongest = choice; });
     return strongest;
 }
 

@@ -40,6 +40,9 @@ private:
     float d_max_delay;
     simd::aligned_floats d_word;
     simd::aligned_floats d_flat;
+    //! For each delay that suits the highest bit: its loss, and how much earlier it would fit best.
+    std::vector<float> d_losses;
+    std::vector<float> d_corrections;
     std::vector<labelling> d_readings;
 };
 

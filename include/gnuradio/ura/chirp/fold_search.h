@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/chirp/binary_chirp.h>
-#include <gnuradio/ura/simd/fold.h>
+#include <gnuradio/ura/simd/fixed_point_scans.h>
 #include <gnuradio/ura/simd/split.h>
 
 namespace gr::ura {
@@ -65,6 +65,12 @@ private:
     std::vector<scan> scans_of(int bits) const;
     simd::fold_input input_of(const float* z, int bits) const;
     const float* undelayed(const float* z, int coarse_delay);
+    //! Calls `visit` with the strongest row of each shift in these scans that beats `least`.
+    template <class Visit>
+    void run_scans(const simd::fold_input& input,
+                   std::span<const scan> scans,
+                   const float& least,
+                   const Visit& visit);
     simd::fold_choice strongest_fold(const simd::fold_input& input, int bits, int scans);
 
     int d_m;
@@ -82,6 +88,9 @@ private:
     std::vector<std::vector<scan>> d_scans;
     std::vector<start> d_starts;
     simd::aligned_floats d_scratch;
+    //! The input of the scans at hand in 16 bits, and their workspace.
+    simd::aligned_integers d_fixed;
+    simd::aligned_integers d_fixed_scratch;
     //! The levels of one descent, one after the other.
     simd::aligned_floats d_folded;
 };
