@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "chirrup/delay_prior.h"
+#include <gnuradio/ura/simd/matrices.h>
 
 #include <Eigen/Eigenvalues>
 
@@ -44,11 +45,12 @@ delay_prior::delay_prior()
         profile& made = d_profiles.emplace_back();
         for (long k = blocks - 1; k >= 0 && solver.eigenvalues()[k] > least_eigenvalue; k--) {
             made.shares.push_back(float(solver.eigenvalues()[k]));
-            std::ranges::transform(solver.eigenvectors().col(k),
-                                   made.directions.emplace_back().begin(),
+            std::ranges::transform(solver.eigenvectors().col(k), std::back_inserter(d_directions),
                                    [](std::complex<double> x) { return sample(std::conj(x)); });
         }
     }
+    d_energies.resize(d_directions.size() / blocks * lanes);
+    d_projections.resize(2 * d_energies.size());
 }
 
 void delay_prior::expect(float snr)
@@ -63,22 +65,31 @@ void delay_prior::expect(float snr)
     }
 }
 
-float delay_prior::log_likelihood(std::span<const response> responses) const
+std::array<float, delay_prior::lanes> delay_prior::log_likelihoods(std::span<const float> responses)
 {
-    using vector = Eigen::Map<const Eigen::Matrix<sample, blocks, 1>>;
-    float best = -INFINITY;
-    for (const profile& each : d_profiles) {
-        float sum = 0;
-        for (const response& seen : responses) {
-            sum -= each.complexity;
-            for (size_t k = 0; k < each.gains.size(); k++) {
-                sum +=
-                    each.gains[k] *
-                    std::norm(
-                        vector(each.directions[k].data()).cwiseProduct(vector(seen.data())).sum());
-            }
+    using lane_array = Eigen::Array<float, lanes, 1>;
+    constexpr size_t response_size = 2 * blocks * lanes;
+    const size_t count = responses.size() / response_size;
+    std::ranges::fill(d_energies, 0);
+    for (size_t index = 0; index < count; index++) {
+        simd::matrix_product(d_directions, blocks, &responses[index * response_size], lanes,
+                             d_projections.data());
+        for (size_t at = 0; at < d_energies.size(); at += lanes) {
+            lane_array::Map(&d_energies[at]) +=
+                lane_array::Map(&d_projections[2 * at]).square() +
+                lane_array::Map(&d_projections[2 * at + lanes]).square();
         }
-        best = std::max(best, sum);
+    }
+    std::array<float, lanes> best;
+    best.fill(-INFINITY);
+    const float* energies = d_energies.data();
+    for (const profile& each : d_profiles) {
+        lane_array sum = lane_array::Constant(-each.complexity * float(count));
+        for (const float gain : each.gains) {
+            sum += gain * lane_array::Map(energies);
+            energies += lanes;
+        }
+        lane_array::Map(best.data()) = sum.max(lane_array::Map(best.data()));
     }
     return best;
 }

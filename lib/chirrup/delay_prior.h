@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/core/types.h>
+#include <gnuradio/ura/simd/split.h>
 
 #include <array>
 #include <span>
@@ -25,21 +25,32 @@ public:
     //! Sets the energy of a response over the noise in one block, for the calls that follow.
     void expect(float snr);
 
-    //! In nats, up to a constant, under the likeliest profile. The noise has unit variance.
-    float log_likelihood(std::span<const response> responses) const;
+    //! Hypotheses that are judged together, one in each SIMD lane.
+    static constexpr size_t lanes = 32;
+
+    /*!
+     * \brief For each hypothesis, its log-likelihood under the likeliest profile, up to a constant.
+     *
+     * `responses` is [response][block][2][lane]. The noise has unit variance.
+     */
+    std::array<float, lanes> log_likelihoods(std::span<const float> responses);
 
 private:
     //! One power delay profile's covariance, by its strongest eigenvectors.
     struct profile {
-        std::vector<response> directions;
-        //! They sum to almost 1.
+        //! The eigenvalues. They sum to almost 1.
         std::vector<float> shares;
-        //! At the expected SNR: each direction's Wiener gain, and the log determinant.
+        //! At the expected SNR: each eigenvector's Wiener gain, and the log determinant.
         std::vector<float> gains{};
         float complexity = 0;
     };
 
     std::vector<profile> d_profiles;
+    //! All profiles' eigenvectors, conjugated: [eigenvector][block].
+    std::vector<sample> d_directions;
+    //! [eigenvector][2][lane], and [eigenvector][lane] summed over the responses.
+    simd::aligned_floats d_projections;
+    simd::aligned_floats d_energies;
 };
 
 } // namespace gr::ura

@@ -27,6 +27,10 @@ constexpr std::array<search_depth, 5> depths{ { { { 1, 1, 1 }, 128 },
 constexpr std::array<int, 3> depths_used{ 2, 3, 5 };
 // By effort: slots this many standard deviations above the noise are searched deeper.
 constexpr std::array<float, 3> worthwhile_excess{ 1, 0.75F, -INFINITY };
+// By effort: under delays, a chirp is followed into its twin slot only if its own slot gives this
+// share of the threshold. Four in five descents on noise stay under 0.8, and among 7500 faded users
+// at 18 dB that lost none.
+constexpr std::array<float, 3> promising_share{ 0.8F, 0.8F, 0 };
 // A slot is mostly distortion if it holds this many times the energy that is unexplained.
 constexpr float mostly_distortion = 1.5F;
 // With fewer slots their energies do not tell the noise.
@@ -139,11 +143,25 @@ bool list_decoder::peel(effort level)
         if (d_residuals.energy(slot) == 0 || (depth > 0 && looks_empty(slot, level, depth))) {
             continue;
         }
-        if (!search(slot, depths[depth].width) && depth + 1 < depths_used[size_t(level)]) {
+        const bool is_put_off = depth == 0 && is_among_quietest(slot);
+        if ((is_put_off || !search(slot, depths[depth].width, level)) &&
+            depth + 1 < depths_used[size_t(level)]) {
             d_schedule.put(slot, depth + 1);
         }
     }
     return capped;
+}
+
+bool list_decoder::is_among_quietest(uint32_t slot) const
+{
+    if (!d_residuals.gain_is_known()) {
+        return false;
+    }
+    // Half of a user's energy tells the loads apart, if that is three standard deviations of noise.
+    const float half_user = float(d_format.slot_length()) / 2;
+    const float quietest = d_residuals.least_energy();
+    return d_residuals.energy(slot) < quietest + half_user &&
+           half_user > 3 * quietest / std::sqrt(d_residuals.dimensions());
 }
 
 void list_decoder::find_unexplained()
@@ -183,12 +201,17 @@ bool list_decoder::looks_empty(uint32_t slot, effort level, int depth)
            (deviation > 0 && excess < worthwhile_excess[size_t(level)] * deviation);
 }
 
-bool list_decoder::search(uint32_t slot, const search_width& width)
+bool list_decoder::search(uint32_t slot, const search_width& width, effort level)
 {
+    // The energy that a chirp must explain to have that share of the threshold in this slot alone.
+    const float needed = d_has_delay ? promising_share[size_t(level)] * d_peel_threshold : 0;
+    const float least =
+        -std::expm1(-needed / d_residuals.dimensions()) * d_residuals.noise_energy(slot);
     const float* z = d_residuals.slot(slot);
     const int starts = d_search.rank_starts(z, width);
     for (int start = 0; start < starts; start++) {
-        if (propose(d_search.descend(z, start, width), slot) && accept()) {
+        const chirp_guess guess = d_search.descend(z, start, width);
+        if (guess.energy >= least && propose(guess, slot) && accept()) {
             return true;
         }
     }
@@ -210,7 +233,7 @@ bool list_decoder::propose(const chirp_guess& guess, uint32_t slot)
             }
         }
     }
-    if (d_candidate.evidence > polish_share * d_peel_threshold) {
+    if (d_candidate.evidence > polish_share * d_peel_threshold && !d_candidate.is_certain) {
         polish();
     }
     if (d_has_delay && d_candidate.evidence <= d_peel_threshold && stands_alone(d_candidate)) {

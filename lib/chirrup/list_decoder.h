@@ -43,9 +43,11 @@ private:
     bool peel(effort level);
     patch_result collect();
 
+    //! Such a slot is most likely empty, so its search waits until looks_empty() can judge it.
+    bool is_among_quietest(uint32_t slot) const;
     void find_unexplained();
     bool looks_empty(uint32_t slot, effort level, int depth);
-    bool search(uint32_t slot, const search_width& width);
+    bool search(uint32_t slot, const search_width& width, effort level);
     bool propose(const chirp_guess& guess, uint32_t slot);
     //! Whether its first slot alone shows that a word is there.
     bool stands_alone(const arrival& candidate) const;

@@ -13,6 +13,7 @@ constexpr size_t changes_a_coupling = 512;
 constexpr size_t couplings = 8;
 // The smoothest choices, whose likelihood is computed.
 constexpr long finalists = 24;
+static_assert(finalists < delay_prior::lanes);
 // A reading four samples away turns the fourth bit too, and is the delay_labeller's to judge.
 constexpr float farthest = 3;
 // The prior is not exact, so the noise is taken to be at least this share of the word's power.
@@ -37,6 +38,7 @@ relabeller::relabeller(const patch_format& format)
         }
         for (size_t i = 0; i < blocks; i++) {
             each.turns[i] = uint8_t(each.chirp.turns_at(i * format.slot_length() / blocks));
+            each.rises[i] = i == 0 ? 0 : (each.turns[i] - each.turns[i - 1]) & 3;
         }
     }
 }
@@ -87,20 +89,25 @@ void relabeller::screen(const arrival& user)
             }
         }
     }
-    const auto choice_of = [&](size_t number, size_t first_block) {
-        // An odd turn of the highest bit swaps the check digits, so the twin turns the other way.
-        choice made{ 1e-30F, { &d_changes[number], &d_changes[number ^ (number & 1) << 1] } };
+    // An odd turn of the highest bit swaps the check digits, so the twin turns the other way.
+    const auto sides_of = [&](size_t number) {
+        return std::array<const change*, 2>{ &d_changes[number],
+                                             &d_changes[number ^ (number & 1) << 1] };
+    };
+    const auto step_of = [&](size_t number, size_t first_block) {
+        sample sum = 1e-30F;
         for (int side = 0; side < d_sides; side++) {
-            const auto& turns = made.sides[side]->turns;
+            const auto& rises = sides_of(number)[side]->rises;
+#pragma GCC unroll 8
             for (size_t i = first_block; i < blocks; i += 2) {
-                made.step += steps[side][i][(turns[i] - turns[i - 1]) & 3];
+                sum += steps[side][i][rises[i]];
             }
         }
-        return made;
+        return sum;
     };
     // Only the coupling steps at the odd blocks, so they choose it.
     const auto odd_step = [&](size_t coupling) {
-        return choice_of(coupling * changes_a_coupling, 1).step;
+        return step_of(coupling * changes_a_coupling, 1);
     };
     std::vector<size_t> tried{ 0 };
     for (size_t coupling = 1; coupling < couplings; coupling++) {
@@ -108,48 +115,56 @@ void relabeller::screen(const arrival& user)
             tried = { 0, coupling };
         }
     }
+    const auto least_cosine_squared = float(std::norm(std::cos(two_pi * farthest / blocks)));
     d_choices.clear();
     for (const size_t coupling : tried) {
         const sample odd = odd_step(coupling);
         for (size_t number = 0; number < changes_a_coupling; number++) {
             if (!d_format.real() || (number & 0b010101) == 0) {
-                d_choices.push_back(choice_of(coupling * changes_a_coupling + number, 2));
-                d_choices.back().step += odd;
+                const size_t index = coupling * changes_a_coupling + number;
+                const sample step = step_of(index, 2) + odd;
+                // The cosine tests the mean delay with no call for the angle.
+                const float smoothness = std::norm(step);
+                if (d_choices.empty() ||
+                    (step.real() > 0 &&
+                     step.real() * step.real() > least_cosine_squared * smoothness)) {
+                    d_choices.push_back({ step, smoothness, sides_of(index) });
+                }
             }
         }
     }
 
     // A heap, since only the first few that keep the twin are wanted.
-    const auto smoothness = [](const choice& each) { return std::norm(each.step); };
     std::vector<choice> kept{ d_choices[0] };
     std::span rest = std::span(d_choices).subspan(1);
-    std::ranges::make_heap(rest, {}, smoothness);
+    std::ranges::make_heap(rest, {}, &choice::smoothness);
     for (; !rest.empty() && std::ssize(kept) <= finalists; rest = rest.first(rest.size() - 1)) {
-        std::ranges::pop_heap(rest, {}, smoothness);
+        std::ranges::pop_heap(rest, {}, &choice::smoothness);
         const auto changed = [&](int side) {
             const placement& where = user.sides.at(side).where;
             return placement{ where.chirp * rest.back().sides.at(side)->chirp, where.slot };
         };
-        if (std::abs(std::arg(rest.back().step)) * blocks < farthest * two_pi &&
-            (d_sides == 1 || d_format.twin_of(changed(0)) == changed(1))) {
+        if (d_sides == 1 || d_format.twin_of(changed(0)) == changed(1)) {
             kept.push_back(rest.back());
         }
     }
     d_choices.assign(kept.begin(), kept.end());
 }
 
-float relabeller::log_likelihood(const choice& which)
+void relabeller::apply_choice(size_t lane)
 {
+    const choice& which = d_choices[lane];
     const sample back = std::conj(which.step) / std::abs(which.step);
-    d_changed = d_seen;
-    for (size_t index = 0; index < d_changed.size(); index++) {
+    float* out = &d_changed[lane];
+    for (size_t index = 0; index < d_seen.size(); index++) {
+        const auto& turns = which.sides.at(index / d_antennas)->turns;
         sample turn = 1;
-        for (size_t i = 0; i < blocks; i++, turn *= back) {
-            d_changed[index][i] *=
-                turn * std::conj(quarter_turns[which.sides.at(index / d_antennas)->turns[i]]);
+        for (size_t i = 0; i < blocks; i++, turn *= back, out += 2 * delay_prior::lanes) {
+            const sample value = d_seen[index][i] * (turn * std::conj(quarter_turns[turns[i]]));
+            out[0] = value.real();
+            out[delay_prior::lanes] = value.imag();
         }
     }
-    return d_prior.log_likelihood(d_changed);
 }
 
 std::span<const labelling>
@@ -158,11 +173,16 @@ relabeller::rank(const arrival& user, const residuals& slots, bool both_slots)
     d_sides = both_slots ? 2 : 1;
     observe(user, slots);
     screen(user);
+    d_changed.assign(d_seen.size() * blocks * 2 * delay_prior::lanes, 0);
+    for (size_t lane = 0; lane < d_choices.size(); lane++) {
+        apply_choice(lane);
+    }
+    const auto likelihoods = d_prior.log_likelihoods(d_changed);
     d_readings.clear();
     for (const choice& each : d_choices) {
         const float later = -std::arg(each.step) * blocks / float(two_pi);
         d_readings.push_back({ user.sides[0].where.chirp * each.sides[0]->chirp, user.delay + later,
-                               -log_likelihood(each) });
+                               -likelihoods.at(d_readings.size()) });
     }
     std::ranges::stable_sort(d_readings, {}, &labelling::loss);
     std::ranges::for_each(d_readings,

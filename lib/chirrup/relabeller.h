@@ -39,19 +39,22 @@ private:
 
     struct change {
         binary_chirp chirp;
-        //! Its quarter turns in each block.
+        //! Its quarter turns in each block, and by how many that is more than in the block before.
         std::array<uint8_t, blocks> turns;
+        std::array<uint8_t, blocks> rises;
     };
     struct choice {
         //! The correlation of neighbouring blocks. Its size tells how smooth the channel is, and
         //! its phase the mean delay.
         sample step;
+        float smoothness;
         std::array<const change*, 2> sides;
     };
 
     void observe(const arrival& user, const residuals& slots);
     void screen(const arrival& user);
-    float log_likelihood(const choice& which);
+    //! Writes the channel under one choice, less its mean delay, into that lane of d_changed.
+    void apply_choice(size_t lane);
 
     const patch_format& d_format;
     delay_prior d_prior;
@@ -62,7 +65,8 @@ private:
     int d_antennas = 1;
     //! [side][antenna]: the channel as read, in units of the noise.
     std::vector<response> d_seen;
-    std::vector<response> d_changed;
+    //! [side][antenna][block][2][choice]
+    simd::aligned_floats d_changed;
     std::vector<choice> d_choices;
     std::vector<labelling> d_readings;
 };

@@ -174,6 +174,19 @@ void residuals::propose(arrival& candidate, const placement& one, float delay, f
         left[i] = std::max(0.0F, energy(side.where.slot) - explained[i]) + d_floor[side.where.slot];
     }
     candidate.evidence = evidence_of(candidate, explained, left, 1) - handicap;
+    candidate.is_certain = rules_out_neighbours(explained[0] + explained[1], left[0] + left[1]);
+}
+
+bool residuals::rules_out_neighbours(float explained, float left) const
+{
+    // Two chirps share at most half of their energy, so a near miss leaves as much as it explains.
+    if (!d_gain_is_known) {
+        return explained > left;
+    }
+    // Under a known gain it explains nothing on average. Noise gives five standard deviations of
+    // that once in three million.
+    constexpr float deviations = 5;
+    return explained > deviations * std::sqrt(2 * float(d_length) * left / dimensions());
 }
 
 void residuals::reweigh(arrival& user) const
@@ -192,21 +205,25 @@ void residuals::reweigh(arrival& user) const
     user.evidence = evidence_of(user, explained, left, 0) - user.handicap;
 }
 
+void residuals::add_word(const arrival::side& side,
+                         std::span<const sample> channel,
+                         float sign,
+                         float* z)
+{
+    if (channel.size() == 1) {
+        simd::add_scaled(sign * channel[0], side.word.data(), z, d_length);
+        return;
+    }
+    d_polynomials.combine(channel, d_work.data());
+    simd::multiply(side.word.data(), d_work.data(), d_work.data(), d_length);
+    simd::add_scaled(sign, d_work.data(), z, d_length);
+}
+
 void residuals::add(const arrival::side& side, float sign)
 {
     for (int antenna = 0; antenna < d_antennas; antenna++) {
-        float* z = writable(side.where.slot) + 2 * d_length * antenna;
-        if (side.terms == 1) {
-            simd::add_scaled(sign * side.channel[antenna][0], side.word.data(), z, d_length);
-            continue;
-        }
-        std::fill_n(d_work.begin(), 2 * d_length, 0);
-        for (int term = 0; term < side.terms; term++) {
-            simd::add_scaled(side.channel[antenna][term], d_polynomials[term], d_work.data(),
-                             d_length);
-        }
-        simd::multiply(side.word.data(), d_work.data(), d_work.data(), d_length);
-        simd::add_scaled(sign, d_work.data(), z, d_length);
+        add_word(side, std::span(side.channel[antenna]).first(side.terms), sign,
+                 writable(side.where.slot) + 2 * d_length * antenna);
     }
     d_fitted[side.where.slot] -= int(sign);
     measure(side.where.slot);
@@ -239,13 +256,12 @@ bool residuals::refit(arrival::side& side)
     // With the chirp taken off, the channel's terms are orthogonal and each is one correlation.
     std::array<float, arrival::max_terms> term_energy{};
     for (int antenna = 0; antenna < d_antennas; antenna++) {
-        float* flat = &d_work[2 * d_length * antenna];
-        simd::multiply_conjugate(side.word.data(), slot(index) + 2 * d_length * antenna, flat,
-                                 d_length);
+        simd::multiply_conjugate(side.word.data(), slot(index) + 2 * d_length * antenna,
+                                 d_work.data(), d_length);
+        d_polynomials.correlate_all(d_work.data(), std::span(d_best[antenna]).first(tried));
         for (int term = 0; term < tried; term++) {
             side.channel[antenna][term] *= term < side.terms ? 1.0F : 0.0F;
-            d_best[antenna][term] = side.channel[antenna][term] +
-                                    simd::correlate(d_polynomials[term], flat, d_length) / n;
+            d_best[antenna][term] = side.channel[antenna][term] + d_best[antenna][term] / n;
             term_energy[term] += std::norm(d_best[antenna][term]) * n;
         }
     }
@@ -261,14 +277,14 @@ bool residuals::refit(arrival::side& side)
 
     float moved = 0;
     for (int antenna = 0; antenna < d_antennas; antenna++) {
-        float* flat = &d_work[2 * d_length * antenna];
-        for (int term = 0; term < std::max(terms, side.terms); term++) {
+        std::array<sample, arrival::max_terms> all_changes;
+        const auto changes = std::span(all_changes).first(std::max(terms, side.terms));
+        for (int term = 0; term < std::ssize(changes); term++) {
             const sample wanted = term < terms ? d_best[antenna][term] : 0;
-            const sample change = wanted - std::exchange(side.channel[antenna][term], wanted);
-            simd::add_scaled(-change, d_polynomials[term], flat, d_length);
-            moved += std::norm(change) * n;
+            changes[term] = wanted - std::exchange(side.channel[antenna][term], wanted);
+            moved += std::norm(changes[term]) * n;
         }
-        simd::multiply(side.word.data(), flat, writable(index) + 2 * d_length * antenna, d_length);
+        add_word(side, changes, -1, writable(index) + 2 * d_length * antenna);
     }
     side.terms = terms;
     measure(index);

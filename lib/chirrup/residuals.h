@@ -4,6 +4,8 @@
 #include "chirrup/patch_decoder.h"
 #include <gnuradio/ura/simd/basis.h>
 
+#include <algorithm>
+
 namespace gr::ura {
 
 //! A user's two chirps in one patch, and what is known of their channel.
@@ -24,6 +26,9 @@ struct arrival {
     float delay = 0;
     //! The log-likelihood ratio of its presence, in nats, when it was last weighed.
     float evidence = 0;
+
+    //! When it was proposed, it fitted too well to be a near miss of another chirp.
+    bool is_certain = false;
 
     //! What is taken off that evidence because it fails the CRC.
     float handicap = 0;
@@ -59,6 +64,7 @@ public:
     //! [antenna][2][N]
     const float* slot(uint32_t index) const { return &d_samples[index * d_slot_size]; }
     float energy(uint32_t index) const { return d_energy[index]; }
+    float least_energy() const { return std::ranges::min(d_energy); }
     //! The energy that is left, but no less than a fit can be trusted to leave.
     float noise_energy(uint32_t index) const { return d_energy[index] + d_floor[index]; }
 
@@ -82,8 +88,11 @@ public:
 private:
     float* writable(uint32_t index) { return &d_samples[index * d_slot_size]; }
 
+    //! Adds to `z` the word under a channel with these terms.
+    void add_word(const arrival::side& side, std::span<const sample> channel, float sign, float* z);
     void add(const arrival::side& side, float sign);
     void measure(uint32_t index);
+    bool rules_out_neighbours(float explained, float left) const;
     float evidence_of(const arrival& user,
                       std::array<float, 2> explained,
                       std::array<float, 2> left,
