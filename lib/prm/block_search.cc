@@ -9,31 +9,15 @@
 namespace gr::ura {
 
 namespace {
-constexpr size_t shortlist_size = 24;
+// With 100 users at 13 dB, lists of 10, 16 and 24 words missed the same, and took 31, 32 and 35 ms.
+constexpr size_t shortlist_size = 10;
 } // namespace
-
-block_table::block_table(const prm_codebook& book, std::span<const uint64_t> blocks)
-    : d_book(book),
-      d_chirps(2 * blocks.size() << book.m())
-{
-    const size_t n = book.slot_length();
-    simd::aligned_floats dense(2 * n);
-    for (const uint64_t block : blocks) {
-        float* chirp = &d_chirps[2 * n * d_entries.size()];
-        const prm_codebook::support& where =
-            *d_entries.emplace_back(entry{ block, &book.support_of(block) }).support;
-        const int outside = book.m() - where.rank;
-        synthesize(book.chirp_of(block), where.rank, dense.data());
-        for (size_t i = 0; i < 2 * n; i++) {
-            chirp[i] = dense[i >> outside] * std::sqrt(float(1 << outside));
-        }
-    }
-}
 
 block_search::block_search(const block_table& table, int antennas)
     : d_table(table),
       d_length(table.book().slot_length()),
       d_antennas(antennas),
+      d_screen(d_length),
       d_words(2 * d_length * shortlist_size),
       d_arranged(2 * d_length * antennas),
       d_flat(2 * d_length),
@@ -41,8 +25,11 @@ block_search::block_search(const block_table& table, int antennas)
 {
 }
 
-void block_search::choose(std::span<const uint32_t> entries, std::span<const uint8_t> allowed)
+void block_search::choose(std::span<const uint32_t> entries,
+                          std::span<const uint8_t> allowed,
+                          const block_screen::selection* screened)
 {
+    d_screened = screened;
     d_chosen = entries;
     d_allowed = allowed;
 }
@@ -62,7 +49,7 @@ const float* block_search::arranged(const float* z, const prm_codebook::support&
     return d_arranged.data();
 }
 
-void block_search::rank(const float* z)
+void block_search::shortlist_exactly(const float* z)
 {
     d_shortlist.clear();
     d_arranged_for = nullptr;
@@ -70,7 +57,7 @@ void block_search::rank(const float* z)
     const auto shorten = [&] {
         if (d_shortlist.size() > shortlist_size) {
             std::ranges::nth_element(d_shortlist, d_shortlist.begin() + shortlist_size,
-                                     std::greater(), &candidate::energy);
+                                     std::greater(), &scored_word::energy);
             d_cutoff = d_shortlist[shortlist_size].energy;
             d_shortlist.resize(shortlist_size);
         }
@@ -99,8 +86,15 @@ void block_search::rank(const float* z)
         }
     }
     shorten();
-    for (size_t i = 0; i < d_shortlist.size(); i++) {
-        synthesize(d_shortlist[i].id, &d_words[2 * d_length * i]);
+}
+
+void block_search::shortlist_by_screen(const float* z)
+{
+    d_screen.run(*d_screened, z, shortlist_size + 1, d_shortlist);
+    d_cutoff = -1;
+    if (d_shortlist.size() > shortlist_size) {
+        d_cutoff = d_shortlist.back().energy;
+        d_shortlist.pop_back();
     }
 }
 
@@ -113,10 +107,13 @@ word_id block_search::best(const float* z)
                 simd::correlate(&d_words[2 * d_length * i], z + 2 * d_length * antenna, d_length));
         }
     }
-    const auto strongest = [&] { return std::ranges::max(d_shortlist, {}, &candidate::energy); };
+    const auto strongest = [&] { return std::ranges::max(d_shortlist, {}, &scored_word::energy); };
     // A short list that left nothing off still omits each block's weaker words.
     if (d_shortlist.empty() || d_cutoff < 0 || strongest().energy <= d_cutoff) {
-        rank(z);
+        d_screened != nullptr ? shortlist_by_screen(z) : shortlist_exactly(z);
+        for (size_t i = 0; i < d_shortlist.size(); i++) {
+            synthesize(d_shortlist[i].id, &d_words[2 * d_length * i]);
+        }
     }
     return d_shortlist.empty() ? 0 : strongest().id;
 }

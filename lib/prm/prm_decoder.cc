@@ -36,9 +36,6 @@ prm_decoder::prm_decoder(std::shared_ptr<const prm_code> code, const decoder_opt
         d_paper_search = d_code->book().make_search(options);
     }
     const prm_parameters& given = d_code->parameters();
-    for (uint32_t entry = 0; entry < d_code->blocks().size(); entry++) {
-        d_entry_of_block[d_code->blocks()[entry]] = entry;
-    }
     for (uint32_t prefix = 0; prefix < 1U << given.prefix_bits; prefix++) {
         for (int position = 0; position < d_code->words_per_message(); position++) {
             slot_state& slot = d_slots[d_code->slot_of(prefix, position)];
@@ -68,8 +65,10 @@ bool prm_decoder::list_slot(uint32_t index, size_t most_picks, effort level)
             std::fill_n(&d_allowed[entry << given.m | (label & ((1 << given.m) - 1))],
                         1 << given.symbol_bits, 1);
         }
+    } else if (!slot.screened && block_screen::suits(d_code->book(), d_options.antennas)) {
+        slot.screened = block_screen::select(d_table, slot.entries);
     }
-    d_search.choose(slot.entries, d_allowed);
+    d_search.choose(slot.entries, d_allowed, slot.screened ? &*slot.screened : nullptr);
     const double words = d_paper_search ? double(d_code->book().size())
                                         : double(slot.prefixes.size() << given.symbol_bits);
     const omp_peeler::limits limits{ std::log(std::max(words / false_words_a_slot, 4.0)),
@@ -89,12 +88,11 @@ void prm_decoder::gather_symbols()
     d_heard.clear();
     for (const slot_state& slot : d_slots) {
         for (const omp_peeler::pick& each : std::span(slot.picks).subspan(slot.known.size())) {
-            const auto entry = d_entry_of_block.find(uint64_t(each.id >> given.m));
-            if (entry == d_entry_of_block.end()) {
+            const auto entry = d_table.index_of(uint64_t(each.id >> given.m));
+            if (!entry) {
                 continue;
             }
-            const uint32_t label =
-                entry->second << given.m | (uint32_t(each.id) & ((1 << given.m) - 1));
+            const uint32_t label = *entry << given.m | (uint32_t(each.id) & ((1 << given.m) - 1));
             const auto use = std::ranges::lower_bound(
                 slot.prefixes, std::pair(label >> given.symbol_bits, uint16_t(0)));
             if (use != slot.prefixes.end() && use->first == label >> given.symbol_bits) {
@@ -120,8 +118,15 @@ bool prm_decoder::accept(uint32_t prefix, const bit_vector& rest)
     for (int position = 0; const word_id id : d_code->words_of(coded)) {
         slot_state& slot = d_slots[d_code->slot_of(prefix, position++)];
         if (std::ranges::count(slot.known, id) == 0) {
+            // A word that was picked is in the slot's fit already, so a new search would add
+            // nothing.
+            const auto found = std::span(slot.picks).subspan(slot.stale ? 0 : slot.known.size());
+            const auto pick = std::ranges::find(found, id, &omp_peeler::pick::id);
+            slot.stale = slot.stale || pick == found.end();
+            if (!slot.stale) {
+                std::swap(*pick, found.front());
+            }
             slot.known.push_back(id);
-            slot.stale = true;
         }
     }
     d_messages.push_back(std::move(coded));
@@ -179,7 +184,9 @@ frame_result prm_decoder::decode(std::span<const sample> frame, effort level)
     }
     frame_result result;
     const int passes = d_paper_search ? 1 : most_passes.at(size_t(level));
-    for (int pass = 0; pass <= passes && std::ranges::any_of(d_slots, &slot_state::stale); pass++) {
+    size_t decoded = SIZE_MAX;
+    for (int pass = 0; pass <= passes && decoded != d_messages.size(); pass++) {
+        decoded = d_messages.size();
         // After the last pass the slots are only fitted, for the gains of its messages.
         result.capped = result.capped || (pass == passes && !d_paper_search);
         for (uint32_t index = 0; index < d_slots.size(); index++) {

@@ -5,8 +5,6 @@
 #include <gnuradio/ura/chirp/omp_peeler.h>
 #include <gnuradio/ura/prm/prm_code.h>
 
-#include <unordered_map>
-
 namespace gr::ura {
 
 /*!
@@ -29,6 +27,7 @@ private:
         std::vector<std::pair<uint32_t, uint16_t>> prefixes;
         //! The entries of the block table that hold their words.
         std::vector<uint32_t> entries;
+        std::optional<block_screen::selection> screened;
 
         //! The words of decoded messages, and then those found beside them.
         std::vector<word_id> known;
@@ -54,7 +53,6 @@ private:
     block_search d_search;
     std::unique_ptr<word_search> d_paper_search;
     omp_peeler d_peeler;
-    std::unordered_map<uint64_t, uint32_t> d_entry_of_block;
     std::vector<slot_state> d_slots;
     std::vector<sample> d_frame;
     std::vector<uint8_t> d_allowed;
