@@ -21,7 +21,7 @@ public:
      *
      * Only terms with more than `least_energy` are taken, so that little of others' signals is.
      */
-    int cancel(const float* word,
+    int cancel(simd::split_view word,
                const simd::basis& gains,
                float least_energy,
                float* residual,
@@ -29,16 +29,16 @@ public:
     {
         const size_t n = d_flat.size() / 2;
         simd::multiply_conjugate(word, residual, d_flat.data(), n);
-        std::ranges::fill(d_gain, 0);
+        d_weights.resize(gains.size());
+        gains.correlate_all(d_flat.data(), d_weights);
         int terms = 0;
-        for (size_t term = 0; term < gains.size(); term++) {
-            const sample sum = simd::correlate(gains[term], d_flat.data(), n);
-            if (std::norm(sum) > least_energy * float(gains.length())) {
-                simd::add_scaled(sum / float(gains.length()), gains[term], d_gain.data(), n);
-                terms++;
-            }
+        for (sample& weight : d_weights) {
+            const bool is_taken = std::norm(weight) > least_energy * float(gains.length());
+            weight = is_taken ? weight / float(gains.length()) : 0;
+            terms += int(is_taken);
         }
         if (terms > 0) {
+            gains.combine(d_weights, d_gain.data());
             // Under a word of uneven modulus the terms are not orthogonal, so the step is fitted.
             simd::multiply(word, d_gain.data(), d_gain.data(), n);
             const sample step = simd::correlate(d_gain.data(), residual, n) /
@@ -54,6 +54,7 @@ public:
 private:
     simd::aligned_floats d_flat;
     simd::aligned_floats d_gain;
+    std::vector<sample> d_weights;
 };
 
 } // namespace gr::ura

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "zak/line_search.h"
+#include "zak/root_energies.h"
 #include "zak/zc_residual.h"
 
 namespace gr::ura {
@@ -29,6 +30,9 @@ private:
     bool is_shadow(int root, float energy) const;
     //! Marks the roots that are only the IQ image of a stronger one, or what its fit left.
     void find_distortion();
+    float strongest_energy() const;
+    //! Whether its root differs from another user's by a multiple of a factor of the length.
+    bool overlaps_another(const zc_user& user) const;
     bool has_relatives() const;
     bool add_users();
     void refit();
@@ -40,7 +44,7 @@ private:
     method d_method;
     shift_window d_window;
     zc_residual d_residual;
-    root_correlator d_correlator;
+    root_energies d_energies;
     std::optional<line_search> d_lines;
     std::vector<sample> d_frame;
     std::vector<float> d_margins;

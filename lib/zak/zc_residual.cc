@@ -27,6 +27,8 @@ constexpr float floor_share = 1e-5F;
 constexpr float ghost_share = 0.15F;
 constexpr float ghost_excess = 3;
 
+// Sweeps of one fit go on while they change the noise by this share, up to this number.
+constexpr float settled_change = 0.1F;
 constexpr int most_fit_sweeps = 4;
 
 simd::basis tones(int length, int first, int last)
@@ -61,9 +63,10 @@ zc_residual::zc_residual(int length, int antennas, const shift_window& window)
       d_forward(length, simd::fourier::forward),
       d_inverse(length, simd::fourier::inverse),
       d_left(2 * d_padded * antennas),
-      d_sequence{ std::vector<float>(size_t(2) * length), std::vector<float>(size_t(2) * length) },
+      d_sequence{ std::vector<float>(length + d_padded), std::vector<float>(length + d_padded) },
       d_energies(window.shifts().size()),
       d_gains(d_energies.size()),
+      d_sums(d_near_dopplers.size()),
       d_word(2 * d_padded),
       d_flat(2 * d_padded),
       d_interleaved(d_padded)
@@ -120,8 +123,9 @@ float zc_residual::peakiness()
         double squares = 1e-300;
         double fourths = 0;
         for (const sample each : values) {
-            squares += std::norm(each);
-            fourths += std::pow(double(std::norm(each)), 2);
+            const double power = std::norm(each);
+            squares += power;
+            fourths += power * power;
         }
         return float(fourths / squares / squares * double(values.size()) / 2);
     };
@@ -147,20 +151,20 @@ void zc_residual::select(int root)
     }
 }
 
-const float* zc_residual::delayed(int delay)
+simd::split_view zc_residual::delayed(int delay) const
 {
     const int first = (d_length - delay % d_length) % d_length;
-    std::copy_n(&d_sequence[0][first], d_length, d_word.begin());
-    std::copy_n(&d_sequence[1][first], d_length, &d_word[d_padded]);
-    return d_word.data();
+    return { &d_sequence[0][first], &d_sequence[1][first] };
 }
 
-const float* zc_residual::tail(int index)
+simd::split_view zc_residual::tail(int index)
 {
     const float* shape = d_wide_delays[d_wide_delays.size() - 1 - index];
     if (index == 0) {
-        simd::interleave(delayed(0), d_padded, d_interleaved.data());
-        d_spectrum = d_forward.run(std::span(d_interleaved).first(d_length));
+        std::transform(d_sequence[0].begin(), d_sequence[0].begin() + d_length,
+                       d_sequence[1].begin(), d_forward.input().begin(),
+                       [](float re, float im) { return sample(re, im); });
+        d_spectrum = d_forward.run();
     }
     for (int bin = 0; bin < d_length; bin++) {
         const int from_lowest = bin + d_length / 2 - (bin > d_length / 2 ? d_length : 0);
@@ -169,7 +173,7 @@ const float* zc_residual::tail(int index)
                                  float(d_length);
     }
     simd::split_padded(d_inverse.run(), d_word.data());
-    return d_word.data();
+    return { d_word.data(), &d_word[d_padded] };
 }
 
 float zc_residual::weigh(int root)
@@ -178,13 +182,12 @@ float zc_residual::weigh(int root)
     std::ranges::fill(d_energies, 0);
     const size_t dopplers = 2 * d_window.last_doppler() + 1;
     for (int delay = 0; delay <= d_window.last_delay(); delay++) {
-        const float* word = delayed(delay);
+        const simd::split_view word = delayed(delay);
         for (int antenna = d_antennas - 1; antenna >= 0; antenna--) {
             simd::multiply_conjugate(word, antenna_of(d_left, antenna), d_flat.data(), d_padded);
+            d_near_dopplers.correlate_all(d_flat.data(), d_sums);
             for (size_t i = 0; i < dopplers; i++) {
-                const sample sum =
-                    simd::correlate(d_near_dopplers[(i + near_margin) % d_near_dopplers.size()],
-                                    d_flat.data(), d_padded);
+                const sample sum = d_sums[(i + near_margin) % d_sums.size()];
                 d_energies[delay * dopplers + i] += std::norm(sum) / float(d_length);
                 d_gains[delay * dopplers + i] = sum / float(d_length);
             }
@@ -206,7 +209,7 @@ float zc_residual::weigh(int root)
 
 float zc_residual::energy_at(int delay, const float* tone)
 {
-    const float* word = delayed(delay);
+    const simd::split_view word = delayed(delay);
     simd::multiply(word, tone, d_flat.data(), d_padded);
     float energy = 0;
     for (int antenna = 0; antenna < d_antennas; antenna++) {
@@ -232,55 +235,80 @@ bool zc_residual::is_ghost()
     });
 }
 
+int zc_residual::cancel(simd::split_view word,
+                        const simd::basis& dopplers,
+                        float noise,
+                        zc_user& user)
+{
+    int terms = 0;
+    for (int antenna = 0; antenna < d_antennas; antenna++) {
+        terms += d_canceller.cancel(word, dopplers, term_price * noise, antenna_of(d_left, antenna),
+                                    antenna_of(user.model, antenna));
+    }
+    return terms;
+}
+
+int zc_residual::sweep(zc_user& user, float noise)
+{
+    const int margin = user.is_strong ? wide_margin : near_margin;
+    const simd::basis& dopplers = user.is_strong ? d_wide_dopplers : d_near_dopplers;
+    int terms = 0;
+    for (int delay = 0; delay <= d_window.last_delay(); delay++) {
+        terms += cancel(delayed(delay), dopplers, noise, user);
+    }
+    // Leakage falls away from the window, so a delay is tried only if the one before it held some.
+    int outermost = 0;
+    for (int beyond = 1; beyond <= std::min(margin, user.early_reach + 1); beyond++) {
+        const int taken = cancel(delayed(-beyond), dopplers, noise, user);
+        user.early_reach = std::max(user.early_reach, taken > 0 ? beyond : 0);
+        outermost += beyond >= wide_margin - 1 ? taken : 0;
+        terms += taken;
+    }
+    for (int beyond = 1; beyond <= std::min(margin, user.late_reach + 1); beyond++) {
+        const int taken = cancel(delayed(d_window.last_delay() + beyond), dopplers, noise, user);
+        user.late_reach = std::max(user.late_reach, taken > 0 ? beyond : 0);
+        terms += taken;
+    }
+    user.has_tails = user.has_tails || outermost > 1;
+    for (int index = 0; user.has_tails && index < tails; index++) {
+        terms += cancel(tail(index), dopplers, noise, user);
+    }
+    measure();
+    return terms;
+}
+
 void zc_residual::subtract(zc_user& user)
 {
     const float own = std::min(energy(), d_energy);
-    user.energy = own;
     float noise = noise_power() * (d_energy - own + d_floor) / (d_energy + d_floor);
-    const bool strong = own > strong_snr * noise * float(d_antennas * d_length) &&
-                        d_length > 4 * int(d_wide_dopplers.size() + d_wide_delays.size());
-    const int margin = strong ? wide_margin : near_margin;
-    user.root = d_root;
-    user.terms = 0;
+    user = { .root = d_root, .energy = own, .model = std::move(user.model) };
     user.model.assign(d_left.size(), 0);
-    const auto cancel = [&](const float* word, bool wide) {
-        int terms = 0;
-        for (int antenna = 0; antenna < d_antennas; antenna++) {
-            terms += d_canceller.cancel(word, wide ? d_wide_dopplers : d_near_dopplers,
-                                        term_price * noise, antenna_of(d_left, antenna),
-                                        antenna_of(user.model, antenna));
-        }
-        return terms;
-    };
+    user.is_strong = own > strong_snr * noise * float(d_antennas * d_length) &&
+                     d_length > 4 * int(d_wide_dopplers.size() + d_wide_delays.size());
     // The tails overlap other delays' shifts, so the bulk of the power must be gone before them.
-    int bulk = 0;
-    for (int delay = 0; strong && delay <= d_window.last_delay(); delay++) {
-        bulk += cancel(delayed(delay), false);
+    for (int delay = 0; user.is_strong && delay <= d_window.last_delay(); delay++) {
+        user.terms += cancel(delayed(delay), d_near_dopplers, noise, user);
     }
-    // A strong user's first sweep lowers the noise that the next measures its terms against.
-    bool has_tails = false;
-    for (int sweep = 0; sweep < most_fit_sweeps; sweep++) {
-        int terms = 0;
-        int outermost = 0;
-        for (int delay = -margin; delay <= d_window.last_delay() + margin; delay++) {
-            const int taken = cancel(delayed(delay), strong);
-            terms += taken;
-            outermost += delay < 2 - margin ? taken : 0;
-        }
-        has_tails = has_tails || (strong && outermost > 1);
-        for (int index = 0; has_tails && index < tails; index++) {
-            terms += cancel(tail(index), true);
-        }
-        if (sweep == 0) {
-            user.terms = bulk + terms;
-            d_terms += user.terms;
-        }
-        measure();
+    user.terms += sweep(user, noise);
+    d_terms += user.terms;
+    // A strong user's sweep lowers the noise that the next one measures its terms against.
+    for (int done = 1; user.is_strong && done < most_fit_sweeps; done++) {
         const float expected = std::exchange(noise, noise_power());
-        if (!strong || (std::abs(noise / expected - 1) < 0.1F && (sweep > 0 || outermost <= 1))) {
+        if (std::abs(noise / expected - 1) < settled_change && (done > 1 || !user.has_tails)) {
             break;
         }
+        sweep(user, noise);
     }
+}
+
+void zc_residual::refine(zc_user& user)
+{
+    select(user.root);
+    // Most of these terms only correct those that the fit has. Counting half of them or all as new
+    // dimensions missed 1% and 4% more of users who were spread over 50 dB.
+    const int added = sweep(user, noise_power()) / 4;
+    user.terms += added;
+    d_terms += added;
 }
 
 void zc_residual::add(const zc_user& user, int sign)

@@ -16,6 +16,12 @@ struct zc_user {
     //! The complex dimensions that its fit took.
     int terms = 0;
     bool is_distortion = false;
+    //! It is above the noise in each sample, so it is fitted with the wide shifts.
+    bool is_strong = false;
+    //! How many delays before and after the window hold terms, and whether the tails do.
+    int early_reach = 0;
+    int late_reach = 0;
+    bool has_tails = false;
     //! [antenna][2][padded length]
     simd::aligned_floats model;
 };
@@ -47,6 +53,9 @@ public:
     void subtract(zc_user& user);
     void describe(detection& found);
 
+    //! Improves the fit of a strong user that stays subtracted, after others' fits have changed.
+    void refine(zc_user& user);
+
     void restore(const zc_user& user) { add(user, 1); }
     //! Undoes restore().
     void resubtract(const zc_user& user) { add(user, -1); }
@@ -57,8 +66,14 @@ private:
         return &vectors[2 * d_padded * antenna];
     }
     void select(int root);
-    const float* delayed(int delay);
-    const float* tail(int index);
+    //! The selected root under a whole delay. Its padding holds further samples, not zeros.
+    simd::split_view delayed(int delay) const;
+    //! One of the shapes that a fractional delay leaks into; index 0 must be asked for first.
+    simd::split_view tail(int index);
+    //! Moves from the residual to the user's model the terms of one word that stand out of `noise`.
+    int cancel(simd::split_view word, const simd::basis& dopplers, float noise, zc_user& user);
+    //! Does so at each delay that the user reaches, and gives the number of terms.
+    int sweep(zc_user& user, float noise);
     //! The energy of a shift that may lie outside the window.
     float energy_at(int delay, const float* tone);
     void add(const zc_user& user, int sign);
@@ -87,7 +102,7 @@ private:
     int d_terms = 0;
 
     int d_root = 0;
-    //! Its real and its imaginary parts, each twice over.
+    //! Its real and its imaginary parts, each twice over and then padded.
     std::array<std::vector<float>, 2> d_sequence;
     //! By shift: the energy over antennas, and the gain at the first.
     std::vector<float> d_energies;
@@ -95,6 +110,7 @@ private:
     size_t d_strongest = 0;
     //! Its spectrum, from the first tail() on.
     std::span<const sample> d_spectrum;
+    std::vector<sample> d_sums;
     simd::aligned_floats d_word;
     simd::aligned_floats d_flat;
     std::vector<sample> d_interleaved;
