@@ -2,6 +2,7 @@
 #pragma once
 
 #include "zak/prach_estimator.h"
+#include "zak/prach_root_screen.h"
 #include <gnuradio/ura/zak/prach_search.h>
 
 #include <deque>
@@ -49,6 +50,9 @@ private:
     estimator d_estimator;
     std::vector<int> d_roots;
     float d_threshold = 0;
+    //! Only without a cell. With no lags, every root is correlated.
+    std::optional<root_screen> d_screen;
+    int d_screen_lags = 0;
     //! Of the next window's preamble: its subframe's start if that is known.
     double d_next;
     std::deque<candidate> d_recent;

@@ -19,6 +19,20 @@ constexpr double least_tone_share = 0.03;
 // Larger parts would overflow in the transform.
 constexpr float largest_part = 1e30F;
 
+//! The largest factor that the decimator allows, but one that divides half a body if it is not far
+//! less, since the samples then need no interpolation.
+int decimation_of(const band& band)
+{
+    const int length = band.nearest_body_length();
+    const int most = std::max(1, int(length * simd::decimator::passband / stopband));
+    for (int factor = most; 2 * factor > most; factor--) {
+        if (length / 2 % factor == 0) {
+            return factor;
+        }
+    }
+    return most;
+}
+
 bool has_tone(std::span<const sample> spectrum)
 {
     double highest = 0;
@@ -50,9 +64,10 @@ void remove_dc(std::span<sample> samples)
 
 // Blocks of one body overlap by half, and the middle half of each is kept.
 baseband::baseband(const band& band, int antennas)
-    : d_turns(-band.frequency_offset / band.sample_rate),
-      d_step(band.sample_rate / subcarrier_spacing / band.nearest_body_length()),
-      d_forward(band.nearest_body_length(), simd::fourier::forward),
+    : d_factor(decimation_of(band)),
+      d_turns(-band.frequency_offset / band.sample_rate * d_factor),
+      d_forward(prach::band{ band.sample_rate / d_factor }.nearest_body_length(),
+                simd::fourier::forward),
       d_inverse(body, simd::fourier::inverse),
       d_tones(body),
       d_block_start(-int64_t(d_forward.size() / 2))
@@ -61,20 +76,42 @@ baseband::baseband(const band& band, int antennas)
     d_inputs.assign(antennas, std::vector<sample>(d_forward.size() / 2));
     d_converted.assign(antennas, std::vector<sample>(history - body / 4));
     d_outputs.resize(antennas);
+    d_step = band.sample_rate / d_factor / subcarrier_spacing / double(d_forward.size());
+    if (d_factor > 1) {
+        d_decimators.assign(antennas,
+                            { size_t(d_factor), band.frequency_offset / band.sample_rate });
+    }
+    d_mixer.assign(d_forward.size(), 1 / float(d_forward.size()));
+    simd::rotate(d_mixer, 1, d_turns, d_mixer.data());
+    const int last = std::min(stopband, int(d_forward.size() / 2 - 1));
+    for (int bin = -last; bin <= last; bin++) {
+        const float beyond = float(std::max(0, std::abs(bin) - passband)) / (stopband - passband);
+        d_response.push_back((1 + std::cos(float(two_pi / 2) * beyond)) / 2);
+    }
+}
+
+void baseband::take(size_t antenna, std::span<const sample> samples)
+{
+    std::vector<sample>& input = d_inputs[antenna];
+    const size_t before = input.size();
+    if (d_decimators.empty()) {
+        input.insert(input.end(), samples.begin(), samples.end());
+    } else {
+        d_decimators[antenna].push(samples, input);
+    }
+    for (float& part :
+         std::span(reinterpret_cast<float*>(input.data() + before), 2 * (input.size() - before))) {
+        part = std::abs(part) < largest_part ? part : 0;
+    }
 }
 
 size_t baseband::push(std::span<const std::span<const sample>> samples, size_t from)
 {
     d_padded_from.reset();
-    const size_t count = std::min(samples[0].size() - from, d_forward.size() - d_inputs[0].size());
+    const size_t count =
+        std::min(samples[0].size() - from, (d_forward.size() - d_inputs[0].size()) * d_factor);
     for (size_t antenna = 0; antenna < d_inputs.size(); antenna++) {
-        std::ranges::transform(samples[antenna].subspan(from, count),
-                               std::back_inserter(d_inputs[antenna]), [](sample each) {
-                                   return std::abs(each.real()) < largest_part &&
-                                                  std::abs(each.imag()) < largest_part
-                                              ? each
-                                              : 0;
-                               });
+        take(antenna, samples[antenna].subspan(from, count));
     }
     if (d_inputs[0].size() == d_forward.size()) {
         convert_block(d_forward.size());
@@ -98,20 +135,21 @@ void baseband::convert_block(size_t end)
     const long length = std::ssize(d_inputs[0]);
     const size_t begin = std::min<size_t>(end, std::max<int64_t>(0, -d_block_start));
     const auto phase = double(std::fmod(static_cast<long double>(d_turns) * d_block_start, 1.0L));
+    const sample first_turn = phasor(phase);
     for (size_t antenna = 0; antenna < d_inputs.size(); antenna++) {
         const auto block = d_forward.input();
         std::ranges::copy(d_inputs[antenna], block.begin());
         remove_dc(block.first(end).subspan(begin));
-        simd::rotate(block, phasor(phase) / float(length), d_turns, block.data());
+        simd::multiply(block, d_mixer.data(), block.data());
         const auto spectrum = d_forward.run();
-        const int last = std::min(stopband, int(length / 2 - 1));
-        for (int bin = -last; bin <= last; bin++) {
-            const float beyond =
-                float(std::max(0, std::abs(bin) - passband)) / (stopband - passband);
-            d_inverse.input()[(bin + body) % body] = spectrum[(bin + length) % length] *
-                                                     (1 + std::cos(float(two_pi / 2) * beyond)) /
-                                                     2.0F;
-        }
+        const long last = std::ssize(d_response) / 2;
+        const auto filter = [&](float response, sample bin) {
+            return response * (first_turn * bin);
+        };
+        std::transform(d_response.begin(), d_response.begin() + last, spectrum.end() - last,
+                       d_inverse.input().end() - last, filter);
+        std::transform(d_response.begin() + last, d_response.end(), spectrum.begin(),
+                       d_inverse.input().begin(), filter);
         const auto converted = d_inverse.run();
         if (has_tone(d_inverse.input())) {
             // The block's ends hold the filter's wrap, and the stream's are no part of a tone.

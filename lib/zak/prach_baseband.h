@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ura/simd/decimator.h>
 #include <gnuradio/ura/simd/tone_canceller.h>
 #include <gnuradio/ura/zak/prach.h>
 
@@ -19,7 +20,7 @@ public:
 
     baseband(const band& band, int antennas);
 
-    //! Takes samples until a block is full, and returns how many.
+    //! Takes samples, at most until a block is full, and returns how many.
     size_t push(std::span<const std::span<const sample>> samples, size_t from);
     //! Completes a block with zeros.
     void pad();
@@ -38,15 +39,24 @@ private:
 
     //! The samples of the block before `end` came from the stream, and the others are padding.
     void convert_block(size_t end);
+    void take(size_t antenna, std::span<const sample> samples);
     void cancel_tones(std::span<sample> samples);
     void resample();
 
+    //! A high sample rate is first divided by this, since that costs far less than long FFTs.
+    int d_factor;
+    std::vector<simd::decimator> d_decimators;
+    //! The rest works on the decimated samples.
     double d_turns;
     //! Converted samples for each one of the output: 1 unless the body is no even number of
     //! samples.
-    double d_step;
+    double d_step = 1;
     simd::fourier d_forward;
     simd::fourier d_inverse;
+    //! Over one block: the tone that moves the band to 0 Hz, with the transform's scale.
+    std::vector<sample> d_mixer;
+    //! The band's filter, from its lowest bin.
+    std::vector<float> d_response;
     simd::tone_canceller d_tones;
     std::vector<std::vector<sample>> d_inputs;
     std::vector<std::vector<sample>> d_converted;

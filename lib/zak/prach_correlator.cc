@@ -50,7 +50,8 @@ std::span<sample> correlator::scaled(int64_t position, size_t count)
 {
     d_stretch.clear();
     for (int antenna = 0; antenna < d_samples.antennas(); antenna++) {
-        std::ranges::copy(d_samples.at(antenna, position, count), std::back_inserter(d_stretch));
+        const auto samples = d_samples.at(antenna, position, count);
+        d_stretch.insert(d_stretch.end(), samples.begin(), samples.end());
     }
     d_scale = condition(d_stretch, d_stretch.size(), std::nullopt, d_stretch);
     return d_stretch;
@@ -87,9 +88,7 @@ correlator::peak correlator::strongest(int root)
     const float unit = 1 / (d_energy * sequence_length + 1e-20F);
     for (size_t first = max_carrier_offset; first < d_window.size(); first += wide_length) {
         simd::multiply(spectrum_of(root), &d_window[first], d_to_lags.input().data());
-        std::ranges::transform(
-            d_profile, d_to_lags.run(), d_profile.begin(),
-            [unit](float sum, sample each) { return sum + unit * std::norm(each); });
+        simd::add_powers(d_to_lags.run(), unit, d_profile.data());
     }
     // Powers compare as integers do, which lets the search vectorise.
     int32_t highest = 0;
@@ -240,7 +239,7 @@ double correlator::cancel(const peak& found, int64_t start)
         simd::split_padded(replica(found, start, burst, step % delay_terms), word.data());
         const float noise = power();
         for (int antenna = 0; antenna < d_samples.antennas(); antenna++) {
-            d_canceller.cancel(word.data(), d_gain_shapes, term_price * noise,
+            d_canceller.cancel({ word.data(), &word[n] }, d_gain_shapes, term_price * noise,
                                &left[2 * n * antenna], nullptr);
         }
     }

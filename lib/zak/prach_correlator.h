@@ -41,6 +41,9 @@ public:
     //! Takes a body's length of samples, less a carrier offset. False if they are silent.
     bool open(int64_t position, double frequency = 0);
 
+    //! The open window's subcarriers, as [antenna][wide_length].
+    std::span<const sample> window() const { return d_window; }
+
     //! The root's highest peak in the open window.
     peak strongest(int root);
 

@@ -63,9 +63,9 @@ private:
         bool is_settled = false;
     };
 
-    //! Runs every band on the last `count` samples, and then looks for more bands.
-    void take_hop(size_t count);
-    void feed(searched_band& band, size_t count);
+    //! Looks for more bands in the latest body of samples.
+    void find_bands();
+    void feed(searched_band& band, std::span<const std::span<const sample>> samples);
     void collect(const searched_band& band, const std::vector<weighed_sighting>& found);
     void add_band(double middle);
     //! Of several bands that see one preamble, the one with the highest claim reports it.
@@ -80,8 +80,9 @@ private:
     std::optional<band_finder> d_finder;
     //! The options' own, and then those that were found, the latest used first.
     std::list<searched_band> d_bands;
-    //! Each antenna's latest samples, of which the last d_fresh are not yet searched.
+    //! With a finder, each antenna's latest samples.
     std::vector<std::vector<sample>> d_latest;
+    //! The samples of the hop at hand so far.
     size_t d_fresh = 0;
     uint64_t d_taken = 0;
     std::vector<report> d_reports;
@@ -92,8 +93,8 @@ search::stages::stages(const search_options& options)
       d_hop(options.band.nearest_body_length() / 2)
 {
     d_bands.emplace_back(options, 0, false);
-    d_latest.resize(options.antennas);
     if (options.find_bands) {
+        d_latest.resize(options.antennas);
         d_finder.emplace(options.band.sample_rate, options.cell);
     }
     set_false_alarm(options.false_alarm);
@@ -125,12 +126,8 @@ void search::stages::collect(const searched_band& band, const std::vector<weighe
     }
 }
 
-void search::stages::feed(searched_band& band, size_t count)
+void search::stages::feed(searched_band& band, std::span<const std::span<const sample>> samples)
 {
-    std::vector<std::span<const sample>> samples;
-    for (const std::vector<sample>& antenna : d_latest) {
-        samples.push_back(std::span(antenna).last(count));
-    }
     std::vector<weighed_sighting> found;
     band.search.push(samples, found);
     collect(band, found);
@@ -162,17 +159,14 @@ void search::stages::add_band(double middle)
     if (options.subframe_start) {
         options.subframe_start = std::remainder(*options.subframe_start - origin, subframe_time);
     }
-    feed(*d_bands.emplace(std::next(d_bands.begin()), options, origin, true), d_latest[0].size());
+    const std::vector<std::span<const sample>> latest(d_latest.begin(), d_latest.end());
+    feed(*d_bands.emplace(std::next(d_bands.begin()), options, origin, true), latest);
 }
 
-void search::stages::take_hop(size_t count)
+void search::stages::find_bands()
 {
-    for (searched_band& band : d_bands) {
-        feed(band, count);
-    }
-    d_fresh = 0;
     for (std::vector<sample>& antenna : d_latest) {
-        if (d_finder && antenna.size() >= 2 * d_hop) {
+        if (antenna.size() >= 2 * d_hop) {
             std::ranges::for_each(d_finder->find(std::span(antenna).last(2 * d_hop)),
                                   [this](double middle) { add_band(middle); });
         }
@@ -242,15 +236,23 @@ void search::stages::push(std::span<const std::span<const sample>> samples,
 {
     for (size_t at = 0; at < samples[0].size();) {
         const size_t count = std::min(samples[0].size() - at, d_hop - d_fresh);
+        std::vector<std::span<const sample>> parts;
+        for (const auto antenna : samples) {
+            parts.push_back(antenna.subspan(at, count));
+        }
+        for (searched_band& band : d_bands) {
+            feed(band, parts);
+        }
         for (size_t antenna = 0; antenna < d_latest.size(); antenna++) {
-            const auto part = samples[antenna].subspan(at, count);
-            d_latest[antenna].insert(d_latest[antenna].end(), part.begin(), part.end());
+            d_latest[antenna].insert(d_latest[antenna].end(), parts[antenna].begin(),
+                                     parts[antenna].end());
         }
         at += count;
         d_taken += count;
         d_fresh += count;
         if (d_fresh == d_hop) {
-            take_hop(d_hop);
+            d_fresh = 0;
+            find_bands();
             settle(time_of(d_taken) - settling_bodies * body_time, found);
         }
     }
@@ -258,7 +260,7 @@ void search::stages::push(std::span<const std::span<const sample>> samples,
 
 void search::stages::finish(std::vector<sighting>& found)
 {
-    take_hop(d_fresh);
+    find_bands();
     for (searched_band& band : d_bands) {
         std::vector<weighed_sighting> last;
         band.search.finish(last);
