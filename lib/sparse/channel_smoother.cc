@@ -38,11 +38,9 @@ channel_smoother::fit channel_smoother::smooth(Eigen::ArrayXXcf& channel, float 
     for (Eigen::Index antenna = 0; antenna < channel.cols(); antenna++) {
         simd::split(&channel(0, antenna), band, d_work.data());
         simd::multiply_conjugate(d_ramp.data(), d_work.data(), d_work.data(), band);
-        for (int t = 0; t < terms; t++) {
-            weights(t, antenna) =
-                simd::correlate(d_polynomials[t], d_work.data(), band) / float(band);
-        }
+        d_polynomials.correlate_all(d_work.data(), { &weights(0, antenna), terms });
     }
+    weights /= float(band);
 
     const term_array energies = weights.abs2().rowwise().sum() / noise;
     fit best{ -INFINITY, 0, delay };
@@ -62,13 +60,8 @@ channel_smoother::fit channel_smoother::smooth(Eigen::ArrayXXcf& channel, float 
 
     constexpr float least_gain = 0.02F;
     for (Eigen::Index antenna = 0; antenna < channel.cols(); antenna++) {
-        std::ranges::fill(d_work, 0);
-        for (int t = 0; t < terms; t++) {
-            if (wiener[t] > least_gain) {
-                simd::add_scaled(wiener[t] * weights(t, antenna), d_polynomials[t], d_work.data(),
-                                 band);
-            }
-        }
+        weights.col(antenna) *= (wiener > least_gain).select(wiener, 0).cast<sample>();
+        d_polynomials.combine({ &weights(0, antenna), terms }, d_work.data());
         simd::multiply(d_ramp.data(), d_work.data(), d_work.data(), band);
         simd::interleave(d_work.data(), band, &channel(0, antenna));
     }

@@ -44,34 +44,32 @@ ramp_search::find(const Eigen::ArrayXXcf& pilots, float noise, float least_stren
 {
     constexpr size_t n = subframe::subcarriers;
     const float unit = 1 / (noise * n * (1 + pilot_coherence));
+    // |a|^2 + |b|^2 + 2 c Re(a b*) weighs the two symbols' profiles a and b. It is a sum of the
+    // powers of a + b and a - b.
+    constexpr std::array<float, 2> weights{ (1 + pilot_coherence) / 2, (1 - pilot_coherence) / 2 };
     std::vector<peak> peaks;
-    std::vector<sample> first(bins);
+    std::array<sample, 2 * n> matched;
     // Twice over, so that no zone wraps.
     std::vector<float> strengths(size_t(2) * bins);
     for (Eigen::Index cover = 0; cover < d_covers.cols(); cover++) {
         std::fill_n(strengths.begin(), bins, 0);
         for (Eigen::Index antenna = 0; antenna < pilots.cols(); antenna++) {
-            const auto profile = [&](size_t symbol) {
-                simd::multiply({ &pilots(Eigen::Index(symbol * n), antenna), n },
-                               &d_covers(Eigen::Index(symbol * n), cover),
-                               d_transform.input().data());
-                return d_transform.run();
-            };
-            std::ranges::copy(profile(0), first.begin());
-            const auto second = profile(1);
-            for (size_t bin = 0; bin < bins; bin++) {
-                const sample a = first[bin];
-                const sample b = second[bin];
-                strengths[bin] += a.real() * (a.real() + 2 * pilot_coherence * b.real()) +
-                                  a.imag() * (a.imag() + 2 * pilot_coherence * b.imag()) +
-                                  b.real() * b.real() + b.imag() * b.imag();
-            }
+            simd::multiply({ &pilots(0, antenna), 2 * n }, &d_covers(0, cover), matched.data());
+            const auto first = Eigen::ArrayXcf::Map(matched.data(), n);
+            const auto second = Eigen::ArrayXcf::Map(&matched[n], n);
+            auto input = Eigen::ArrayXcf::Map(d_transform.input().data(), n);
+            input = first + second;
+            simd::add_powers(d_transform.run(), weights[0], strengths.data());
+            input = first - second;
+            simd::add_powers(d_transform.run(), weights[1], strengths.data());
+        }
+        if (!(Eigen::ArrayXf::Map(strengths.data(), bins).maxCoeff() * unit > least_strength)) {
+            continue;
         }
         std::copy_n(strengths.begin(), bins, strengths.begin() + bins);
         for (int ramp = 0; ramp < subframe::ramps; ramp++) {
             const auto zone = std::span(strengths).subspan(d_zones.at(ramp), d_zone_bins);
-            if (std::ranges::count_if(
-                    zone, [=](float each) { return each * unit > least_strength; }) > 0) {
+            if (Eigen::ArrayXf::Map(zone.data(), d_zone_bins).maxCoeff() * unit > least_strength) {
                 const double bin = d_zones.at(ramp) + peak_position(zone) - place_of(ramp);
                 peaks.push_back({ uint32_t(cover * subframe::ramps + ramp),
                                   float(bin / oversampling), std::ranges::max(zone) * unit });

@@ -66,17 +66,20 @@ float word_reader::least_log_odds() const
     return float(std::clamp(d_code.check().width() - 10, 0, 4));
 }
 
-float word_reader::prospect(std::span<const float> ratios) const
+float word_reader::prospect(std::span<const float> ratios)
 {
-    float information = 0;
-    float variance = 1e-6F;
-    for (const float ratio : ratios) {
-        const float tail = softplus_tail(ratio);
-        const float wrong = -std::expm1(-tail);
-        information += std::numbers::ln2_v<float> - tail - wrong * std::abs(ratio);
-        variance += wrong * (1 - wrong) * ratio * ratio;
+    d_information.resize(std::ssize(ratios));
+    d_variances.resize(std::ssize(ratios));
+    for (Eigen::Index i = 0; i < d_information.size(); i++) {
+        const float size = std::abs(ratios[i]);
+        const float tail = softplus_tail(size);
+        // The chance that the bit is wrong is 1 - exp(-tail), here to within 0.0002.
+        const float wrong =
+            tail * (1 - tail / 2 * (1 - tail / 3 * (1 - tail / 4 * (1 - tail / 5))));
+        d_information[i] = std::numbers::ln2_v<float> - tail - wrong * size;
+        d_variances[i] = wrong * (1 - wrong) * size * size;
     }
-    return (information - nats_in_word(d_code)) / std::sqrt(variance);
+    return (d_information.sum() - nats_in_word(d_code)) / std::sqrt(d_variances.sum() + 1e-6F);
 }
 
 } // namespace gr::ura::sparse

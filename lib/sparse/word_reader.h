@@ -4,6 +4,8 @@
 #include <gnuradio/ura/coding/polar_list_decoder.h>
 #include <gnuradio/ura/sparse/sparse_polar_code.h>
 
+#include <Eigen/Core>
+
 #include <algorithm>
 
 namespace gr::ura::sparse {
@@ -73,7 +75,7 @@ public:
      *
      * It is the information that the ratios carry, less what the word needs, over its scatter.
      */
-    float prospect(std::span<const float> ratios) const;
+    float prospect(std::span<const float> ratios);
 
     //! Words are given only above these log-odds. A code with a longer CRC wants fewer false ones.
     float least_log_odds() const;
@@ -82,6 +84,9 @@ private:
     const sparse_polar_code& d_code;
     polar_list_decoder d_decoder;
     bit_vector d_checked;
+    //! For each bit: its information in nats, and the variance of that.
+    Eigen::ArrayXf d_information;
+    Eigen::ArrayXf d_variances;
 };
 
 } // namespace gr::ura::sparse
