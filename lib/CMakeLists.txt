@@ -6,10 +6,11 @@ add_library(ura-dsp OBJECT ${sources})
 target_include_directories(ura-dsp PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_link_libraries(ura-dsp PRIVATE PkgConfig::highway PkgConfig::fftw ${fftw_threads}
     PkgConfig::volk Eigen3::Eigen Threads::Threads)
+target_include_directories(ura-dsp SYSTEM PRIVATE ${Boost_INCLUDE_DIRS})
 
-# The sanitized build is made only to be tested, so each folder's files share their headers' cost.
+# Such a build is made only to be tested, so each folder's files share their headers' cost.
 # Highway's kernels include themselves, and must stand alone.
-if(URA_SANITIZE)
+if(URA_DSP_ONLY)
     set_target_properties(ura-dsp PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
     foreach(source ${sources})
         file(STRINGS ${source} kernels REGEX HWY_TARGET_INCLUDE)

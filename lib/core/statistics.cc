@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/core/statistics.h>
 
+#include <boost/math/special_functions/gamma.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -19,18 +21,9 @@ float quantile(std::span<float> values, double rank)
 
 double gamma_threshold(int shape, double log_odds)
 {
-    // The tail is exp(-t) times the first `shape` terms of the series of exp(t).
-    double threshold = log_odds + shape;
-    for (int iteration = 0; iteration < 30; iteration++) {
-        double term = 1;
-        double sum = 1;
-        for (int k = 1; k < shape; k++) {
-            term *= threshold / k;
-            sum += term;
-        }
-        threshold = log_odds + std::log(sum);
-    }
-    return threshold;
+    // Far into the tail the chance underflows a double, and a long double still holds it.
+    const long double chance = std::exp(-static_cast<long double>(log_odds));
+    return shape == 1 || log_odds <= 0 ? log_odds : double(boost::math::gamma_q_inv(shape, chance));
 }
 
 double weighted_gamma_threshold(std::span<const double> weights, int shape, double chance)
