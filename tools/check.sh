@@ -4,7 +4,7 @@ set -euo pipefail
 root=$PWD
 source tools/setup.sh
 
-mapfile -t cpp < <(find include lib python tests benchmarks -name '*.h' -o -name '*.cc')
+mapfile -t cpp < <(find include lib python tests benchmarks examples -name '*.h' -o -name '*.cc')
 if [[ ${1-} == --fix ]]; then
     clang-format -i "${cpp[@]}"
     ruff check --fix-only --quiet

@@ -6,7 +6,7 @@ target_link_libraries(ura-tests PRIVATE ura-dsp GTest::gtest_main)
 target_compile_options(ura-tests PRIVATE -O1)
 set_target_properties(ura-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-# What Python cannot make a block do. The sanitized build has no blocks.
+# What Python cannot make a block do. A build of the signal processing alone has no blocks.
 if(TARGET gnuradio-ura)
     add_executable(ura-block-tests blocks/test_failures.cc)
     target_link_libraries(ura-block-tests PRIVATE gnuradio-ura GTest::gtest_main)
