@@ -22,6 +22,9 @@ try() {
     "$2" demo --frames 50 2>/dev/null | grep 'recovered 5000'
     "${@:4}" . "$3"/gnuradio/examples/ura/*.grc >/dev/null
     "$1" chirrup_loopback.py | grep "'recovered': 5000"
+    printf 'hello\nT=21.5\n' >messages.txt
+    "$2" transmit --text --messages messages.txt --frames 2 --output first.sigmf-meta
+    "$2" receive --text first.sigmf-meta | grep '"hello"'
     GRC_BLOCKS_PATH=$3/gnuradio/grc/blocks "$2" doctor
 }
 
@@ -34,6 +37,9 @@ rm -r /checkout
 echo "== the Debian package"
 install /gr-ura.deb
 try python3 gr_ura /usr/share grcc -o
+cmake -S /usr/share/gnuradio/examples/ura/cpp -B program >/dev/null
+cmake --build program >/dev/null
+program/first_link
 apt-get remove -qq -y gr-ura >/dev/null
 
 echo "== pip"

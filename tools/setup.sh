@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The set-up behind ./run, which sets $root and $build. It writes to standard error alone.
 
-build_packages=(build-essential ca-certificates ccache cmake gnuradio gnuradio-dev libeigen3-dev
-    libfftw3-dev libhwy-dev libuhd-dev ninja-build pkg-config pybind11-dev python3-dev
-    python3-jsonschema python3-matplotlib python3-scipy python3-tqdm python3-venv uhd-host)
+build_packages=(build-essential ca-certificates ccache cmake gnuradio gnuradio-dev libboost-dev
+    libeigen3-dev libfftw3-dev libhwy-dev libuhd-dev ninja-build pkg-config pybind11-dev
+    python3-dev python3-jsonschema python3-matplotlib python3-scipy python3-tqdm python3-venv
+    uhd-host)
 companion_packages=(adwaita-icon-theme fonts-dejavu-core gir1.2-gtk-3.0)
 develop_packages=(libgtest-dev python3-hypothesis python3-pytest python3-pytest-xdist xauth xvfb)
 
@@ -75,7 +76,13 @@ compile() {
 
 make_package() {
     install_packages "${build_packages[@]}" file >&2
-    compile "$build/package" -DCMAKE_INSTALL_PREFIX=/usr -DPython_EXECUTABLE=/usr/bin/python3 >&2
+    make_venv >&2
+    local bundled=$build/package/bundled
+    rm -rf "$bundled"
+    quietly "$build/venv/bin/python" -m pip install --no-deps --target "$bundled" \
+        -r "$root/tools/requirements-run.txt" >&2
+    compile "$build/package" -DCMAKE_INSTALL_PREFIX=/usr -DPython_EXECUTABLE=/usr/bin/python3 \
+        "-DURA_BUNDLED_PACKAGES=$bundled" >&2
     quietly ninja -C "$build/package" package >&2
     ls "$build"/package/*.deb
 }

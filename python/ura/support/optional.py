@@ -2,7 +2,13 @@
 """Packages that only some jobs need."""
 
 import importlib
+import sys
 from typing import Any
+
+from .installation import PACKAGE
+
+#: The Debian package puts here what Debian lacks. A copy that the user installed comes first.
+BUNDLED = PACKAGE / "bundled"
 
 CURES = {
     "sigmf": "pip install sigmf",
@@ -16,6 +22,8 @@ CURES = {
 
 def need(name: str, purpose: str) -> Any:
     """The module, or an ImportError of one line that says how to get it."""
+    if (BUNDLED / name).is_dir() and str(BUNDLED) not in sys.path:
+        sys.path.append(str(BUNDLED))
     try:
         return importlib.import_module(name)
     except ImportError:
