@@ -45,7 +45,7 @@ public:
         result.noise_power = double(d_peeler.noise_power()) * scale * scale;
         for (const omp_peeler::pick& each : d_peeler.picks()) {
             const word_id word = d_search->word_of(each.id);
-            if (word >> d_book->message_bits() == 0 && !each.is_ghost) {
+            if (word >> d_book->message_bits() == 0 && !each.is_distortion) {
                 result.detections.push_back({ d_book->message_of(word), each.gain * scale,
                                               float(d_search->delay_of(each.id)),
                                               float(to_db(each.power / d_peeler.noise_power())) });

@@ -29,7 +29,7 @@ omp_peeler::omp_peeler(size_t length, int antennas)
       // Noise can be told only in the dimensions that are left, and a short slot has few.
       d_capacity(std::min(most_words, length < 32 ? (length + 1) / 3 : 3 * length / 4)),
       d_fit(length, d_capacity, antennas),
-      d_ghost_test(length, antennas),
+      d_distortion_test(length, antennas),
       d_input(2 * length * antennas),
       d_words(2 * length * (d_capacity + 1)),
       d_alone(d_input.size())
@@ -97,7 +97,7 @@ bool omp_peeler::grow(size_t most, int patience)
         }
         if (is_significant(energy - left(), left(), d_fit.size() - 1)) {
             refine_delays();
-            kept = is_ghost(d_fit.size() - 1) ? kept : d_picks.size();
+            kept = is_distortion(d_fit.size() - 1) ? kept : d_picks.size();
         }
     }
     d_picks.resize(kept);
@@ -126,23 +126,23 @@ std::vector<size_t> omp_peeler::with_helpers(size_t fitted)
     for (size_t i = 0; i < losses.size(); i++) {
         const float overlap = std::norm(
             simd::correlate(word(d_fitted[i]), word(d_fitted[fitted]), d_length) / float(d_length));
-        if (overlap > helper_overlap || ghost_test::least_ratio * losses[i] < losses[fitted]) {
+        if (overlap > helper_overlap || distortion_test::least_ratio * losses[i] < losses[fitted]) {
             group.push_back(i);
         }
     }
     return group;
 }
 
-bool omp_peeler::is_ghost(size_t fitted)
+bool omp_peeler::is_distortion(size_t fitted)
 {
-    if (!d_tests_ghosts) {
+    if (!d_tests_distortion) {
         return false;
     }
     const auto losses = d_fit.losses();
     std::vector<const float*> stronger;
     std::vector<size_t> weak;
     for (size_t i = 0; i < losses.size(); i++) {
-        if (losses[i] > ghost_test::least_ratio * losses[fitted]) {
+        if (losses[i] > distortion_test::least_ratio * losses[fitted]) {
             stronger.push_back(word(d_fitted[i]));
         } else {
             weak.push_back(i);
@@ -151,9 +151,9 @@ bool omp_peeler::is_ghost(size_t fitted)
     if (stronger.empty()) {
         return false;
     }
-    // Words about as weak may be ghosts of the same distortion, so they are put back too.
+    // Words about as weak may be part of the same distortion, so they are put back too.
     put_back(weak);
-    return d_ghost_test.explains(word(d_fitted[fitted]), d_alone.data(), stronger);
+    return d_distortion_test.explains(word(d_fitted[fitted]), d_alone.data(), stronger);
 }
 
 void omp_peeler::refine_delays()
@@ -235,7 +235,7 @@ bool omp_peeler::peel(word_search& search,
     d_search = &search;
     d_known = known.size();
     d_threshold = limits.log_odds > 0 ? gamma_threshold(int(d_antennas), limits.log_odds) : 0;
-    d_tests_ghosts = limits.reexamine && limits.log_odds > 0;
+    d_tests_distortion = limits.reexamine && limits.log_odds > 0;
     d_picks.clear();
     refit();
     search.restart(level);
@@ -252,7 +252,7 @@ bool omp_peeler::peel(word_search& search,
         }
     }
     for (size_t i = 0; i < d_fitted.size(); i++) {
-        d_picks[d_fitted[i]].is_ghost = is_ghost(i);
+        d_picks[d_fitted[i]].is_distortion = is_distortion(i);
     }
     for (size_t antenna = 0; antenna < d_antennas; antenna++) {
         for (size_t i = 0; const sample gain : d_fit.gains(antenna)) {

@@ -16,10 +16,11 @@ namespace gr::ura {
 namespace {
 // Reported SNRs stop here, where rounding is all the noise there is.
 constexpr double highest_snr = 1e10;
-// By effort: how often the patches may go on after the parity has chosen among rival readings.
+// By effort: how often the patches may go on after the parity has chosen among alternative
+// hypotheses.
 constexpr std::array<int, 3> most_resumptions{ 1, 2, 4 };
-// Rivals are weighed if at most this many false messages a frame can be expected of them.
-constexpr double false_rivals = 1e-3;
+// Alternatives are evaluated if at most this many false messages a frame can be expected of them.
+constexpr double false_alternatives = 1e-3;
 } // namespace
 
 chirrup_decoder::chirrup_decoder(std::shared_ptr<const chirrup_code> code,
@@ -70,7 +71,7 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
     std::vector<float> found(d_code->slot_count());
     for (const patch_result& patch : patches) {
         result.capped = result.capped || patch.capped;
-        for (const piece& each : patch.pieces) {
+        for (const fragment& each : patch.fragments) {
             for (const uint32_t slot : { each.primary.slot, format.twin_of(each.primary).slot }) {
                 result.slot_load[left.size() + slot]++;
                 found[left.size() + slot] += each.power;
@@ -92,10 +93,10 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
 bool chirrup_decoder::correct(std::vector<patch_result>& patches, effort level)
 {
     if (std::ranges::all_of(patches,
-                            [](const patch_result& each) { return each.rivals.empty(); })) {
+                            [](const patch_result& each) { return each.alternatives.empty(); })) {
         return false;
     }
-    // Pieces that make a message as they are take no part.
+    // Fragments that make a message as they are take no part.
     bool capped = false;
     std::vector<std::set<uint32_t>> settled(patches.size());
     for (const tree_code::path& path : join(patches, capped)) {
@@ -103,30 +104,31 @@ bool chirrup_decoder::correct(std::vector<patch_result>& patches, effort level)
             settled[patch].insert(path.entries[patch]);
         }
     }
-    std::vector<std::vector<rival>> open(patches.size());
+    std::vector<std::vector<alternative>> open(patches.size());
     std::vector<std::vector<bit_vector>> lists(patches.size());
     double chances = std::exp2(-d_code->check().width());
     for (size_t patch = 0; patch < patches.size(); patch++) {
-        for (uint32_t entry = 0; entry < patches[patch].pieces.size(); entry++) {
-            open[patch].push_back({ entry, patches[patch].pieces[entry].primary, NAN });
+        for (uint32_t entry = 0; entry < patches[patch].fragments.size(); entry++) {
+            open[patch].push_back({ entry, patches[patch].fragments[entry].primary, NAN });
         }
-        std::ranges::copy(patches[patch].rivals, std::back_inserter(open[patch]));
+        std::ranges::copy(patches[patch].alternatives, std::back_inserter(open[patch]));
         std::erase_if(open[patch],
-                      [&](const rival& each) { return settled[patch].contains(each.entry); });
-        for (const rival& each : open[patch]) {
+                      [&](const alternative& each) { return settled[patch].contains(each.entry); });
+        for (const alternative& each : open[patch]) {
             d_code->format().read(each.where, lists[patch].emplace_back());
         }
         chances *= double(lists[patch].size()) * std::exp2(-d_code->tree().parity_bits()[patch]);
     }
-    if (chances > false_rivals) {
+    if (chances > false_alternatives) {
         return false;
     }
-    std::vector<std::vector<rival>> corrections(patches.size());
+    std::vector<std::vector<alternative>> corrections(patches.size());
     for (const tree_code::path& path : d_code->tree().join(lists, capped)) {
         for (size_t patch = 0; patch < patches.size() && d_code->check().passes(path.message);
              patch++) {
-            // A piece's own reading has no delay here, and needs no correction.
-            if (const rival& chosen = open[patch][path.entries[patch]]; !std::isnan(chosen.delay)) {
+            // A fragment's own hypothesis has no delay here, and needs no correction.
+            if (const alternative& chosen = open[patch][path.entries[patch]];
+                !std::isnan(chosen.delay)) {
                 corrections[patch].push_back(chosen);
             }
         }
@@ -146,9 +148,9 @@ std::vector<tree_code::path> chirrup_decoder::join(const std::vector<patch_resul
 {
     std::vector<std::vector<bit_vector>> lists;
     for (const patch_result& patch : patches) {
-        auto& list = lists.emplace_back(patch.pieces.size());
+        auto& list = lists.emplace_back(patch.fragments.size());
         for (size_t i = 0; i < list.size(); i++) {
-            d_code->format().read(patch.pieces[i].primary, list[i]);
+            d_code->format().read(patch.fragments[i].primary, list[i]);
         }
     }
     std::vector<tree_code::path> paths = d_code->tree().join(lists, capped);
@@ -167,14 +169,14 @@ detection chirrup_decoder::describe(tree_code::path& path,
                                     double noise) const
 {
     detection found{ std::move(path.message),
-                     patches[0].pieces[path.entries[0]].gain * float(scale) };
+                     patches[0].fragments[path.entries[0]].gain * float(scale) };
     found.bits.resize(d_code->message_bits());
     if (d_code->parameters().scramble) {
         descramble(found.bits);
     }
     double power = 0;
     for (size_t patch = 0; patch < patches.size(); patch++) {
-        const piece& each = patches[patch].pieces[path.entries[patch]];
+        const fragment& each = patches[patch].fragments[path.entries[patch]];
         power += each.power / double(patches.size());
         found.delay += each.delay / float(patches.size());
     }

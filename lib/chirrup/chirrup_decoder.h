@@ -6,7 +6,7 @@
 
 namespace gr::ura {
 
-//! Decodes each patch, then joins the pieces into messages.
+//! Decodes each patch, then joins the fragments into messages.
 class chirrup_decoder : public decoder
 {
 public:
@@ -15,7 +15,7 @@ public:
     frame_result decode(std::span<const sample> frame, effort level) override;
 
 private:
-    //! Lets the parity and the CRC choose among rival readings. True if a patch was decoded
+    //! Lets the parity and the CRC choose among alternative hypotheses. True if a patch was decoded
     //! further.
     bool correct(std::vector<patch_result>& patches, effort level);
     std::vector<tree_code::path> join(const std::vector<patch_result>& patches, bool& capped) const;

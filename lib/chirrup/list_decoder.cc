@@ -23,7 +23,7 @@ constexpr std::array<search_depth, 5> depths{ { { { 1, 1, 1 }, 128 },
                                                 { { 16, 10, 4 }, 24 },
                                                 { { 32, 40, 8 }, 12 },
                                                 { { 64, 160, 16 }, 6 } } };
-// By effort.
+// By effort: how many of those depths are used.
 constexpr std::array<int, 3> depths_used{ 2, 3, 5 };
 // By effort: slots this many standard deviations above the noise are searched deeper.
 constexpr std::array<float, 3> worthwhile_excess{ 1, 0.75F, -INFINITY };
@@ -33,26 +33,24 @@ constexpr std::array<float, 3> worthwhile_excess{ 1, 0.75F, -INFINITY };
 constexpr std::array<float, 3> promising_share{ 0.8F, 0.8F, 0 };
 // A slot is mostly distortion if it holds this many times the energy that is unexplained.
 constexpr float mostly_distortion = 1.5F;
-// With fewer slots their energies do not tell the noise.
+// The median of fewer slots is too uncertain to serve as the level of the noise.
 constexpr size_t fewest_slots_for_noise = 16;
 
-// Margins in nats, over the evidence that the best of all words would draw from noise. A wrong
-// arrival that was peeled is put back later, so peeling can be bolder than reporting.
-constexpr double peel_margin = -3;
+// Margins in nats, over the log-likelihood ratio that the best of all words would draw from noise.
+// A wrong user is added back later, so cancelling can be bolder than reporting. A code with a CRC
+// is meant to give almost no false messages, and 9 nats divide them by 8000.
+constexpr double cancel_margin = -3;
 constexpr double report_margin = 0;
 constexpr double checked_report_margin = 9;
-// From this m a search sees few of the words. In shorter slots it does find noise's best.
+// From this m a search sees only a small part of the words. In shorter slots it does find the best
+// word in noise, so the threshold rises by this many nats for each halving of the slot.
 constexpr int sparse_search_from = 8;
 constexpr double margin_for_each_halving = 1.25;
-// An arrival that fits worse once it is peeled, as the echo of another can, flickers only this
-// often.
-constexpr int most_rejections = 2;
 
-constexpr search_width polish_width{ 2, 1, 2 };
-// Candidates with this share of the threshold may be neighbours of a true chirp.
-constexpr float polish_share = 0.7F;
+// Chirps in one slot are nearly orthogonal, so their fits settle in a few sweeps. This bounds them.
 constexpr int most_refit_sweeps = 12;
-constexpr size_t most_slot_members = 64;
+// Four times the load at which a slot of 256 samples still decodes. It bounds the cost of a sweep.
+constexpr size_t most_occupants = 64;
 
 float threshold(const patch_format& format,
                 int check_bits,
@@ -79,20 +77,20 @@ list_decoder::list_decoder(const patch_format& format,
       d_has_delay(options.max_delay > 0),
       d_residuals(format, options),
       d_search(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
-      d_polish_search(format.m(), format.real()),
-      d_labeller(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
-      d_relabeller(format),
-      d_ghost_test(format.slot_length(), d_residuals.antennas()),
+      d_error_search(format.m(), format.real()),
+      d_delays(format.m(), format.real(), d_residuals.antennas(), options.max_delay),
+      d_multipath(format),
+      d_distortion_test(format.slot_length(), d_residuals.antennas()),
       d_schedule(format.slot_count(), depths.size()),
-      d_peel_threshold(
-          threshold(format, check.width(), d_residuals, options.max_delay, peel_margin)),
+      d_cancel_threshold(
+          threshold(format, check.width(), d_residuals, options.max_delay, cancel_margin)),
       d_report_threshold(threshold(format,
                                    check.width(),
                                    d_residuals,
                                    options.max_delay,
                                    check.width() > 0 ? checked_report_margin : report_margin)),
-      d_slot_capacity(std::min<size_t>(format.slot_length() / 2, most_slot_members)),
-      d_members(format.slot_count()),
+      d_slot_capacity(std::min<size_t>(format.slot_length() / 2, most_occupants)),
+      d_occupants(format.slot_count()),
       d_changed(format.slot_count()),
       d_energies(format.slot_count()),
       d_unexplained(format.slot_count()),
@@ -109,7 +107,7 @@ patch_result list_decoder::decode(patch_samples samples, effort level)
 
 patch_result list_decoder::finish(effort level)
 {
-    const bool capped = peel(level);
+    const bool capped = cancel_users(level);
     patch_result result = collect();
     result.capped = capped;
     return result;
@@ -121,16 +119,16 @@ void list_decoder::start(patch_samples samples)
     d_visits.assign(depths.size(), 0);
     d_rejected.clear();
     d_unused.clear();
-    for (auto index = uint32_t(d_arrivals.size()); index-- > 0;) {
+    for (auto index = uint32_t(d_users.size()); index-- > 0;) {
         d_unused.push_back(index);
     }
-    for (uint32_t slot = 0; slot < d_members.size(); slot++) {
-        d_members[slot].clear();
-        wake(slot);
+    for (uint32_t slot = 0; slot < d_occupants.size(); slot++) {
+        d_occupants[slot].clear();
+        reschedule(slot);
     }
 }
 
-bool list_decoder::peel(effort level)
+bool list_decoder::cancel_users(effort level)
 {
     bool capped = false;
     while (const auto visit = d_schedule.take()) {
@@ -166,11 +164,11 @@ bool list_decoder::is_among_quietest(uint32_t slot) const
 
 void list_decoder::find_unexplained()
 {
-    for (uint32_t slot = 0; slot < d_members.size(); slot++) {
+    for (uint32_t slot = 0; slot < d_occupants.size(); slot++) {
         d_unexplained[slot] = d_residuals.noise_energy(slot);
         d_energies[slot] = 0;
-        for (const auto [index, side] : d_members[slot]) {
-            d_energies[slot] += d_arrivals[index].power(side) * float(d_format.slot_length());
+        for (const auto [index, replica] : d_occupants[slot]) {
+            d_energies[slot] += d_users[index].power(replica) * float(d_format.slot_length());
         }
     }
     discount_distortion(d_unexplained, d_energies, d_residuals.dimensions());
@@ -204,7 +202,7 @@ bool list_decoder::looks_empty(uint32_t slot, effort level, int depth)
 bool list_decoder::search(uint32_t slot, const search_width& width, effort level)
 {
     // The energy that a chirp must explain to have that share of the threshold in this slot alone.
-    const float needed = d_has_delay ? promising_share[size_t(level)] * d_peel_threshold : 0;
+    const float needed = d_has_delay ? promising_share[size_t(level)] * d_cancel_threshold : 0;
     const float least =
         -std::expm1(-needed / d_residuals.dimensions()) * d_residuals.noise_energy(slot);
     const float* z = d_residuals.slot(slot);
@@ -218,158 +216,77 @@ bool list_decoder::search(uint32_t slot, const search_width& width, effort level
     return false;
 }
 
-bool list_decoder::propose(const chirp_guess& guess, uint32_t slot)
-{
-    if (!d_has_delay) {
-        weigh(d_candidate, { guess.chirp, slot }, 0);
-    } else {
-        d_candidate.evidence = -INFINITY;
-        for (const labelling& reading : d_labeller.label(guess, d_residuals.slot(slot), readings)) {
-            if (d_candidate.evidence == -INFINITY || passes_check({ reading.chirp, slot })) {
-                weigh(d_rival, { reading.chirp, slot }, reading.delay);
-                if (d_rival.evidence > d_candidate.evidence) {
-                    std::swap(d_rival, d_candidate);
-                }
-            }
-        }
-    }
-    if (d_candidate.evidence > polish_share * d_peel_threshold && !d_candidate.is_certain) {
-        polish();
-    }
-    if (d_has_delay && d_candidate.evidence <= d_peel_threshold && stands_alone(d_candidate)) {
-        // The word is there, so multipath has misled us about its twin slot.
-        const auto ranked = d_relabeller.rank(d_candidate, d_residuals, false);
-        for (const labelling& reading : ranked.first(std::min<size_t>(readings, ranked.size()))) {
-            weigh(d_rival, { reading.chirp, slot }, reading.delay);
-            if (d_rival.evidence > d_candidate.evidence) {
-                std::swap(d_rival, d_candidate);
-            }
-        }
-    }
-    // Under a delay, a strong word that fails the CRC is most likely misread, which can be mended.
-    return d_candidate.evidence > d_peel_threshold && (d_has_delay || d_candidate.handicap == 0) &&
-           std::ranges::count(d_rejected, d_candidate.sides[0].where) < most_rejections;
-}
-
-bool list_decoder::stands_alone(const arrival& candidate) const
-{
-    const float share = candidate.power(0) * float(d_format.slot_length()) /
-                        d_residuals.noise_energy(candidate.sides[0].where.slot);
-    return -d_residuals.dimensions() * std::log1p(-std::min(share, 0.99F)) > d_peel_threshold;
-}
-
-void list_decoder::weigh(arrival& candidate, const placement& one, float delay)
-{
-    const float unchecked = d_has_delay ? float(d_check.width() * std::numbers::ln2) : 1;
-    d_residuals.propose(candidate, one, delay, passes_check(one) ? 0 : unchecked);
-}
-
-void list_decoder::polish()
-{
-    // Both slots and all antennas, combined in phase with the candidate taken off, hold the chirp
-    // by which the candidate is wrong, at twice the SNR or more.
-    const size_t n = d_format.slot_length();
-    std::ranges::fill(d_combined, 0);
-    const float noise = d_residuals.noise_energy(d_candidate.sides[0].where.slot) +
-                        d_residuals.noise_energy(d_candidate.sides[1].where.slot);
-    const float amplitude = std::sqrt(d_candidate.power(0) + d_candidate.power(1));
-    for (const arrival::side& side : d_candidate.sides) {
-        const float weight = (1 - d_residuals.noise_energy(side.where.slot) / noise) / amplitude;
-        for (int antenna = 0; antenna < d_residuals.antennas(); antenna++) {
-            simd::multiply_conjugate(side.word.data(),
-                                     d_residuals.slot(side.where.slot) + 2 * n * antenna,
-                                     d_flat.data(), n);
-            simd::add_scaled(weight * std::conj(side.channel[antenna][0]), d_flat.data(),
-                             d_combined.data(), n);
-        }
-    }
-    const binary_chirp error = d_polish_search.best(d_combined.data(), polish_width).chirp;
-    if (error != binary_chirp{}) {
-        const placement& wrong = d_candidate.sides[0].where;
-        weigh(d_rival, { wrong.chirp * error, wrong.slot }, d_candidate.delay);
-        if (d_rival.evidence > d_candidate.evidence) {
-            std::swap(d_rival, d_candidate);
-        }
-    }
-}
-
-bool list_decoder::passes_check(const placement& one)
-{
-    if (d_check.width() == 0) {
-        return true;
-    }
-    d_format.read(one, d_bits);
-    return d_check.passes(d_bits);
-}
-
 bool list_decoder::accept()
 {
-    for (const arrival::side& side : d_candidate.sides) {
-        if (d_members[side.where.slot].size() >= d_slot_capacity) {
+    for (const user_estimate::replica& replica : d_candidate.replicas) {
+        if (d_occupants[replica.where.slot].size() >= d_slot_capacity) {
             return false;
         }
     }
     if (d_unused.empty()) {
-        d_unused.push_back(uint32_t(d_arrivals.size()));
-        d_arrivals.emplace_back();
+        d_unused.push_back(uint32_t(d_users.size()));
+        d_users.emplace_back();
     }
     const uint32_t index = d_unused.back();
     d_unused.pop_back();
-    arrival& user = d_arrivals[index];
+    user_estimate& user = d_users[index];
     std::swap(user, d_candidate);
     d_residuals.subtract(user);
-    for (int side = 0; side < 2; side++) {
-        // With only one side fitted to its paths, the two would seem to be of different users.
+    for (int replica = 0; replica < 2; replica++) {
+        // With only one replica fitted to its paths, the two would seem to be of different users.
         for (int round = 0;
-             d_has_delay && round < most_refit_sweeps && d_residuals.refit(user.sides[side]);
+             d_has_delay && round < most_refit_sweeps && d_residuals.refit(user.replicas[replica]);
              round++) {
         }
-        d_members[user.sides[side].where.slot].push_back({ index, side });
-        wake(user.sides[side].where.slot);
+        d_occupants[user.replicas[replica].where.slot].push_back({ index, replica });
+        reschedule(user.replicas[replica].where.slot);
     }
     return true;
 }
 
 void list_decoder::review(uint32_t slot)
 {
-    const std::vector<member>& members = d_members[slot];
+    const std::vector<occupant>& occupants = d_occupants[slot];
     while (std::exchange(d_changed[slot], 0) != 0) {
         // Gauss-Seidel sweeps converge on the joint least-squares fit.
         bool moving = true;
         for (int sweep = 0; sweep < most_refit_sweeps && moving; sweep++) {
             moving = false;
-            for (const auto [index, side] : members) {
-                moving = d_residuals.refit(d_arrivals[index].sides[side]) || moving;
+            for (const auto [index, replica] : occupants) {
+                moving = d_residuals.refit(d_users[index].replicas[replica]) || moving;
             }
         }
-        for (const member& each : members) {
-            d_residuals.reweigh(d_arrivals[each.arrival]);
+        for (const occupant& each : occupants) {
+            d_residuals.reevaluate(d_users[each.user]);
         }
-        const auto evidence = [&](const member& each) { return d_arrivals[each.arrival].evidence; };
-        const auto weakest = std::ranges::min_element(members, {}, evidence);
-        if (weakest != members.end() && !(evidence(*weakest) > d_peel_threshold - hysteresis)) {
-            release(weakest->arrival);
+        const auto log_likelihood_ratio = [&](const occupant& each) {
+            return d_users[each.user].log_likelihood_ratio;
+        };
+        const auto weakest = std::ranges::min_element(occupants, {}, log_likelihood_ratio);
+        if (weakest != occupants.end() &&
+            !(log_likelihood_ratio(*weakest) > d_cancel_threshold - hysteresis)) {
+            put_back(weakest->user);
         } else if (d_has_delay) {
-            // A change of reading changes the members, and wakes the slot for another round.
-            for (size_t i = 0; i < members.size() && !relabel(members[i].arrival); i++) {
+            // A change of hypothesis changes the occupants, so the slot is reviewed once more.
+            for (size_t i = 0; i < occupants.size() && !correct_multipath(occupants[i].user); i++) {
             }
         }
     }
 }
 
-void list_decoder::release(uint32_t index)
+void list_decoder::put_back(uint32_t index)
 {
-    d_residuals.restore(d_arrivals[index]);
-    for (const arrival::side& side : d_arrivals[index].sides) {
-        std::erase_if(d_members[side.where.slot],
-                      [&](const member& each) { return each.arrival == index; });
-        wake(side.where.slot);
+    d_residuals.restore(d_users[index]);
+    for (const user_estimate::replica& replica : d_users[index].replicas) {
+        std::erase_if(d_occupants[replica.where.slot],
+                      [&](const occupant& each) { return each.user == index; });
+        reschedule(replica.where.slot);
     }
-    d_rejected.push_back(d_arrivals[index].sides[0].where);
+    d_rejected.push_back(d_users[index].replicas[0].where);
     d_unused.push_back(index);
 }
 
-void list_decoder::wake(uint32_t slot)
+void list_decoder::reschedule(uint32_t slot)
 {
     d_changed[slot] = 1;
     d_empty_energy.reset();

@@ -136,7 +136,7 @@ void paper_decoder::reconstruct(uint32_t index,
             const placement twin = d_format.twin_of(here);
             known.push_back(here.chirp);
             d_known[twin.slot].push_back(twin.chirp);
-            result.pieces.push_back(
+            result.fragments.push_back(
                 { d_format.is_primary(here) ? here : twin, gains[i], std::norm(gains[i]), 0 });
         }
     }

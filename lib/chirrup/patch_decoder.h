@@ -15,7 +15,7 @@ struct patch_samples {
 };
 
 //! One user's share of a patch.
-struct piece {
+struct fragment {
     placement primary;
     //! In the primary slot, at the first antenna.
     sample gain;
@@ -24,9 +24,9 @@ struct piece {
     float delay;
 };
 
-//! Another reading of a piece that came over several paths.
-struct rival {
-    //! Of the piece.
+//! Another chirp that a fragment may really be, if it came over several paths.
+struct alternative {
+    //! The fragment's index in the result.
     uint32_t entry;
     placement where;
     float delay;
@@ -34,8 +34,8 @@ struct rival {
 
 struct patch_result {
     //! Most trusted first.
-    std::vector<piece> pieces;
-    std::vector<rival> rivals;
+    std::vector<fragment> fragments;
+    std::vector<alternative> alternatives;
     //! The energy that is left in each slot, per sample and antenna.
     std::vector<float> residual_power;
     //! How many independent complex values each of those is the mean of.
@@ -43,17 +43,17 @@ struct patch_result {
     bool capped = false;
 };
 
-//! Finds the pieces in one patch. A known gain has been scaled to 1.
+//! Finds the fragments in one patch. A known gain has been scaled to 1.
 class patch_decoder
 {
 public:
     virtual ~patch_decoder() = default;
     virtual patch_result decode(patch_samples samples, effort level) = 0;
 
-    //! Subtracts some of the last result's rivals in place of their pieces, and goes on.
-    virtual patch_result resume(std::span<const rival> /*corrections*/, effort /*level*/)
+    //! Subtracts some of the last result's alternatives in place of their fragments, and goes on.
+    virtual patch_result resume(std::span<const alternative> /*corrections*/, effort /*level*/)
     {
-        throw std::logic_error("this decoder offers no rivals");
+        throw std::logic_error("this decoder offers no alternatives");
     }
 };
 

@@ -13,31 +13,33 @@ namespace {
 // What lies 60 dB under a slot's input is left by rounding and by fits that stopped early.
 constexpr float floor_share = 1e-6F;
 constexpr float silent_energy = 1e-20F;
-// A user's amplitude may differ by this share between its two slots at no cost in evidence.
+// A user's amplitude may differ by this share between its two slots at no cost in log-likelihood
+// ratio.
 constexpr float amplitude_drift = 0.25F;
 // A larger imbalance (five standard deviations) means that one slot does not hold this user.
 constexpr float greatest_imbalance = 12;
-// But with this evidence in each slot alone, in nats, a ratio of powers up to this is a step in the
-// receiver's gain. Another user's chirp holds a sixteenth of its power in a given word about once
-// in 100,000.
-constexpr float sure_evidence = 25;
+// But with this log-likelihood ratio in each slot alone, in nats, a ratio of powers up to this is a
+// step in the receiver's gain. Another user's chirp holds a sixteenth of its power in a given word
+// about once in 100,000.
+constexpr float sure_ratio = 25;
 constexpr float greatest_gain_change = 10;
 // A channel term is kept if it explains this many times what it would of noise.
 constexpr float term_price = 3;
 // Terms tried beyond those in use. Two, since a symmetric channel skips every other term.
 // A channel that needs three has late paths, whose terms lie far ahead, so it tries more.
 constexpr int terms_ahead = 2;
-// Other slots that is_everywhere() samples, and the ratio by which a user must beat their median.
+// Other slots that is_in_every_slot() samples, and the ratio by which a user must beat their
+// median.
 constexpr uint32_t control_slots = 5;
 constexpr float control_ratio = 3;
 
 } // namespace
 
-float arrival::power(int side) const
+float user_estimate::power(int replica) const
 {
     float sum = 0;
-    for (const auto& antenna : sides[side].channel) {
-        for (int term = 0; term < sides[side].terms; term++) {
+    for (const auto& antenna : replicas[replica].channel) {
+        for (int term = 0; term < replicas[replica].terms; term++) {
             sum += std::norm(antenna[term]);
         }
     }
@@ -51,8 +53,8 @@ residuals::residuals(const patch_format& format, const decoder_options& options)
       d_gain_is_known(options.gain && options.max_delay == 0),
       d_input_antennas(options.antennas),
       d_antennas(d_gain_is_known ? 1 : options.antennas),
-      d_max_terms(options.max_delay > 0 ? std::clamp(int(d_length) / 16, 2, arrival::max_terms)
-                                        : 1),
+      d_max_terms(
+          options.max_delay > 0 ? std::clamp(int(d_length) / 16, 2, user_estimate::max_terms) : 1),
       d_slot_size(2 * d_length * d_antennas),
       d_dimensions(float(d_length * d_antennas) / (d_gain_is_known && format.real() ? 2.0F : 1.0F)),
       d_power_per_energy(float(d_input_antennas) / float(d_antennas) / d_dimensions),
@@ -120,22 +122,22 @@ void residuals::measure(uint32_t index)
     d_energy[index] = simd::energy(slot(index), d_slot_size / 2);
 }
 
-float residuals::evidence_of(const arrival& user,
-                             std::array<float, 2> explained,
-                             std::array<float, 2> left,
-                             int unfitted) const
+float residuals::ratio_of(const user_estimate& user,
+                          std::array<float, 2> explained,
+                          std::array<float, 2> left,
+                          int unfitted) const
 {
     // The likelihood ratio when each slot's noise power is unknown. Each fitted gain takes a
     // dimension.
     std::array<float, 2> own{};
     for (int i = 0; i < 2; i++) {
-        const int gains = d_gain_is_known ? 0 : d_fitted[user.sides[i].where.slot] + unfitted;
+        const int gains = d_gain_is_known ? 0 : d_fitted[user.replicas[i].where.slot] + unfitted;
         own[i] = dimensions() * (1 - float(gains) / float(d_length)) *
                  std::log(std::max(1 + explained[i] / left[i], silent_energy));
     }
-    const float evidence = own[0] + own[1];
+    const float log_likelihood_ratio = own[0] + own[1];
     if (d_gain_is_known) {
-        return evidence;
+        return log_likelihood_ratio;
     }
     const float first = std::sqrt(explained[0]);
     const float second = std::sqrt(explained[1]);
@@ -143,37 +145,43 @@ float residuals::evidence_of(const arrival& user,
         std::max(0.0F, std::abs(first - second) - amplitude_drift * (first + second) / 2);
     const float imbalance = gap * gap * dimensions() / (left[0] + left[1]);
     const bool gain_changed =
-        std::min(own[0], own[1]) > sure_evidence &&
+        std::min(own[0], own[1]) > sure_ratio &&
         std::ranges::max(explained) < greatest_gain_change * std::ranges::min(explained);
-    return gain_changed ? evidence : imbalance < greatest_imbalance ? evidence - imbalance : 0;
+    return gain_changed                     ? log_likelihood_ratio
+           : imbalance < greatest_imbalance ? log_likelihood_ratio - imbalance
+                                            : 0;
 }
 
-void residuals::propose(arrival& candidate, const placement& one, float delay, float handicap) const
+void residuals::propose(user_estimate& candidate,
+                        const placement& one,
+                        float delay,
+                        float crc_penalty) const
 {
     const auto n = float(d_length);
     const bit_phases phases = delay_phases(delay, d_format.m());
     candidate.delay = delay;
-    candidate.checks = 0;
-    candidate.handicap = handicap;
-    candidate.sides[0].where = one;
-    candidate.sides[1].where = d_format.twin_of(one);
+    candidate.multipath_checks = 0;
+    candidate.crc_penalty = crc_penalty;
+    candidate.replicas[0].where = one;
+    candidate.replicas[1].where = d_format.twin_of(one);
     std::array<float, 2> explained{};
     std::array<float, 2> left{};
     for (int i = 0; i < 2; i++) {
-        arrival::side& side = candidate.sides[i];
-        side.word.resize(2 * d_length);
-        synthesize(side.where.chirp, phases, d_format.m(), side.word.data());
-        side.channel.resize(d_antennas);
-        side.terms = 1;
+        user_estimate::replica& replica = candidate.replicas[i];
+        replica.word.resize(2 * d_length);
+        synthesize(replica.where.chirp, phases, d_format.m(), replica.word.data());
+        replica.channel.resize(d_antennas);
+        replica.terms = 1;
         for (int antenna = 0; antenna < d_antennas; antenna++) {
             const sample sum = simd::correlate(
-                side.word.data(), slot(side.where.slot) + 2 * d_length * antenna, d_length);
-            side.channel[antenna][0] = d_gain_is_known ? 1 : sum / n;
+                replica.word.data(), slot(replica.where.slot) + 2 * d_length * antenna, d_length);
+            replica.channel[antenna][0] = d_gain_is_known ? 1 : sum / n;
             explained[i] += d_gain_is_known ? 2 * sum.real() - n : std::norm(sum) / n;
         }
-        left[i] = std::max(0.0F, energy(side.where.slot) - explained[i]) + d_floor[side.where.slot];
+        left[i] =
+            std::max(0.0F, energy(replica.where.slot) - explained[i]) + d_floor[replica.where.slot];
     }
-    candidate.evidence = evidence_of(candidate, explained, left, 1) - handicap;
+    candidate.log_likelihood_ratio = ratio_of(candidate, explained, left, 1) - crc_penalty;
     candidate.is_certain = rules_out_neighbours(explained[0] + explained[1], left[0] + left[1]);
 }
 
@@ -189,79 +197,81 @@ bool residuals::rules_out_neighbours(float explained, float left) const
     return explained > deviations * std::sqrt(2 * float(d_length) * left / dimensions());
 }
 
-void residuals::reweigh(arrival& user) const
+void residuals::reevaluate(user_estimate& user) const
 {
     const auto n = float(d_length);
     std::array<float, 2> explained{};
     std::array<float, 2> left{};
     for (int i = 0; i < 2; i++) {
-        const arrival::side& side = user.sides[i];
-        left[i] = noise_energy(side.where.slot);
-        explained[i] =
-            d_gain_is_known
-                ? 2 * simd::correlate(side.word.data(), slot(side.where.slot), d_length).real() + n
-                : user.power(i) * n;
+        const user_estimate::replica& replica = user.replicas[i];
+        left[i] = noise_energy(replica.where.slot);
+        explained[i] = d_gain_is_known ? 2 * simd::correlate(replica.word.data(),
+                                                             slot(replica.where.slot), d_length)
+                                                     .real() +
+                                             n
+                                       : user.power(i) * n;
     }
-    user.evidence = evidence_of(user, explained, left, 0) - user.handicap;
+    user.log_likelihood_ratio = ratio_of(user, explained, left, 0) - user.crc_penalty;
 }
 
-void residuals::add_word(const arrival::side& side,
+void residuals::add_word(const user_estimate::replica& replica,
                          std::span<const sample> channel,
                          float sign,
                          float* z)
 {
     if (channel.size() == 1) {
-        simd::add_scaled(sign * channel[0], side.word.data(), z, d_length);
+        simd::add_scaled(sign * channel[0], replica.word.data(), z, d_length);
         return;
     }
     d_polynomials.combine(channel, d_work.data());
-    simd::multiply(side.word.data(), d_work.data(), d_work.data(), d_length);
+    simd::multiply(replica.word.data(), d_work.data(), d_work.data(), d_length);
     simd::add_scaled(sign, d_work.data(), z, d_length);
 }
 
-void residuals::add(const arrival::side& side, float sign)
+void residuals::add(const user_estimate::replica& replica, float sign)
 {
     for (int antenna = 0; antenna < d_antennas; antenna++) {
-        add_word(side, std::span(side.channel[antenna]).first(side.terms), sign,
-                 writable(side.where.slot) + 2 * d_length * antenna);
+        add_word(replica, std::span(replica.channel[antenna]).first(replica.terms), sign,
+                 writable(replica.where.slot) + 2 * d_length * antenna);
     }
-    d_fitted[side.where.slot] -= int(sign);
-    measure(side.where.slot);
+    d_fitted[replica.where.slot] -= int(sign);
+    measure(replica.where.slot);
 }
 
-void residuals::subtract(const arrival& user)
+void residuals::subtract(const user_estimate& user)
 {
-    for (const arrival::side& side : user.sides) {
-        add(side, -1);
+    for (const user_estimate::replica& replica : user.replicas) {
+        add(replica, -1);
     }
 }
 
-void residuals::restore(const arrival& user)
+void residuals::restore(const user_estimate& user)
 {
-    for (const arrival::side& side : user.sides) {
-        add(side, 1);
+    for (const user_estimate::replica& replica : user.replicas) {
+        add(replica, 1);
     }
 }
 
-bool residuals::refit(arrival::side& side)
+bool residuals::refit(user_estimate::replica& replica)
 {
     if (d_gain_is_known) {
         return false;
     }
     const auto n = float(d_length);
-    const uint32_t index = side.where.slot;
+    const uint32_t index = replica.where.slot;
     const float noise = noise_energy(index) / d_dimensions;
-    const int tried = std::min(std::max(side.terms + terms_ahead, 4 * side.terms - 4), d_max_terms);
+    const int tried =
+        std::min(std::max(replica.terms + terms_ahead, 4 * replica.terms - 4), d_max_terms);
 
     // With the chirp taken off, the channel's terms are orthogonal and each is one correlation.
-    std::array<float, arrival::max_terms> term_energy{};
+    std::array<float, user_estimate::max_terms> term_energy{};
     for (int antenna = 0; antenna < d_antennas; antenna++) {
-        simd::multiply_conjugate(side.word.data(), slot(index) + 2 * d_length * antenna,
+        simd::multiply_conjugate(replica.word.data(), slot(index) + 2 * d_length * antenna,
                                  d_work.data(), d_length);
         d_polynomials.correlate_all(d_work.data(), std::span(d_best[antenna]).first(tried));
         for (int term = 0; term < tried; term++) {
-            side.channel[antenna][term] *= term < side.terms ? 1.0F : 0.0F;
-            d_best[antenna][term] = side.channel[antenna][term] + d_best[antenna][term] / n;
+            replica.channel[antenna][term] *= term < replica.terms ? 1.0F : 0.0F;
+            d_best[antenna][term] = replica.channel[antenna][term] + d_best[antenna][term] / n;
             term_energy[term] += std::norm(d_best[antenna][term]) * n;
         }
     }
@@ -277,24 +287,24 @@ bool residuals::refit(arrival::side& side)
 
     float moved = 0;
     for (int antenna = 0; antenna < d_antennas; antenna++) {
-        std::array<sample, arrival::max_terms> all_changes;
-        const auto changes = std::span(all_changes).first(std::max(terms, side.terms));
+        std::array<sample, user_estimate::max_terms> all_changes;
+        const auto changes = std::span(all_changes).first(std::max(terms, replica.terms));
         for (int term = 0; term < std::ssize(changes); term++) {
             const sample wanted = term < terms ? d_best[antenna][term] : 0;
-            changes[term] = wanted - std::exchange(side.channel[antenna][term], wanted);
+            changes[term] = wanted - std::exchange(replica.channel[antenna][term], wanted);
             moved += std::norm(changes[term]) * n;
         }
-        add_word(side, changes, -1, writable(index) + 2 * d_length * antenna);
+        add_word(replica, changes, -1, writable(index) + 2 * d_length * antenna);
     }
-    side.terms = terms;
+    replica.terms = terms;
     measure(index);
     return moved > noise * float(d_antennas);
 }
 
-bool residuals::is_everywhere(const arrival& user) const
+bool residuals::is_in_every_slot(const user_estimate& user) const
 {
     const auto slots = uint32_t(d_energy.size());
-    const auto& [first, second] = user.sides;
+    const auto& [first, second] = user.replicas;
     std::array<float, control_slots> matches{};
     size_t count = 0;
     for (uint32_t step = 1; step < slots && count < control_slots; step++) {
@@ -312,17 +322,18 @@ bool residuals::is_everywhere(const arrival& user) const
     return count == control_slots && control_ratio * quantile(matches, 0.5) > user.power(0);
 }
 
-piece residuals::piece_of(const arrival& user) const
+fragment residuals::fragment_of(const user_estimate& user) const
 {
-    const arrival::side& primary = user.sides[d_format.is_primary(user.sides[0].where) ? 0 : 1];
+    const user_estimate::replica& primary =
+        user.replicas[d_format.is_primary(user.replicas[0].where) ? 0 : 1];
     const float power = user.power(0) + user.power(1);
 
     // A small delay is a slope of phase, which shows in the linear term.
     float slope = 0;
-    for (const arrival::side& side : user.sides) {
-        for (int antenna = 0; antenna < d_antennas && side.terms > 1; antenna++) {
-            slope +=
-                (std::conj(side.channel[antenna][0]) * side.channel[antenna][1]).imag() / power;
+    for (const user_estimate::replica& replica : user.replicas) {
+        for (int antenna = 0; antenna < d_antennas && replica.terms > 1; antenna++) {
+            slope += (std::conj(replica.channel[antenna][0]) * replica.channel[antenna][1]).imag() /
+                     power;
         }
     }
     const double later = -slope * std::sqrt(12.0) / two_pi;

@@ -9,11 +9,11 @@
 namespace gr::ura {
 
 //! A user's two chirps in one patch, and what is known of their channel.
-struct arrival {
+struct user_estimate {
     //! Terms of a channel's polynomial across a slot: enough for paths within four samples.
     static constexpr int max_terms = 16;
 
-    struct side {
+    struct replica {
         placement where;
         //! The chirp under the delay, as a split vector.
         simd::aligned_floats word;
@@ -22,25 +22,25 @@ struct arrival {
         int terms = 1;
     };
 
-    std::array<side, 2> sides;
+    std::array<replica, 2> replicas;
     float delay = 0;
-    //! The log-likelihood ratio of its presence, in nats, when it was last weighed.
-    float evidence = 0;
+    //! The log-likelihood ratio of its presence, in nats, when it was last evaluated.
+    float log_likelihood_ratio = 0;
 
     //! When it was proposed, it fitted too well to be a near miss of another chirp.
     bool is_certain = false;
 
-    //! What is taken off that evidence because it fails the CRC.
-    float handicap = 0;
-    //! How often its reading was checked against multipath.
-    int checks = 0;
+    //! What is taken off that log-likelihood ratio because it fails the CRC.
+    float crc_penalty = 0;
+    //! How often its hypothesis was checked against multipath.
+    int multipath_checks = 0;
 
-    //! The mean power of one side, summed over antennas.
-    float power(int side) const;
+    //! The mean power of one replica, summed over antennas.
+    float power(int replica) const;
 };
 
 /*!
- * \brief What is left of a patch's slots once the accepted arrivals are subtracted.
+ * \brief What is left of a patch's slots once the accepted users are subtracted.
  *
  * Whatever is left in a slot counts as noise there, so no noise level need be known.
  */
@@ -68,35 +68,39 @@ public:
     //! The energy that is left, but no less than a fit can be trusted to leave.
     float noise_energy(uint32_t index) const { return d_energy[index] + d_floor[index]; }
 
-    //! Makes `candidate` the user who sent this placement, and weighs it.
-    void propose(arrival& candidate, const placement& one, float delay, float handicap) const;
+    //! Makes `candidate` the user who sent this placement, and evaluates it.
+    void
+    propose(user_estimate& candidate, const placement& one, float delay, float crc_penalty) const;
 
-    void subtract(const arrival& user);
-    void restore(const arrival& user);
+    void subtract(const user_estimate& user);
+    void restore(const user_estimate& user);
 
-    //! Improves the channel of a subtracted side. True if that mattered beside the noise.
-    bool refit(arrival::side& side);
+    //! Improves the channel of a subtracted replica. True if that mattered beside the noise.
+    bool refit(user_estimate::replica& replica);
 
-    //! Updates the evidence of a subtracted arrival.
-    void reweigh(arrival& user) const;
+    //! Updates the log-likelihood ratio of a subtracted user.
+    void reevaluate(user_estimate& user) const;
 
     //! Whether other slots match its word nearly as well, as they do for DC and tones.
-    bool is_everywhere(const arrival& user) const;
+    bool is_in_every_slot(const user_estimate& user) const;
 
-    piece piece_of(const arrival& user) const;
+    fragment fragment_of(const user_estimate& user) const;
 
 private:
     float* writable(uint32_t index) { return &d_samples[index * d_slot_size]; }
 
     //! Adds to `z` the word under a channel with these terms.
-    void add_word(const arrival::side& side, std::span<const sample> channel, float sign, float* z);
-    void add(const arrival::side& side, float sign);
+    void add_word(const user_estimate::replica& replica,
+                  std::span<const sample> channel,
+                  float sign,
+                  float* z);
+    void add(const user_estimate::replica& replica, float sign);
     void measure(uint32_t index);
     bool rules_out_neighbours(float explained, float left) const;
-    float evidence_of(const arrival& user,
-                      std::array<float, 2> explained,
-                      std::array<float, 2> left,
-                      int unfitted) const;
+    float ratio_of(const user_estimate& user,
+                   std::array<float, 2> explained,
+                   std::array<float, 2> left,
+                   int unfitted) const;
 
     const patch_format& d_format;
     size_t d_length;
@@ -111,12 +115,12 @@ private:
     simd::aligned_floats d_samples;
     std::vector<float> d_energy;
     std::vector<float> d_floor;
-    //! The arrivals that are subtracted from each slot.
+    //! The users that are subtracted from each slot.
     std::vector<int> d_fitted;
     simd::basis d_polynomials;
     simd::aligned_floats d_work;
     //! The channel that refit() moves to.
-    std::vector<std::array<sample, arrival::max_terms>> d_best;
+    std::vector<std::array<sample, user_estimate::max_terms>> d_best;
 };
 
 } // namespace gr::ura

@@ -56,7 +56,7 @@ prefix_search::prefix_search(const prm_code& code,
       d_fine(d_length, max_delay, fine_delay_step),
       d_in_order(d_length),
       d_scores(d_coarse.batches * batch_lanes << code.parameters().prefix_bits),
-      d_heard(d_symbols * code.words_per_message()),
+      d_symbol_energies(d_symbols * code.words_per_message()),
       d_conjugate(2 * d_length),
       d_undelayed(2 * d_length * batch_lanes * d_antennas),
       d_flat(2 * d_length * batch_lanes),
@@ -168,14 +168,14 @@ std::vector<size_t> prefix_search::peaks(uint32_t prefix, size_t most)
     return found;
 }
 
-std::vector<listed_symbol> prefix_search::listen(uint32_t prefix, size_t peak)
+std::vector<listed_symbol> prefix_search::demodulate(uint32_t prefix, size_t peak)
 {
     std::vector<listed_symbol> symbols;
     std::vector<float> leads;
     for (int position = 0; position < d_code.words_per_message(); position++) {
         undo_delays(d_code.slot_of(prefix, position), d_fine, peak / batch_lanes);
         const float* lane = correlate(prefix) + peak % batch_lanes;
-        const auto heard = std::span(d_heard).subspan(position * d_symbols, d_symbols);
+        const auto heard = std::span(d_symbol_energies).subspan(position * d_symbols, d_symbols);
         size_t best = 0;
         float second = 0;
         for (size_t symbol = 0; symbol < d_symbols; symbol++) {
@@ -197,7 +197,7 @@ int prefix_search::agreement(std::span<const uint16_t> symbols) const
 {
     int count = 0;
     for (size_t position = 0; position < symbols.size(); position++) {
-        const auto heard = std::span(d_heard).subspan(position * d_symbols, d_symbols);
+        const auto heard = std::span(d_symbol_energies).subspan(position * d_symbols, d_symbols);
         const float own = heard[symbols[position]];
         // Ties count against it, so that silence agrees with nothing.
         const auto rivals =

@@ -29,8 +29,8 @@ public:
     //! Up to `most` peaks of one prefix's score on the fine grid, best first.
     std::vector<size_t> peaks(uint32_t prefix, size_t most);
     //! The best symbol of each position at one of those peaks, most reliable first.
-    std::vector<listed_symbol> listen(uint32_t prefix, size_t peak);
-    //! At how many positions the last listen() had these symbols among its best few.
+    std::vector<listed_symbol> demodulate(uint32_t prefix, size_t peak);
+    //! At how many positions the last demodulate() had these symbols among its best few.
     int agreement(std::span<const uint16_t> symbols) const;
 
 private:
@@ -60,8 +60,8 @@ private:
 
     //! [prefix][coarse delay]
     std::vector<float> d_scores;
-    //! [position][symbol], from the last listen().
-    std::vector<float> d_heard;
+    //! [position][symbol], from the last demodulate().
+    std::vector<float> d_symbol_energies;
     simd::aligned_floats d_conjugate;
     //! [antenna][2][sample][lane]
     simd::aligned_floats d_undelayed;

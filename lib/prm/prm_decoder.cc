@@ -85,7 +85,7 @@ bool prm_decoder::list_slot(uint32_t index, size_t most_picks, effort level)
 void prm_decoder::gather_symbols()
 {
     const prm_parameters& given = d_code->parameters();
-    d_heard.clear();
+    d_detected.clear();
     for (const slot_state& slot : d_slots) {
         for (const omp_peeler::pick& each : std::span(slot.picks).subspan(slot.known.size())) {
             const auto entry = d_table.index_of(uint64_t(each.id >> given.m));
@@ -96,15 +96,16 @@ void prm_decoder::gather_symbols()
             const auto use = std::ranges::lower_bound(
                 slot.prefixes, std::pair(label >> given.symbol_bits, uint16_t(0)));
             if (use != slot.prefixes.end() && use->first == label >> given.symbol_bits) {
-                d_heard.push_back(
+                d_detected.push_back(
                     { use->first,
                       each.power / slot.noise,
                       { use->second, uint16_t(label & ((1 << given.symbol_bits) - 1)) } });
             }
         }
     }
-    std::ranges::stable_sort(
-        d_heard, {}, [](const heard_symbol& each) { return std::pair(each.prefix, -each.snr); });
+    std::ranges::stable_sort(d_detected, {}, [](const detected_symbol& each) {
+        return std::pair(each.prefix, -each.snr);
+    });
 }
 
 bool prm_decoder::accept(uint32_t prefix, const bit_vector& rest)
@@ -139,9 +140,9 @@ bool prm_decoder::recover_messages(effort level)
     bool capped = false;
     int deep_failures = 0;
     std::vector<listed_symbol> lists;
-    for (auto next = d_heard.begin(); next != d_heard.end();) {
+    for (auto next = d_detected.begin(); next != d_detected.end();) {
         const uint32_t prefix = next->prefix;
-        for (lists.clear(); next != d_heard.end() && next->prefix == prefix; ++next) {
+        for (lists.clear(); next != d_detected.end() && next->prefix == prefix; ++next) {
             lists.push_back(next->symbol);
         }
         const size_t before = d_messages.size();

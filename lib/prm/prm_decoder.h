@@ -35,7 +35,7 @@ private:
         float noise = 0;
         bool stale = true;
     };
-    struct heard_symbol {
+    struct detected_symbol {
         uint32_t prefix;
         float snr;
         listed_symbol symbol;
@@ -56,7 +56,7 @@ private:
     std::vector<slot_state> d_slots;
     std::vector<sample> d_frame;
     std::vector<uint8_t> d_allowed;
-    std::vector<heard_symbol> d_heard;
+    std::vector<detected_symbol> d_detected;
     //! Scrambled, with their CRCs.
     std::vector<bit_vector> d_messages;
 };

@@ -118,7 +118,7 @@ bool prm_delay_decoder::try_prefix(uint32_t prefix, effort level)
     const outer_code& outer = d_code->outer();
     const size_t before = d_users.size();
     for (const size_t peak : d_search.peaks(prefix, most_peaks)) {
-        const std::vector<listed_symbol> symbols = d_search.listen(prefix, peak);
+        const std::vector<listed_symbol> symbols = d_search.demodulate(prefix, peak);
         for (const size_t size : outer.attempt_sizes(symbols.size())) {
             // The outer decoders' greatest depth is for long lists, and would only cost time here.
             outer.recover(std::span(symbols).first(size), std::min(int(level), 1),

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sparse/fading_decoder.h"
+#include "sparse/antenna_levels.h"
 #include "sparse/overload.h"
 #include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/require.h>
@@ -12,8 +13,8 @@ namespace {
 
 struct attempt {
     int list_size;
-    //! In word_reader::prospect()'s standard deviations.
-    float least_prospect;
+    //! In word_decoder::information_margin()'s standard deviations.
+    float least_margin;
 };
 
 constexpr std::array<attempt, 4> attempts{
@@ -41,7 +42,7 @@ fading_decoder::fading_decoder(std::shared_ptr<const sparse_polar_code> code,
                                const decoder_options& options)
     : d_code(std::move(code)),
       d_options(options),
-      d_reader(*d_code),
+      d_word_decoder(*d_code),
       d_search(*d_code, options.antennas),
       d_pilot_energy(std::norm(d_code->pilot_amplitude() / d_code->symbol_amplitude()) *
                      float(d_code->parameters().pilot_length)),
@@ -54,7 +55,8 @@ double fading_decoder::load(std::span<const sample> frame)
 {
     require(frame.size() == d_frame.size(), "a frame must have ", d_frame.size(), " samples, not ",
             frame.size());
-    const double scale = condition(frame, d_code->frame_length(), std::nullopt, d_frame);
+    double scale = condition(frame, d_code->frame_length(), std::nullopt, d_frame);
+    scale /= level_antennas(d_frame, d_code->frame_length());
     const auto samples =
         Eigen::MatrixXcf::Map(d_frame.data(), d_code->frame_length(), d_options.antennas);
     const int pilot_length = d_code->parameters().pilot_length;
@@ -129,17 +131,18 @@ void fading_decoder::accept(const candidate& one, decoded_word word, float log_o
 
 int fading_decoder::try_candidates(size_t depth, int& budget)
 {
-    const auto [list_size, least_prospect] = attempts.at(depth);
-    const auto try_one = [&, list = list_size, least = least_prospect](const candidate& one,
-                                                                       float presence) {
-        // A doubt of its presence counts about as one of its prospect does.
-        if (budget <= 0 || d_reader.prospect(one.ratios) - softplus(-presence) / 2 < least) {
+    const auto [list_size, least_margin] = attempts.at(depth);
+    const auto try_one = [&, list = list_size, least = least_margin](const candidate& one,
+                                                                     float presence) {
+        // Two nats of doubt that the pilot is in use count as one deviation of the margin.
+        if (budget <= 0 ||
+            d_word_decoder.information_margin(one.ratios) - softplus(-presence) / 2 < least) {
             return 0;
         }
         budget -= list;
-        auto word = d_reader.read(one.pilot->pointer, one.ratios, list);
+        auto word = d_word_decoder.read(one.pilot->pointer, one.ratios, list);
         const float log_odds =
-            word ? d_reader.log_odds(*word, one.ratios) - softplus(-presence) : -INFINITY;
+            word ? d_word_decoder.log_odds(*word, one.ratios) - softplus(-presence) : -INFINITY;
         if (log_odds < least_accepted || std::ranges::count(d_users, *word, &user::word) > 0 ||
             std::ranges::count(d_rejected, *word, &user::word) > 1) {
             return 0;
@@ -181,7 +184,7 @@ float fading_decoder::weigh(const user& one)
         ratios[2 * row] = ratio.real();
         ratios[2 * row + 1] = ratio.imag();
     }
-    return d_reader.log_odds(one.word, ratios);
+    return d_word_decoder.log_odds(one.word, ratios);
 }
 
 void fading_decoder::review()
@@ -209,7 +212,7 @@ frame_result fading_decoder::report(double scale)
     const double left = d_data.squaredNorm() / float(d_data.size());
     result.noise_power = left * scale * scale;
     for (const user& one : d_users) {
-        if (one.log_odds > d_reader.least_log_odds()) {
+        if (one.log_odds > d_word_decoder.least_log_odds()) {
             const float amplitude = d_code->symbol_amplitude();
             const double power =
                 one.gains.squaredNorm() / float(d_options.antennas) / std::norm(amplitude);

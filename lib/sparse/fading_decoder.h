@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sparse/pilot_search.h"
-#include "sparse/word_reader.h"
+#include "sparse/word_decoder.h"
 
 namespace gr::ura::sparse {
 
@@ -68,7 +68,7 @@ private:
 
     std::shared_ptr<const sparse_polar_code> d_code;
     decoder_options d_options;
-    word_reader d_reader;
+    word_decoder d_word_decoder;
     pilot_search d_search;
     //! A pilot's energy over a symbol's.
     float d_pilot_energy;

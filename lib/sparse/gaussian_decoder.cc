@@ -44,7 +44,7 @@ gaussian_decoder::gaussian_decoder(std::shared_ptr<const sparse_polar_code> code
                                    const decoder_options& options)
     : d_code(std::move(code)),
       d_options(options),
-      d_reader(*d_code),
+      d_word_decoder(*d_code),
       d_search(*d_code),
       d_frame(size_t(options.antennas) * d_code->frame_length()),
       d_residual(d_code->rows() * d_code->columns()),
@@ -89,7 +89,7 @@ float gaussian_decoder::observe(uint32_t pointer,
 
 float gaussian_decoder::log_odds_of(const decoded_word& word, float pattern_log_odds) const
 {
-    return d_reader.log_odds(word, d_ratios) - softplus(-pattern_log_odds);
+    return d_word_decoder.log_odds(word, d_ratios) - softplus(-pattern_log_odds);
 }
 
 void gaussian_decoder::add(const user& one, float sign)
@@ -110,11 +110,12 @@ int gaussian_decoder::try_candidates(size_t depth, int& budget)
         }
         std::vector<uint32_t> positions = d_code->positions_of(each.pointer);
         const float in_use = observe(each.pointer, positions, each.share);
-        if (log_chance(d_reader.prospect(d_ratios)) - softplus(-in_use) < least_log_chance) {
+        if (log_chance(d_word_decoder.information_margin(d_ratios)) - softplus(-in_use) <
+            least_log_chance) {
             continue;
         }
         budget -= list_size;
-        auto word = d_reader.read(each.pointer, d_ratios, list_size);
+        auto word = d_word_decoder.read(each.pointer, d_ratios, list_size);
         if (!word) {
             continue;
         }
@@ -162,7 +163,7 @@ frame_result gaussian_decoder::report()
     result.noise_power =
         2 * left * d_options.antennas * std::norm(gain * d_code->symbol_amplitude());
     for (const user& each : d_users) {
-        if (each.log_odds > d_reader.least_log_odds()) {
+        if (each.log_odds > d_word_decoder.least_log_odds()) {
             const double power =
                 std::norm(gain * d_code->amplitudes()[d_code->class_of(each.word.pointer)]);
             result.detections.push_back({ d_code->message_of(each.word.pointer, each.word.data),

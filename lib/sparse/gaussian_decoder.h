@@ -38,7 +38,7 @@ private:
 
     std::shared_ptr<const sparse_polar_code> d_code;
     decoder_options d_options;
-    word_reader d_reader;
+    word_decoder d_word_decoder;
     pattern_search d_search;
     std::vector<sample> d_frame;
     std::vector<float> d_residual;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sparse/word_reader.h"
+#include "sparse/word_decoder.h"
 
 namespace gr::ura::sparse {
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sparse/radio_decoder.h"
+#include "sparse/antenna_levels.h"
 #include "sparse/overload.h"
 #include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/require.h>
@@ -11,8 +12,8 @@ namespace {
 
 struct radio_depth {
     int list_size;
-    //! In word_reader::prospect()'s standard deviations.
-    float least_prospect;
+    //! In word_decoder::information_margin()'s standard deviations.
+    float least_margin;
     //! The peaks of noise that a scan lets through, as a logarithm.
     float log_false_peaks;
 };
@@ -34,9 +35,10 @@ constexpr float kept_margin = 4;
 constexpr float least_evidence = 5;
 constexpr float sure_evidence = 20;
 // Steps of expectation maximisation before each attempt. They are left out for a word whose
-// prospect is this many standard deviations already, which saves an eighth of the time at 20 dB.
+// information margin is this many standard deviations already, which saves an eighth of the time at
+// 20 dB.
 constexpr int soft_steps = 2;
-constexpr float sure_prospect = 4;
+constexpr float sure_margin = 4;
 // Log-odds at which a word is subtracted, and under which it is put back.
 constexpr float accepted_log_odds = 0;
 constexpr float released_log_odds = -3;
@@ -47,7 +49,7 @@ radio_decoder::radio_decoder(std::shared_ptr<const sparse_polar_code> code,
                              const decoder_options& options)
     : d_code(std::move(code)),
       d_options(options),
-      d_reader(*d_code),
+      d_word_decoder(*d_code),
       d_search(*d_code, options.max_delay),
       d_residual(*d_code, options.antennas),
       d_frame(size_t(options.antennas) * d_code->frame_length())
@@ -101,18 +103,18 @@ bool radio_decoder::try_to_decode(terminal& one, size_t depth, int& budget)
 {
     const radio_depth& how = radio_depths.at(depth);
     d_residual.demodulate(one);
-    float prospect = d_reader.prospect(one.ratios);
-    for (int step = 0; step < soft_steps && prospect < sure_prospect; step++) {
+    float information_margin = d_word_decoder.information_margin(one.ratios);
+    for (int step = 0; step < soft_steps && information_margin < sure_margin; step++) {
         d_residual.fit(one);
         d_residual.demodulate(one);
-        prospect = d_reader.prospect(one.ratios);
+        information_margin = d_word_decoder.information_margin(one.ratios);
     }
-    if (budget <= 0 || prospect < how.least_prospect) {
+    if (budget <= 0 || information_margin < how.least_margin) {
         return false;
     }
     budget -= how.list_size;
-    auto word = d_reader.read(one.pointer, one.ratios, how.list_size);
-    if (!word || d_reader.log_odds(*word, one.ratios) < accepted_log_odds ||
+    auto word = d_word_decoder.read(one.pointer, one.ratios, how.list_size);
+    if (!word || d_word_decoder.robust_log_odds(*word, one.ratios) < accepted_log_odds ||
         std::ranges::count(d_rejected, *word) > 1 ||
         std::ranges::count(d_terminals, word, &terminal::word) > 0) {
         return false;
@@ -164,7 +166,7 @@ void radio_decoder::review()
         if (one.word) {
             d_residual.fit(one);
             d_residual.demodulate(one);
-            one.log_odds = d_reader.log_odds(*one.word, one.ratios);
+            one.log_odds = d_word_decoder.robust_log_odds(*one.word, one.ratios);
             stays = one.log_odds > released_log_odds;
             if (!stays) {
                 d_rejected.push_back(*one.word);
@@ -222,7 +224,7 @@ void radio_decoder::report(uint32_t index, double scale, frame_result& result)
     const float amplitude = d_code->symbol_amplitude();
     const size_t before = result.detections.size();
     for (const terminal& one : d_terminals) {
-        if (one.word && one.log_odds > d_reader.least_log_odds()) {
+        if (one.word && one.log_odds > d_word_decoder.least_log_odds()) {
             const float power = one.power() / std::norm(amplitude);
             const sample gain = one.response(0, 0) * one.gains[0] * float(scale / amplitude);
             result.detections.push_back(
@@ -238,7 +240,8 @@ frame_result radio_decoder::decode(std::span<const sample> frame, effort level)
 {
     require(frame.size() == d_frame.size(), "a frame must have ", d_frame.size(), " samples, not ",
             frame.size());
-    const double scale = condition(frame, subframe::subcarriers, std::nullopt, d_frame);
+    double scale = condition(frame, subframe::subcarriers, std::nullopt, d_frame);
+    scale /= level_antennas(d_frame, d_code->frame_length());
     frame_result result;
     result.slot_load.resize(d_code->slot_count());
     std::vector<float> noises;

@@ -39,7 +39,7 @@ private:
 
     std::shared_ptr<const sparse_polar_code> d_code;
     decoder_options d_options;
-    word_reader d_reader;
+    word_decoder d_word_decoder;
     ramp_search d_search;
     subframe_residual d_residual;
     std::vector<sample> d_frame;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sparse/channel_smoother.h"
-#include "sparse/word_reader.h"
+#include "sparse/word_decoder.h"
 
 namespace gr::ura::sparse {
 
@@ -38,6 +38,8 @@ struct terminal {
     float error = 0;
     std::optional<decoded_word> word{};
     float log_odds = 0;
+    //! Its data show another gain than its pilot, which another user must therefore send too.
+    bool shares_pilot = false;
 
     //! Forgets its symbols, and gives it this carrier offset.
     void restart(float new_turn);

@@ -19,7 +19,7 @@ constexpr size_t most_candidates = 512;
 constexpr size_t samples_per_user = 8;
 // Peeling lifts the others' margins by less than this before the next ranking finds them anyway.
 constexpr float least_margin = 0.4F;
-// A margin that no ghost keeps once its source is subtracted.
+// No line of another root's comb keeps this margin once that root is subtracted.
 constexpr float beyond_doubt = 4;
 // Peaky distortion raises the threshold by 9 dB at most, so that one glitch cannot hide every user.
 constexpr float most_peakiness = 8;
@@ -27,8 +27,9 @@ constexpr float most_peakiness = 8;
 constexpr float stale_share = 0.25F;
 constexpr float unchanged_share = 0.55F;
 constexpr size_t few_users = 10;
-// A shadow holds less than these shares of the stronger and the weaker of its pair.
-constexpr float shadow_share = 0.02F;
+// Cross-talk holds less than these shares of the stronger and the weaker of the two users who cause
+// it.
+constexpr float cross_talk_share = 0.02F;
 constexpr float relative_share = 0.25F;
 // Fits are repeated until a sweep leaves this share of the power, with and without roots that
 // overlap.
@@ -80,14 +81,14 @@ void zc_detector::rank()
     std::ranges::sort(d_ranked, std::greater(), [&](int root) { return d_margins[root]; });
 }
 
-bool zc_detector::is_shadow(int root, float energy) const
+bool zc_detector::is_cross_talk(int root, float energy) const
 {
     // Two users whose roots differ by a factor of the length overlap, so their fits settle slowly.
     // What is left of a strong pair shows under the other roots of their class.
     const auto users = std::span(d_users).first(d_count);
     return std::ranges::any_of(users, [&](const zc_user& strong) {
         const int factor = std::gcd(strong.root - root, int(d_margins.size()));
-        return factor > 1 && energy < shadow_share * strong.energy &&
+        return factor > 1 && energy < cross_talk_share * strong.energy &&
                std::ranges::any_of(
                    users,
                    [&](const zc_user& other) {
@@ -121,7 +122,7 @@ void zc_detector::find_distortion()
         });
         if (!user.is_distortion && needed > 1 && user.energy < left) {
             d_residual.restore(user);
-            user.is_distortion = d_residual.weigh(user.root) < needed;
+            user.is_distortion = d_residual.margin_of(user.root) < needed;
             d_residual.resubtract(user);
         }
     }
@@ -134,7 +135,7 @@ bool zc_detector::overlaps_another(const zc_user& user) const
     });
 }
 
-bool zc_detector::has_relatives() const
+bool zc_detector::has_overlapping_roots() const
 {
     return std::ranges::any_of(std::span(d_users).first(d_count),
                                [this](const zc_user& each) { return overlaps_another(each); });
@@ -154,10 +155,11 @@ bool zc_detector::add_users()
         if (std::ranges::count(std::span(d_users).first(d_count), root, &zc_user::root) > 0) {
             continue;
         }
-        const float margin = d_residual.weigh(root);
-        // A root that passed when ranked and fails now was a peeled user's shadow.
+        const float margin = d_residual.margin_of(root);
+        // A root that passed when ranked and fails now was only the leakage of a user who is
+        // subtracted.
         failures = margin > 1 ? 0 : failures + int(d_margins[root] <= 1);
-        if (margin > 1 && !is_shadow(root, d_residual.energy()) && !d_residual.is_ghost()) {
+        if (margin > 1 && !is_cross_talk(root, d_residual.energy()) && !d_residual.is_comb_line()) {
             d_users.resize(std::max(d_users.size(), d_count + 1));
 
             d_residual.subtract(d_users[d_count++]);
@@ -171,17 +173,18 @@ void zc_detector::refit()
     const float strongest = strongest_energy();
     for (size_t i = 0; i < d_count;) {
         zc_user& user = d_users[i];
-        // A strong root that is nobody's shadow needs no new test. One that overlaps another is
-        // fitted anew all the same, which left a third fewer false roots at 30 dB.
-        if (user.is_strong && user.energy > shadow_share * strongest && !overlaps_another(user)) {
+        // A strong root that is too large to be cross-talk needs no new test. One that overlaps
+        // another is fitted anew all the same, which left a third fewer false roots at 30 dB.
+        if (user.is_strong && user.energy > cross_talk_share * strongest &&
+            !overlaps_another(user)) {
             d_residual.refine(user);
             i++;
             continue;
         }
         d_residual.restore(user);
-        const float margin = d_residual.weigh(user.root);
-        if (margin > 1 && !is_shadow(user.root, d_residual.energy()) &&
-            (margin > beyond_doubt || !d_residual.is_ghost())) {
+        const float margin = d_residual.margin_of(user.root);
+        if (margin > 1 && !is_cross_talk(user.root, d_residual.energy()) &&
+            (margin > beyond_doubt || !d_residual.is_comb_line())) {
             d_residual.subtract(user);
             i++;
         } else {
@@ -207,7 +210,8 @@ bool zc_detector::peel(effort level)
         for (int sweep = 0; sweep < most_sweeps; sweep++) {
             const float before = d_residual.noise_power();
             refit();
-            if (d_residual.noise_power() > (has_relatives() ? settled : settled_apart) * before) {
+            if (d_residual.noise_power() >
+                (has_overlapping_roots() ? settled : settled_apart) * before) {
                 break;
             }
         }
@@ -234,7 +238,7 @@ void zc_detector::pick_published()
     d_users.resize(std::max(d_users.size(), d_count));
     // They are subtracted only so that their SNRs can be told.
     for (size_t i = 0; i < d_count; i++) {
-        d_residual.weigh(d_ranked[i]);
+        d_residual.margin_of(d_ranked[i]);
         d_residual.subtract(d_users[i]);
     }
 }
@@ -245,7 +249,7 @@ detection zc_detector::describe(zc_user& user)
     const float energy = simd::energy(user.model.data(), user.model.size() / 2);
     found.snr_db = float(to_db(energy / float(d_frame.size()) / d_residual.noise_power() + 1e-10));
     d_residual.restore(user);
-    d_residual.weigh(user.root);
+    d_residual.margin_of(user.root);
     d_residual.describe(found);
     d_residual.resubtract(user);
     return found;

@@ -27,13 +27,13 @@ private:
     //! Sorts d_ranked by margin, as left in d_margins.
     void rank();
     bool peel(effort level);
-    bool is_shadow(int root, float energy) const;
+    bool is_cross_talk(int root, float energy) const;
     //! Marks the roots that are only the IQ image of a stronger one, or what its fit left.
     void find_distortion();
     float strongest_energy() const;
     //! Whether its root differs from another user's by a multiple of a factor of the length.
     bool overlaps_another(const zc_user& user) const;
-    bool has_relatives() const;
+    bool has_overlapping_roots() const;
     bool add_users();
     void refit();
     void pick_published();

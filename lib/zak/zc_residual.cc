@@ -23,9 +23,10 @@ constexpr float term_price = 4;
 constexpr int noise_per_term = 2;
 // What lies 50 dB under the input is left by the fits themselves.
 constexpr float floor_share = 1e-5F;
-// The other lines of a ghost's comb hold this share of its peak, and this many times the noise.
-constexpr float ghost_share = 0.15F;
-constexpr float ghost_excess = 3;
+// A peak is a line of a comb if the other lines hold this share of it, and this many times the
+// noise.
+constexpr float comb_share = 0.15F;
+constexpr float comb_excess = 3;
 
 // Sweeps of one fit go on while they change the noise by this share, up to this number.
 constexpr float settled_change = 0.1F;
@@ -176,7 +177,7 @@ simd::split_view zc_residual::tail(int index)
     return { d_word.data(), &d_word[d_padded] };
 }
 
-float zc_residual::weigh(int root)
+float zc_residual::margin_of(int root)
 {
     select(root);
     std::ranges::fill(d_energies, 0);
@@ -218,7 +219,7 @@ float zc_residual::energy_at(int delay, const float* tone)
     return energy / float(d_length);
 }
 
-bool zc_residual::is_ghost()
+bool zc_residual::is_comb_line()
 {
     const shift_window::shift peak = d_window.shifts()[d_strongest];
     const float* tone = d_near_dopplers[(peak.doppler + d_window.last_doppler() + near_margin) %
@@ -230,8 +231,8 @@ bool zc_residual::is_ghost()
             simd::multiply(tone, comb[line], moved, d_padded);
             mean += energy_at(peak.delay, moved) / float(comb.size());
         }
-        return mean > std::max(ghost_share * d_energies[d_strongest],
-                               ghost_excess * noise_power() * float(d_antennas));
+        return mean > std::max(comb_share * d_energies[d_strongest],
+                               comb_excess * noise_power() * float(d_antennas));
     });
 }
 

@@ -44,12 +44,12 @@ public:
 
     //! Correlates the root's shifts with what is left, and returns their weighted energy over its
     //! threshold.
-    float weigh(int root);
+    float margin_of(int root);
 
     // These are about the root that was last weighed.
     float energy() const { return std::reduce(d_energies.begin(), d_energies.end()); }
     //! Whether its peak is one line of the comb that a root with a common factor leaves.
-    bool is_ghost();
+    bool is_comb_line();
     void subtract(zc_user& user);
     void describe(detection& found);
 

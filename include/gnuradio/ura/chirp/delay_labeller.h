@@ -1,49 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/chirp/fold_search.h>
+//! \file
+//! The names under which delay_resolver.h was first released.
 
-#include <span>
+#include <gnuradio/ura/chirp/delay_resolver.h>
 
 namespace gr::ura {
 
-//! One way to read a word: as this chirp, under this delay.
-struct labelling {
-    binary_chirp chirp;
-    float delay;
-    //! How badly it fits. The labeller gives about the share of the word's energy that is left.
-    float loss;
-};
+using labelling = chirp_hypothesis;
 
-/*!
- * \brief Splits the phase of each index bit into the chirp's quarter turns and a delay.
- *
- * The split is not clear-cut: half a sample later, another chirp holds 0.8 of the power. So
- * several readings come back, for the caller to test against what else it knows.
- */
-class delay_labeller
-{
-public:
-    delay_labeller(int m, bool real, int antennas, double max_delay);
+struct delay_labeller : delay_resolver {
+    using delay_resolver::delay_resolver;
 
-    //! Up to `count` readings of `guess` in `z`, best first; valid until the next call.
-    std::span<const labelling> label(const chirp_guess& guess, const float* z, int count);
-
-private:
-    //! The phase of each index bit in `z`, in quarter turns.
-    std::array<float, max_index_bits> measure(const chirp_guess& guess, const float* z);
-
-    int d_m;
-    //! The quarter turns between the phases that the code allows.
-    int d_turn_step;
-    int d_antennas;
-    float d_max_delay;
-    simd::aligned_floats d_word;
-    simd::aligned_floats d_flat;
-    //! For each delay that suits the highest bit: its loss, and how much earlier it would fit best.
-    std::vector<float> d_losses;
-    std::vector<float> d_corrections;
-    std::vector<labelling> d_readings;
+    std::span<const labelling> label(const chirp_guess& guess, const float* z, int count)
+    {
+        return resolve(guess, z, count);
+    }
 };
 
 } // namespace gr::ura

@@ -18,7 +18,7 @@ struct search_width {
 };
 
 struct chirp_guess {
-    //! Under an unknown delay only its rows are settled: see delay_labeller.
+    //! Under an unknown delay only its rows are settled: see delay_resolver.
     binary_chirp chirp;
     //! The factors that turn `chirp` into the word that was found; all 1 without delay.
     bit_phases phases;

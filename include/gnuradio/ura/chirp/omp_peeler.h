@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/chirp/codebook.h>
-#include <gnuradio/ura/chirp/ghost_test.h>
+#include <gnuradio/ura/chirp/distortion_test.h>
 
 namespace gr::ura {
 
@@ -19,7 +19,7 @@ public:
         //! Minus the log of the chance that one given word is significant in noise. 0 keeps all.
         double log_odds;
         size_t most_picks;
-        //! Search again for each pick once the others are known, and test it for being a ghost.
+        //! Search again for each pick once the others are known, and test it for being distortion.
         bool reexamine;
     };
 
@@ -30,7 +30,7 @@ public:
         //! Per sample and antenna.
         float power = 0;
         //! It is no user, but part of a stronger one's distortion.
-        bool is_ghost = false;
+        bool is_distortion = false;
     };
 
     omp_peeler(size_t length, int antennas);
@@ -59,7 +59,7 @@ private:
     //! A word of the fit, and those that may have been picked only to make up for its being wrong.
     std::vector<size_t> with_helpers(size_t fitted);
     //! Whether the distortion of stronger words explains this word of the fit.
-    bool is_ghost(size_t fitted);
+    bool is_distortion(size_t fitted);
     void refine_delays();
     bool reexamine();
     bool prune();
@@ -69,7 +69,7 @@ private:
     size_t d_antennas;
     size_t d_capacity;
     least_squares d_fit;
-    ghost_test d_ghost_test;
+    distortion_test d_distortion_test;
     simd::aligned_floats d_input;
     simd::aligned_floats d_words;
     simd::aligned_floats d_alone;
@@ -81,7 +81,7 @@ private:
     word_search* d_search = nullptr;
     size_t d_known = 0;
     double d_threshold = 0;
-    bool d_tests_ghosts = false;
+    bool d_tests_distortion = false;
 };
 
 } // namespace gr::ura

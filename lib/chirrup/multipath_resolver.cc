@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "chirrup/relabeller.h"
+#include "chirrup/multipath_resolver.h"
 
 #include <algorithm>
 
@@ -14,13 +14,13 @@ constexpr size_t couplings = 8;
 // The smoothest choices, whose likelihood is computed.
 constexpr long finalists = 24;
 static_assert(finalists < delay_prior::lanes);
-// A reading four samples away turns the fourth bit too, and is the delay_labeller's to judge.
+// A hypothesis four samples away turns the fourth bit too, and is the delay_resolver's to judge.
 constexpr float farthest = 3;
 // The prior is not exact, so the noise is taken to be at least this share of the word's power.
 constexpr float least_noise_share = 0.02F;
 } // namespace
 
-relabeller::relabeller(const patch_format& format)
+multipath_resolver::multipath_resolver(const patch_format& format)
     : d_format(format),
       d_flat(size_t(2) * format.slot_length())
 {
@@ -43,19 +43,20 @@ relabeller::relabeller(const patch_format& format)
     }
 }
 
-void relabeller::observe(const arrival& user, const residuals& slots)
+void multipath_resolver::observe(const user_estimate& user, const residuals& slots)
 {
     const size_t n = d_format.slot_length();
     d_antennas = slots.antennas();
-    d_seen.assign(size_t(d_sides) * d_antennas, {});
+    d_seen.assign(size_t(d_replicas) * d_antennas, {});
     float snr = 0;
-    for (int i = 0; i < d_sides; i++) {
-        const arrival::side& side = user.sides[i];
+    for (int i = 0; i < d_replicas; i++) {
+        const user_estimate::replica& replica = user.replicas[i];
         const auto seen = std::span(d_seen).subspan(size_t(i) * d_antennas, d_antennas);
         float energy = 0;
         for (int antenna = 0; antenna < d_antennas; antenna++) {
-            simd::multiply_conjugate(
-                side.word.data(), slots.slot(side.where.slot) + 2 * n * antenna, d_flat.data(), n);
+            simd::multiply_conjugate(replica.word.data(),
+                                     slots.slot(replica.where.slot) + 2 * n * antenna,
+                                     d_flat.data(), n);
             for (size_t block = 0, at = 0; block < blocks; block++) {
                 for (const size_t end = at + n / blocks; at < end; at++) {
                     seen[antenna][block] += sample(d_flat[at], d_flat[n + at]);
@@ -64,7 +65,7 @@ void relabeller::observe(const arrival& user, const residuals& slots)
             }
         }
         // What varies within the blocks is noise and other users. A slot of 16 has no such part.
-        const float outside = std::max(0.0F, slots.noise_energy(side.where.slot) - energy);
+        const float outside = std::max(0.0F, slots.noise_energy(replica.where.slot) - energy);
         const float noise = (outside / float(std::max<size_t>(n - blocks, 1)) +
                              least_noise_share * energy / float(n) + 1e-30F) /
                             float(d_antennas);
@@ -77,9 +78,9 @@ void relabeller::observe(const arrival& user, const residuals& slots)
     d_prior.expect(std::max(snr - blocks, 1.0F));
 }
 
-void relabeller::screen(const arrival& user)
+void multipath_resolver::screen(const user_estimate& user)
 {
-    // [side][block][quarter turns]: the correlation with the block before, less a change's step.
+    // [replica][block][quarter turns]: the correlation with the block before, less a change's step.
     std::array<std::array<std::array<sample, 4>, blocks>, 2> steps{};
     for (size_t index = 0; index < d_seen.size(); index++) {
         for (size_t i = 1; i < blocks; i++) {
@@ -90,17 +91,17 @@ void relabeller::screen(const arrival& user)
         }
     }
     // An odd turn of the highest bit swaps the check digits, so the twin turns the other way.
-    const auto sides_of = [&](size_t number) {
+    const auto replicas_of = [&](size_t number) {
         return std::array<const change*, 2>{ &d_changes[number],
                                              &d_changes[number ^ (number & 1) << 1] };
     };
     const auto step_of = [&](size_t number, size_t first_block) {
         sample sum = 1e-30F;
-        for (int side = 0; side < d_sides; side++) {
-            const auto& rises = sides_of(number)[side]->rises;
+        for (int replica = 0; replica < d_replicas; replica++) {
+            const auto& rises = replicas_of(number)[replica]->rises;
 #pragma GCC unroll 8
             for (size_t i = first_block; i < blocks; i += 2) {
-                sum += steps[side][i][rises[i]];
+                sum += steps[replica][i][rises[i]];
             }
         }
         return sum;
@@ -128,7 +129,7 @@ void relabeller::screen(const arrival& user)
                 if (d_choices.empty() ||
                     (step.real() > 0 &&
                      step.real() * step.real() > least_cosine_squared * smoothness)) {
-                    d_choices.push_back({ step, smoothness, sides_of(index) });
+                    d_choices.push_back({ step, smoothness, replicas_of(index) });
                 }
             }
         }
@@ -140,24 +141,24 @@ void relabeller::screen(const arrival& user)
     std::ranges::make_heap(rest, {}, &choice::smoothness);
     for (; !rest.empty() && std::ssize(kept) <= finalists; rest = rest.first(rest.size() - 1)) {
         std::ranges::pop_heap(rest, {}, &choice::smoothness);
-        const auto changed = [&](int side) {
-            const placement& where = user.sides.at(side).where;
-            return placement{ where.chirp * rest.back().sides.at(side)->chirp, where.slot };
+        const auto changed = [&](int replica) {
+            const placement& where = user.replicas.at(replica).where;
+            return placement{ where.chirp * rest.back().replicas.at(replica)->chirp, where.slot };
         };
-        if (d_sides == 1 || d_format.twin_of(changed(0)) == changed(1)) {
+        if (d_replicas == 1 || d_format.twin_of(changed(0)) == changed(1)) {
             kept.push_back(rest.back());
         }
     }
     d_choices.assign(kept.begin(), kept.end());
 }
 
-void relabeller::apply_choice(size_t lane)
+void multipath_resolver::apply_choice(size_t lane)
 {
     const choice& which = d_choices[lane];
     const sample back = std::conj(which.step) / std::abs(which.step);
     float* out = &d_changed[lane];
     for (size_t index = 0; index < d_seen.size(); index++) {
-        const auto& turns = which.sides.at(index / d_antennas)->turns;
+        const auto& turns = which.replicas.at(index / d_antennas)->turns;
         sample turn = 1;
         for (size_t i = 0; i < blocks; i++, turn *= back, out += 2 * delay_prior::lanes) {
             const sample value = d_seen[index][i] * (turn * std::conj(quarter_turns[turns[i]]));
@@ -167,10 +168,10 @@ void relabeller::apply_choice(size_t lane)
     }
 }
 
-std::span<const labelling>
-relabeller::rank(const arrival& user, const residuals& slots, bool both_slots)
+std::span<const chirp_hypothesis>
+multipath_resolver::rank(const user_estimate& user, const residuals& slots, bool both_slots)
 {
-    d_sides = both_slots ? 2 : 1;
+    d_replicas = both_slots ? 2 : 1;
     observe(user, slots);
     screen(user);
     d_changed.assign(d_seen.size() * blocks * 2 * delay_prior::lanes, 0);
@@ -178,16 +179,17 @@ relabeller::rank(const arrival& user, const residuals& slots, bool both_slots)
         apply_choice(lane);
     }
     const auto likelihoods = d_prior.log_likelihoods(d_changed);
-    d_readings.clear();
+    d_hypotheses.clear();
     for (const choice& each : d_choices) {
         const float later = -std::arg(each.step) * blocks / float(two_pi);
-        d_readings.push_back({ user.sides[0].where.chirp * each.sides[0]->chirp, user.delay + later,
-                               -likelihoods.at(d_readings.size()) });
+        d_hypotheses.push_back({ user.replicas[0].where.chirp * each.replicas[0]->chirp,
+                                 user.delay + later, -likelihoods.at(d_hypotheses.size()) });
     }
-    std::ranges::stable_sort(d_readings, {}, &labelling::loss);
-    std::ranges::for_each(d_readings,
-                          [least = d_readings[0].loss](labelling& each) { each.loss -= least; });
-    return d_readings;
+    std::ranges::stable_sort(d_hypotheses, {}, &chirp_hypothesis::loss);
+    std::ranges::for_each(d_hypotheses, [least = d_hypotheses[0].loss](chirp_hypothesis& each) {
+        each.loss -= least;
+    });
+    return d_hypotheses;
 }
 
 } // namespace gr::ura

@@ -13,13 +13,13 @@ namespace gr::ura {
  * a carrier offset cause, and the ripple of multipath. Each of those can match some word of a large
  * codebook better than noise would, but not as well as it matches its own shape.
  */
-class ghost_test
+class distortion_test
 {
 public:
-    //! A word can be the ghost only of those with this many times its energy.
+    //! A word can be the distortion only of those with this many times its energy.
     static constexpr float least_ratio = 3;
 
-    ghost_test(size_t length, size_t antennas);
+    distortion_test(size_t length, size_t antennas);
 
     //! Whether the distortion of those words explains most of what `word` holds of `z`, which is
     //! [antenna][2][length]. Words are split vectors.

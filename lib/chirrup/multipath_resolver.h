@@ -3,35 +3,37 @@
 
 #include "chirrup/delay_prior.h"
 #include "chirrup/residuals.h"
-#include <gnuradio/ura/chirp/delay_labeller.h>
+#include <gnuradio/ura/chirp/delay_resolver.h>
 
 namespace gr::ura {
 
 /*!
- * \brief Ranks the readings of a word that came over several paths.
+ * \brief Ranks the hypotheses of a word that came over several paths.
  *
  * Several paths can look more like another chirp at one delay than like their own. The two differ
  * by a chirp on the top index bits, so under the wrong one the channel seems to jump at the half,
- * quarters, eighths or sixteenths of the slot. Every such reading is screened by how smooth it
+ * quarters, eighths or sixteenths of the slot. Every such hypothesis is screened by how smooth it
  * leaves the channel, and the smoothest are ranked by their likelihood under the delay_prior.
  */
-class relabeller
+class multipath_resolver
 {
 public:
-    //! Readings differ only in these index bits.
+    //! Hypotheses differ only in these index bits.
     static constexpr int top_bits = 4;
 
-    explicit relabeller(const patch_format& format);
+    explicit multipath_resolver(const patch_format& format);
 
     /*!
-     * \brief Readings of side 0, likeliest first; valid until the next call.
+     * \brief Hypotheses of replica 0, likeliest first; valid until the next call.
      *
-     * Each one's loss is in nats under the first. The present reading is always among them.
+     * Each one's loss is in nats under the first. The present hypothesis is always among them.
      *
      * \param user must not be subtracted.
-     * \param both_slots weigh the twin slot too, and so give only readings that have the same one.
+     * \param both_slots weigh the twin slot too, and so give only hypotheses that have the same
+     * one.
      */
-    std::span<const labelling> rank(const arrival& user, const residuals& slots, bool both_slots);
+    std::span<const chirp_hypothesis>
+    rank(const user_estimate& user, const residuals& slots, bool both_slots);
 
 private:
     static constexpr size_t blocks = delay_prior::blocks;
@@ -48,11 +50,11 @@ private:
         //! its phase the mean delay.
         sample step;
         float smoothness;
-        std::array<const change*, 2> sides;
+        std::array<const change*, 2> replicas;
     };
 
-    void observe(const arrival& user, const residuals& slots);
-    void screen(const arrival& user);
+    void observe(const user_estimate& user, const residuals& slots);
+    void screen(const user_estimate& user);
     //! Writes the channel under one choice, less its mean delay, into that lane of d_changed.
     void apply_choice(size_t lane);
 
@@ -61,14 +63,14 @@ private:
     //! The low bits of a change's number turn the highest index bit.
     std::vector<change> d_changes;
     simd::aligned_floats d_flat;
-    int d_sides = 1;
+    int d_replicas = 1;
     int d_antennas = 1;
-    //! [side][antenna]: the channel as read, in units of the noise.
+    //! [replica][antenna]: the channel as read, in units of the noise.
     std::vector<response> d_seen;
-    //! [side][antenna][block][2][choice]
+    //! [replica][antenna][block][2][choice]
     simd::aligned_floats d_changed;
     std::vector<choice> d_choices;
-    std::vector<labelling> d_readings;
+    std::vector<chirp_hypothesis> d_hypotheses;
 };
 
 } // namespace gr::ura

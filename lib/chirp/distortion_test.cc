@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/chirp/ghost_test.h>
+#include <gnuradio/ura/chirp/distortion_test.h>
 
 #include <algorithm>
 #include <array>
@@ -15,13 +15,14 @@ constexpr int ripple_terms = 8;
 // A shape is kept if it explains this many times what it would of noise. One in 150 does by chance,
 // so a user's word keeps most of its energy even after a hundred shapes have been tried.
 constexpr float shape_price = 5;
-// A ghost keeps less than this share of its energy. A user loses only the few dimensions fitted.
-constexpr float ghost_share = 0.5F;
+// A word that keeps less than this share of its energy is distortion. A user loses only the few
+// dimensions that were fitted. At 0.75, 55 more of 360 users were missed.
+constexpr float kept_share = 0.5F;
 constexpr size_t most_shapes = 64;
 
 } // namespace
 
-ghost_test::ghost_test(size_t length, size_t antennas)
+distortion_test::distortion_test(size_t length, size_t antennas)
     : d_length(length),
       d_antennas(antennas),
       d_capacity(std::min(most_shapes, length / 3)),
@@ -32,7 +33,7 @@ ghost_test::ghost_test(size_t length, size_t antennas)
     d_ripples.add_polynomials(0, 1 + std::min(ripple_terms, int(length) / 4));
 }
 
-void ghost_test::shape(const float* word, size_t which)
+void distortion_test::shape(const float* word, size_t which)
 {
     const auto n = long(d_length);
     for (long k = 0; k < n; k++) {
@@ -47,7 +48,7 @@ void ghost_test::shape(const float* word, size_t which)
     }
 }
 
-float ghost_test::gain_of(const float* word)
+float distortion_test::gain_of(const float* word)
 {
     const float before = left();
     if (!d_fit.add(word)) {
@@ -58,7 +59,9 @@ float ghost_test::gain_of(const float* word)
     return gain;
 }
 
-bool ghost_test::explains(const float* word, const float* z, std::span<const float* const> stronger)
+bool distortion_test::explains(const float* word,
+                               const float* z,
+                               std::span<const float* const> stronger)
 {
     d_fit.reset(z);
     for (const float* each : stronger.first(std::min(stronger.size(), d_capacity))) {
@@ -75,7 +78,7 @@ bool ghost_test::explains(const float* word, const float* z, std::span<const flo
             }
         }
     }
-    return gain_of(word) < ghost_share * own;
+    return gain_of(word) < kept_share * own;
 }
 
 } // namespace gr::ura

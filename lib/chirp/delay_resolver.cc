@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/chirp/delay_labeller.h>
+#include <gnuradio/ura/chirp/delay_resolver.h>
 #include <gnuradio/ura/core/code.h>
 #include <gnuradio/ura/simd/walsh_hadamard.h>
 
@@ -17,7 +17,7 @@ int nearest(float value) { return int(value + 4096.5F) - 4096; }
 
 } // namespace
 
-delay_labeller::delay_labeller(int m, bool real, int antennas, double max_delay)
+delay_resolver::delay_resolver(int m, bool real, int antennas, double max_delay)
     : d_m(m),
       d_turn_step(real ? 2 : 1),
       d_antennas(antennas),
@@ -27,7 +27,7 @@ delay_labeller::delay_labeller(int m, bool real, int antennas, double max_delay)
 {
 }
 
-std::array<float, max_index_bits> delay_labeller::measure(const chirp_guess& guess, const float* z)
+std::array<float, max_index_bits> delay_resolver::measure(const chirp_guess& guess, const float* z)
 {
     const size_t n = size_t(1) << d_m;
     synthesize(guess.chirp, guess.phases, d_m, d_word.data());
@@ -51,8 +51,8 @@ std::array<float, max_index_bits> delay_labeller::measure(const chirp_guess& gue
     return turns;
 }
 
-std::span<const labelling>
-delay_labeller::label(const chirp_guess& guess, const float* z, int count)
+std::span<const chirp_hypothesis>
+delay_resolver::resolve(const chirp_guess& guess, const float* z, int count)
 {
     const auto turns = measure(guess, z);
     // A delay of one sample takes slopes[bit] quarter turns from each bit.
@@ -63,7 +63,7 @@ delay_labeller::label(const chirp_guess& guess, const float* z, int count)
         slope_energy += slopes[bit] * slopes[bit];
     }
 
-    // The top bit turns fastest, and leaves one delay for each of its labels.
+    // The top bit turns fastest, and leaves one delay for each of its quarter turns.
     const auto step = float(d_turn_step);
     const float spacing = step / slopes[d_m - 1];
     const float offset = -turns[d_m - 1] / slopes[d_m - 1];
@@ -90,18 +90,19 @@ delay_labeller::label(const chirp_guess& guess, const float* z, int count)
         d_losses[index] -= d_corrections[index] * d_corrections[index] / slope_energy;
     }
 
-    d_readings.clear();
-    while (d_readings.size() < std::min<size_t>(count, delays)) {
+    d_hypotheses.clear();
+    while (d_hypotheses.size() < std::min<size_t>(count, delays)) {
         const auto index = int(std::ranges::min_element(d_losses) - d_losses.begin());
         const float delay = earliest + float(index) * spacing - d_corrections[index] / slope_energy;
         const float loss =
             std::exchange(d_losses[index], INFINITY) * quarter_turn * quarter_turn / 4;
-        labelling& reading = d_readings.emplace_back(labelling{ guess.chirp, delay, loss });
+        chirp_hypothesis& hypothesis =
+            d_hypotheses.emplace_back(chirp_hypothesis{ guess.chirp, delay, loss });
         for (int bit = 0; bit < d_m; bit++) {
-            reading.chirp.turns[bit] = d_turn_step * nearest(undelayed(bit, index)) & 3;
+            hypothesis.chirp.turns[bit] = d_turn_step * nearest(undelayed(bit, index)) & 3;
         }
     }
-    return d_readings;
+    return d_hypotheses;
 }
 
 } // namespace gr::ura

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sparse/word_decoder.h"
+#include <gnuradio/ura/coding/bits.h>
+
+#include <algorithm>
+
+namespace gr::ura::sparse {
+
+namespace {
+
+//! What each data bit changes in the CRC's register.
+std::vector<uint32_t> checks_of(const sparse_polar_code& code)
+{
+    bit_vector bits(code.polar().data_bits());
+    const uint32_t of_zeros = code.check().of(bits);
+    std::vector<uint32_t> checks;
+    for (uint8_t& bit : bits) {
+        bit = 1;
+        checks.push_back(code.check().of(bits) ^ of_zeros);
+        bit = 0;
+    }
+    return checks;
+}
+
+float nats_in_word(const sparse_polar_code& code)
+{
+    return float(code.message_bits() - code.parameters().pointer_bits) * std::numbers::ln2_v<float>;
+}
+
+} // namespace
+
+word_decoder::word_decoder(const sparse_polar_code& code)
+    : d_code(code),
+      d_decoder(code.polar(), checks_of(code))
+{
+}
+
+std::optional<decoded_word>
+word_decoder::read(uint32_t pointer, std::span<const float> ratios, int list_size)
+{
+    std::vector<float> unsigned_ratios = d_code.signs_of(pointer);
+    std::ranges::transform(unsigned_ratios, ratios, unsigned_ratios.begin(), std::multiplies());
+    // The data must undo what the pointer alone leaves in the register.
+    d_checked.clear();
+    append_number(d_checked, pointer, d_code.parameters().pointer_bits);
+    d_checked.resize(d_checked.size() + d_code.polar().data_bits());
+    auto data = d_decoder.decode(unsigned_ratios, list_size, d_code.check().of(d_checked));
+    if (!data) {
+        return std::nullopt;
+    }
+    return decoded_word{ pointer, *data, d_code.word_of(pointer, *data) };
+}
+
+float word_decoder::log_odds(const decoded_word& word, std::span<const float> ratios) const
+{
+    float sum = -nats_in_word(d_code);
+    for (size_t i = 0; i < ratios.size(); i++) {
+        sum += std::numbers::ln2_v<float> - softplus(-word.bits[i] * ratios[i]);
+    }
+    return sum;
+}
+
+float word_decoder::robust_log_odds(const decoded_word& word, std::span<const float> ratios) const
+{
+    // With ratios of this mean size a bit is wrong about one time in six. The second test costs
+    // these nats, so that the two together pass only 14% more false words than the first.
+    constexpr float modest_size = 2;
+    constexpr float second_test_cost = 2;
+    const float plain = log_odds(word, ratios);
+    const auto all = Eigen::ArrayXf::Map(ratios.data(), std::ssize(ratios));
+    const float size = all.abs().mean();
+    if (plain > least_log_odds() || size < modest_size) {
+        return plain;
+    }
+    const Eigen::ArrayXf scaled = all * (modest_size / size);
+    return std::max(plain, log_odds(word, { scaled.data(), ratios.size() }) - second_test_cost);
+}
+
+float word_decoder::least_log_odds() const
+{
+    // At even odds a CRC of 10 bits lets about 1% of false words through, and misses fewest.
+    return float(std::clamp(d_code.check().width() - 10, 0, 4));
+}
+
+float word_decoder::information_margin(std::span<const float> ratios)
+{
+    d_information.resize(std::ssize(ratios));
+    d_variances.resize(std::ssize(ratios));
+    for (Eigen::Index i = 0; i < d_information.size(); i++) {
+        const float size = std::abs(ratios[i]);
+        const float tail = softplus_tail(size);
+        // The chance that the bit is wrong is 1 - exp(-tail), here to within 0.0002.
+        const float wrong =
+            tail * (1 - tail / 2 * (1 - tail / 3 * (1 - tail / 4 * (1 - tail / 5))));
+        d_information[i] = std::numbers::ln2_v<float> - tail - wrong * size;
+        d_variances[i] = wrong * (1 - wrong) * size * size;
+    }
+    return (d_information.sum() - nats_in_word(d_code)) / std::sqrt(d_variances.sum() + 1e-6F);
+}
+
+} // namespace gr::ura::sparse
