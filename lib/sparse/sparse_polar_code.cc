@@ -40,13 +40,16 @@ const sparse_parameters& checked(const sparse_parameters& given)
     require(data_bits <= given.polar_length, "message_bits - pointer_bits + crc_bits = ", data_bits,
             " do not fit into a polar_length of ", given.polar_length);
     require_range("power_classes", given.power_classes, 1, 16);
-    require_range("power_span_db", given.power_span_db, 0, given.power_classes > 1 ? 30 : 0);
+    require_range("power_span_db", given.power_span_db, 0, 30);
+    require(given.power_span_db == 0 || given.power_classes > 1,
+            "a power_span_db needs two power_classes or more");
     require_range("subframes", given.subframes, 0, 64);
     require(given.subframes == 0 ||
                 (given.frame_length == given.subframes * sparse::subframe::length &&
                  given.pilot_length == sparse::subframe::pilot_length),
-            "with subframes, frame_length must be ", sparse::subframe::length,
-            " for each, and pilot_length ", sparse::subframe::pilot_length);
+            "with ", given.subframes, " subframes, frame_length must be ", given.subframes, " x ",
+            sparse::subframe::length, " = ", given.subframes * sparse::subframe::length,
+            ", and pilot_length ", sparse::subframe::pilot_length);
     if (given.pilot_length == 0) {
         require(given.pilot_share == 0, "a pilot_share needs a pilot_length");
     } else {

@@ -19,6 +19,28 @@ constexpr float distortion_share = 1e-3F;
 // The noise is at least this share of what is left on the pilots, which also hold unseen users.
 constexpr float floor_of_pilots = 0.8F;
 
+// A pilot is shared if the data's gain differs from it by this share, and by five standard
+// deviations. A second user 14 dB down moves it by as much.
+constexpr float least_disagreement = 0.2F;
+constexpr float disagreement_deviations = 5;
+
+//! The arguments hold for each symbol its weighted correlation with the response, and its energy.
+bool data_disagree(const terminal& one,
+                   std::span<const sample> matches,
+                   std::span<const float> energies)
+{
+    std::array<sample, 2> sums{};
+    std::array<float, 2> totals{ 1e-30F, 1e-30F };
+    for (int time = 0; time < subframe::symbols; time++) {
+        const auto is_pilot = size_t(std::ranges::count(subframe::pilot_symbols, time));
+        sums.at(is_pilot) += std::conj(one.gains.at(time)) * matches[time];
+        totals.at(is_pilot) += energies[time];
+    }
+    return std::norm(sums[0] / totals[0] - sums[1] / totals[1]) >
+           std::max(std::norm(least_disagreement),
+                    std::norm(disagreement_deviations) * (1 / totals[0] + 1 / totals[1]) / 2);
+}
+
 } // namespace
 
 void terminal::restart(float new_turn)
@@ -178,7 +200,7 @@ void subframe_residual::fit(terminal& one)
 {
     // A step of expectation maximisation. Before the first demodulation, data have no weight.
     const bool has_symbols = one.symbols.abs2().sum() > 0;
-    const float pilot_weight = 1 / d_pilot_noise;
+    const float pilot_weight = one.shares_pilot ? 0 : 1 / d_pilot_noise;
     const float pilot_power = std::norm(one.pilot[0]);
     Eigen::ArrayXf weights = Eigen::ArrayXf::Constant(width, 2 * pilot_weight * pilot_power);
     Eigen::ArrayXXcf sums = Eigen::ArrayXXcf::Zero(width, d_data.cols());
@@ -228,6 +250,11 @@ void subframe_residual::fit(terminal& one)
             matches[one.times[row]] += std::conj(gain) * data(row, antenna);
             energies[one.times[row]] += data_weights[row] * std::norm(gain);
         }
+    }
+    if (one.word && !one.shares_pilot && data_disagree(one, matches, energies)) {
+        // Fitted to its data alone, it leaves the other user's part of the pilot to be found.
+        one.shares_pilot = true;
+        return fit(one);
     }
     fit_gains(one, matches, energies);
 }
