@@ -206,6 +206,52 @@ def test_a_designed_code_works_at_and_below_its_load(bits, channel):
         assert score(code, users, level, 2, medium)[0] <= 0.17
 
 
+@pytest.mark.parametrize(
+    ("bits", "length", "users", "channel", "antennas"),
+    [
+        (32, 3000, 187, "rayleigh", 1),
+        (32, 1200, 130, "rayleigh", 2),
+        (100, 1600, 75, "rayleigh", 4),
+        (32, 4096, 110, "radio", 1),
+        (512, 16384, 50, "radio", 1),
+    ],
+)
+def test_a_design_near_its_limit_carries_its_load(bits, length, users, channel, antennas):
+    code = ura.design(bits, length, users, channel, antennas)
+    assert score(code, users, 28, 1, RAYLEIGH | {"antennas": antennas}, effort="high")[0] <= 0.05
+
+
+@pytest.mark.parametrize("gain", [1, 0.8 * np.exp(1j), 0.4j])
+def test_two_users_with_one_pointer_and_one_delay_are_both_found(gain):
+    code = ura.preset("sparse")
+    messages, by_pattern = code.random_messages(300, seed=2), {}
+    for bits, frame in zip(messages, code.encode(messages), strict=True):
+        by_pattern.setdefault(np.flatnonzero(frame).tobytes(), []).append((bytes(bits), frame))
+    (first, x), (second, y) = next(each for each in by_pattern.values() if len(each) == 2)
+    for level in (0, 0.3):
+        found = code.decode(x + gain * y + level * noise(len(x)), max_delay=16)
+        assert {bytes(each.bits) for each in found} == {first, second}
+
+
+@pytest.mark.parametrize("gain", [0, 0.5, 30])
+@pytest.mark.parametrize("code", [FADING, RADIO], ids=["fading", "radio"])
+def test_a_dead_or_unequal_antenna_is_no_overload(code, gain):
+    sent = code.random_messages(8)
+    y = ura.channel(code, fading="rayleigh", antennas=2).transmit(sent, 25) * [[gain], [1]]
+    found = code.decode(y, effort="fast")
+    assert len(as_set(found) & as_set(sent)) == len(found) >= 7
+    assert not found.overloaded
+    assert not code.decode(noise(2 * code.frame_length).reshape(2, -1) * [[gain], [1]]).overloaded
+
+
+def test_a_code_for_simulations_is_not_sent_without_a_word(tmp_path):
+    designed = gr_ura("design", "--frame-length", 2048, "--users", 5)
+    assert "--channel radio" in designed.stderr
+    (tmp_path / "texts").write_text("hello\n")
+    options = "--text", "--messages", tmp_path / "texts", "--output", tmp_path / "out.cf32"
+    assert "--channel radio" in gr_ura("transmit", "--code", designed.stdout, *options).stderr
+
+
 def test_the_presets_are_what_the_designer_gives_today():
     assert ura.design(96, 2**15, 500, "radio") == ura.preset("sparse")
     assert ura.design(256, 2**16, 300, "radio") == ura.preset("sparse-long")
@@ -216,11 +262,14 @@ def test_the_presets_are_what_the_designer_gives_today():
     [
         (
             lambda: ura.design(100, 15000, 700),
-            "700 users x 100 bits in 2 x 15000 real .* 2.33 bits",
+            "700 users x 100 bits in 15000 samples are 4.67 bits.* is 4: give a frame of 17500",
         ),
         (lambda: ura.design(512, 900, 1), "512 bits need a word of 1024 coded bits"),
-        (lambda: ura.design(100, 3200, 2000, "rayleigh", 64), "need 1600 samples of pilots"),
-        (lambda: ura.design(100, 3200, 200, "rayleigh"), "6.25 bits a sample"),
+        (lambda: ura.design(32, 3200, 2000, "rayleigh", 64), "need 1600 samples of pilots"),
+        (lambda: ura.design(100, 3200, 200, "rayleigh"), "6.25 bits a sample.*a frame of 6667"),
+        (lambda: ura.design(32, 4096, 300, "radio", 8), "300 users need 3 subframes.*12288"),
+        (lambda: ura.design(512, 16384, 75, "radio"), "is 1.6: give a frame of 24576"),
+        (lambda: ura.design(512, 15000, 117), "3.99 bits a sample"),
         (lambda: ura.design(100, 4000, 1, "radio"), "a frame of 4096 samples or more"),
         (lambda: ura.design(31), "message_bits must be a whole number from 32 to 512"),
         (lambda: ura.design(channel="awgn"), "channel must be one of gaussian"),
@@ -228,7 +277,7 @@ def test_the_presets_are_what_the_designer_gives_today():
         (lambda: ura.sparse_polar_code(polar_length=64), "= 95 do not fit"),
         (lambda: ura.sparse_polar_code(frame_length=100), "has only 200 positions"),
         (lambda: ura.sparse_polar_code(pilot_length=99), "pilot_share must be from"),
-        (lambda: ura.sparse_polar_code(subframes=2), "frame_length must be 4096 for each"),
+        (lambda: ura.sparse_polar_code(subframes=2), "frame_length must be 2 x 4096 = 8192"),
         (lambda: RADIO.decode(noise(8192), max_delay=20), "max_delay must be from 0 to 19"),
     ],
 )
@@ -242,4 +291,4 @@ def test_the_command_prints_what_code_takes():
     assert line == f"{ura.design(40, 2000, 9)!r}\n"
     sweep = gr_ura("simulate", "--code", line, "--users", 9, "--ebn0", 6, "--max-frames", 2)
     assert " 0.000e+00 " in sweep.stdout
-    assert fails_with(gr_ura("design", "--users", 5000), "the limit is 2")
+    assert fails_with(gr_ura("design", "--users", 5000), "give a frame of 125000")

@@ -183,10 +183,11 @@ void bind_code(py::module_& module)
             "method"_a = "list", "max_users"_a = py::none(),
             R"(Finds the messages in one frame, [frame_length] or [antennas, frame_length].
 
-gain: the known amplitude of every user, or None for an unknown complex gain each.
+gain: the known amplitude of every user, or None for an unknown complex gain each. A code
+    that needs a known gain takes None for 1.
 max_delay: the longest delay, in samples of a slot.
 effort: "fast", "normal" or "high". Each bounds the work, whatever the input.
-method: "list" is our decoder, "paper" the published one.
+method: "list" is our decoder, "paper" the published one, if the code has one.
 max_users: the most messages to give. Published decoders take it for the number of users.
 
 Other keywords are the code's own options. One that it ignores gives a warning.

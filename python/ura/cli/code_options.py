@@ -37,6 +37,8 @@ def chosen_code(arguments: argparse.Namespace) -> code | str | None:
         name: str | None = arguments.preset
         return name
     scheme, _, rest = arguments.code.strip().partition("(")
+    if scheme.strip() == "design":
+        raise ValueError('--code takes what the designer prints: --code "$(gr_ura design ...)"')
     if rest and not rest.endswith(")"):
         raise ValueError(f"--code: {arguments.code!r} lacks its closing bracket")
     try:

@@ -2,6 +2,7 @@
 """Choose a sparse polar code for a job, and print it as --code takes it."""
 
 import argparse
+import sys
 
 from ..schemes.designer import CHANNELS, design
 from .common import whole_number
@@ -19,4 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     job = arguments.message_bits, arguments.frame_length, arguments.users
     print(design(*job, arguments.channel, arguments.antennas))
+    if arguments.channel != "radio":
+        print(
+            "this code is for simulations; to go on the air, give --channel radio", file=sys.stderr
+        )
     return 0

@@ -4,6 +4,7 @@
 import argparse
 import sys
 import time
+import warnings
 from typing import Any
 
 from gnuradio import gr
@@ -60,6 +61,12 @@ def run(arguments: argparse.Namespace) -> int:
     graph.connect(
         ura.message_source(code, frames=frames, payloads=messages), ura.encoder(code), mapper
     )
+    if code.delay_tolerance == 0:
+        warnings.warn(
+            "this code bears no delay or carrier offset, so a receiver may decode nothing; "
+            "`gr_ura design --channel radio` gives one for the air",
+            stacklevel=1,
+        )
     send = to_radio if arguments.output is None else to_file
     outcome = send(graph, mapper, code, arguments)
     print(f"sent {len(messages)} messages in each of {outcome}", file=sys.stderr)

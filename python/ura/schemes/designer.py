@@ -22,8 +22,39 @@ SPANS = {0.35: 0.0, 0.5: 1.2, 0.67: 2.5, 0.83: 3.6, 1.0: 4.6, 1.33: 7.3, 1.67: 1
 CLASS_STEP_DB = 1.6
 # From this load a shorter word pays: fewer users then share each position.
 CROWDED = 0.8
-# The most bits for each sample and antenna that were seen to decode under fading.
-MOST_FADED_LOAD = {"rayleigh": 4.0, "radio": 2.4}
+# For each channel: the most bits in a sample that were seen to decode at 100 bits, and the power of
+# the message size by which that falls. Longer words differ less in their luck, so fewer of them
+# decode early and free the others.
+LOAD_LIMITS = {"gaussian": (4.0, 0.3), "rayleigh": (3.0, 0.45), "radio": (2.4, 0.25)}
+# Each further antenna raises the limit under fading only by this share. Antennas even out the users'
+# powers, which cancellation needs, and separate them only when they are about as many.
+ANTENNA_GAIN = 0.195
+# Beyond this, misses pass 2% at any message size, and the decoder's limit of 160 comes near.
+MOST_SUBFRAME_USERS = 110
+
+
+def felt_load(channel: str, bits: int, length: int, users: int) -> float:
+    """The bits in a sample, scaled to a load of 100-bit messages that is as hard."""
+    return float(users * bits / length * max(1, bits / 100) ** LOAD_LIMITS[channel][1])
+
+
+def require_load(channel: str, bits: int, length: int, users: int, antennas: int = 1) -> None:
+    excess = (
+        felt_load(channel, bits, length, users)
+        / LOAD_LIMITS[channel][0]
+        / (1 + ANTENNA_GAIN * (antennas - 1))
+    )
+    if excess > 1:
+        load = users * bits / length
+        needed = (
+            math.ceil(length * excess / SUBFRAME) * SUBFRAME
+            if channel == "radio"
+            else math.ceil(length * excess - 1e-6)
+        )
+        raise ValueError(
+            f"{users} users x {bits} bits in {length} samples are {load:.3g} "
+            f"bits a sample, and the limit for this size of message{f' on {antennas} antennas' * (antennas > 1)} is {load / excess:.3g}: give a frame of {needed}"
+        )
 
 
 def word_length(message_bits: int, symbols_each: float) -> int:
@@ -49,14 +80,8 @@ def pointer_bits_for(users: int, spare: int, most: int) -> int:
 
 
 def for_gaussian(bits: int, length: int, users: int) -> dict[str, Any]:
-    load = users * bits / (2 * length)
-    if load > max(SPANS):
-        raise ValueError(
-            f"{users} users x {bits} bits in 2 x {length} real channel uses are {load:.3g} bits a "
-            f"use, and the limit is {max(SPANS):g}: give a frame of {math.ceil(users * bits / 4)}"
-        )
-    # Longer words differ less in their luck, so fewer decode early and free the others.
-    felt = load * max(1, bits / 100) ** 0.3
+    require_load("gaussian", bits, length, users)
+    load, felt = users * bits / (2 * length), felt_load("gaussian", bits, 2 * length, users)
     span = round(float(np.interp(felt, list(SPANS), list(SPANS.values()))), 1)
     # A pattern is found by its energy alone, which takes at least four columns.
     wanted = word_length(bits, 2.6 if load >= CROWDED else 5.1)
@@ -71,23 +96,18 @@ def for_gaussian(bits: int, length: int, users: int) -> dict[str, Any]:
     }
 
 
-def require_load(channel: str, bits: int, length: int, users: int, antennas: int) -> None:
-    if (load := users * bits / (length * antennas)) > (most := MOST_FADED_LOAD[channel]):
-        raise ValueError(
-            f"{users} users x {bits} bits in {length} samples x {antennas} antennas are {load:.3g} "
-            f"bits a sample, and the limit is {most:g}"
-        )
-
-
 def for_rayleigh(bits: int, length: int, users: int, antennas: int) -> dict[str, Any]:
     require_load("rayleigh", bits, length, users, antennas)
+    # The search for pilots needs 3.5 samples for each user on one antenna, and fewer on more.
+    needed = math.ceil(users * max(0.8, 3.5 / math.sqrt(antennas)))
     # A seventh of the frame, or up to a third for many users or antennas; at a fast FFT size.
-    most = min(length / 3, max(length / 7, 2 * users, 16 * antennas), 1 << 14)
+    most = min(length / 3, max(length / 7, 2 * users, 1.5 * needed, 16 * antennas), 1 << 14)
     pilots = max(odd << max(0, int(math.log2(most / odd))) for odd in (1, 3))
-    if users > 1.25 * pilots:
+    if needed > pilots:
+        cure = f"a frame of {math.ceil(4.5 * needed)}" if needed <= 1 << 14 else "more antennas"
         raise ValueError(
-            f"{users} users need {math.ceil(users / 1.25)} samples of pilots, and a frame of "
-            f"{length} can spare {pilots}"
+            f"{users} users need {needed} samples of pilots, and a frame of {length} can spare "
+            f"{pilots}: give {cure}"
         )
     positions, wanted = length - pilots, word_length(bits, 5.1)
     # The antennas must separate the users who share a position, or the code must outlast them.
@@ -112,7 +132,18 @@ def for_radio(bits: int, length: int, users: int) -> dict[str, Any]:
             f"separate radios need a frame of {SUBFRAME} samples or more, not {length}"
         )
     # More antennas lower the level, but this decoder does not separate users by them.
-    require_load("radio", bits, subframes * SUBFRAME, users, 1)
+    if users > MOST_SUBFRAME_USERS * subframes:
+        needed = math.ceil(users / MOST_SUBFRAME_USERS)
+        cure = (
+            f"give a frame of {needed * SUBFRAME}"
+            if needed <= MOST_SUBFRAMES
+            else "no frame is long enough"
+        )
+        raise ValueError(
+            f"a subframe of {SUBFRAME} samples takes {MOST_SUBFRAME_USERS} users, on any number of antennas, so "
+            f"{users} users need {needed} subframes and not {subframes}: {cure}"
+        )
+    require_load("radio", bits, subframes * SUBFRAME, users)
     return {
         "frame_length": subframes * SUBFRAME,
         # 2048 pilots in a subframe, as far as the table of patterns allows.
