@@ -23,7 +23,7 @@ NAMES = (
     "radios",
 )
 # These take too long to run unless they are named.
-ON_REQUEST = ("endurance",)
+ON_REQUEST = ("endurance", "constants")
 
 # Baselines are compared core for core. This must come before NumPy is imported.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
