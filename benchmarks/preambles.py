@@ -28,27 +28,39 @@ def detector(code: ura.zc_preambles, snr_db: float, frames: int = FRAMES) -> Any
     return lambda: [code.detect(y) for y in samples]
 
 
-def matrix_product(code: ura.zc_preambles) -> Any:
+def ost_jobs(code: ura.zc_preambles) -> Any:
+    """One-step thresholding of the same frames, told of 5 users: by our transforms, and by BLAS."""
+    _, samples = traffic(code, 5, code.ebn0_db(-9), FRAMES // 10, **VEH_A)
     words = np.array([code.encode(root) for root in code.roots])
     turn = np.exp(2j * np.pi * np.arange(code.frame_length) / code.frame_length).astype("c8")
     matrix = np.concatenate(
         [np.roll(words * turn**doppler, delay, 1) for delay, doppler in SHIFTS]
     ).conj()
-    return lambda: np.argsort((abs(matrix @ words[0]) ** 2).reshape(len(SHIFTS), -1).sum(axis=0))
+
+    def by_blas(y: Any) -> Any:
+        energies = (abs(matrix @ y) ** 2).reshape(len(SHIFTS), -1).sum(axis=0)
+        return [code.roots[index] for index in np.argpartition(-energies, 5)[:5]]
+
+    return (
+        lambda: [code.detect(y, method="ost", max_users=5) for y in samples],
+        lambda: [by_blas(y) for y in samples],
+    )
 
 
 def run() -> None:
     code, longer = ura.zc_preambles(), ura.zc_preambles(107, 109)
     ratio = longer.frame_length / code.frame_length
-    weak, strong, product, long = best_times(
+    weak, strong, ost, product, long = best_times(
         detector(code, -9),
         detector(code, 0),
-        matrix_product(code),
+        *ost_jobs(code),
         detector(longer, -9 - 10 * math.log10(ratio), 20),
     )
     show("a frame at -9 dB", 1e3 * weak / FRAMES, "ms", most=0.615)
     show("a frame at 0 dB", 1e3 * strong / FRAMES, "ms", most=0.615)
-    show("speed at -9 dB over OST as a BLAS product", product / (weak / FRAMES), "times", least=10)
+    show(
+        "our OST over the same as a BLAS product, frame by frame", product / ost, "times", least=10
+    )
     expected = ratio * math.log(longer.frame_length) / math.log(code.frame_length)
     show(
         "time at ten times the length, over L log L",

@@ -50,7 +50,7 @@ def run() -> None:
     show("PUPE", pupe(sent, code.decode_batch(frames, effort="high")), most=0.1)
     show("a frame", ours / FRAMES, "s", most=0.3)
     show(
-        "speed over OMP by a BLAS product",
+        "the whole decoder over one pass of OMP by BLAS, no outer code",
         product * code.slot_count / SLOTS_TIMED / (ours / FRAMES),
         "times",
         least=10,

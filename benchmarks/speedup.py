@@ -4,7 +4,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from gnuradio import ura
+from gnuradio import blocks, gr, ura
 
 from .builds import ROOT, build_of, worker
 from .measure import show, traffic
@@ -72,13 +72,18 @@ def chirrup_and_sparse(both: comparison) -> None:
 
 
 def whole_receiver(both: comparison) -> None:
-    code, frames = ura.preset(), 60
-    air = ura.air_channel(code, max_delay_us=12, max_carrier_offset=50, carrier_offset=3000)
-    sent = [code.random_messages(50, 0, i) for i in range(frames)]
-    samples = np.hstack([air.transmit(bits, 25, i) for i, bits in enumerate(sent)])
+    code = ura.preset()
+    sent, frames = traffic(code, 50, 25, 60, fading="rayleigh", random_phase=True, max_delay=16)
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(blocks.vector_source_c(frames.ravel()), ura.air_transmitter(code), sink)
+    graph.run()
+    samples = np.array(sink.data(), np.complex64)
+    samples *= np.exp(2j * np.pi * 3000 / AIR_RATE * np.arange(len(samples)))
     timings = both.time("receiver", [np.concatenate(sent)], samples, name="default")
     both.show("the whole receiver, 50 faded users, 25 dB", timings, 3, 0.05)
-    show("  over real time at 1 MS/s", len(samples) / AIR_RATE / timings[0].seconds, "times")
+    show(
+        "  over real time at 1 MS/s", len(samples) / AIR_RATE / timings[0].seconds, "times", least=2
+    )
 
 
 def prm(both: comparison) -> None:
