@@ -74,6 +74,9 @@ def from_description(description: Any) -> code:
         )
     if not isinstance(name, str) or name not in schemes:
         raise ValueError(f"a code's scheme must be one of {', '.join(schemes)}")
+    # A name that is not valid Unicode would abort the process in pybind11's error message.
+    if not all(str(each).isascii() for each in parameters):
+        raise ValueError(f"{name} does not take the parameters {list(parameters)!a}")
     try:
         return schemes[name](**parameters)
     except TypeError:

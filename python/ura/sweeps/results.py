@@ -108,8 +108,10 @@ class sweep_results:
         try:
             head = files.read(path)
             if head["format_version"] <= FORMAT_VERSION:
-                return cls._from_file(head)
-        except (ValueError, csv.Error) as error:
+                results = cls._from_file(head)
+                results.rows()  # A damaged description or count shows here, where the file is named.
+                return results
+        except (ValueError, OverflowError, csv.Error) as error:
             raise ValueError(f"{path} is not a whole file of sweep results: {error}") from None
         except (KeyError, TypeError, AttributeError, RecursionError):
             raise ValueError(f"{path} is not a whole file of sweep results") from None
