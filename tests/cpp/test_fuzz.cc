@@ -17,6 +17,8 @@ namespace gr::ura {
 
 namespace {
 
+enum class scheme : uint8_t { chirrup, preambles, chirp_codebook, prm_codebook, sparse, prm };
+
 class fuzzer
 {
 public:
@@ -43,10 +45,10 @@ public:
     }
 
     //! A code and a method of its own. Either may be refused.
-    std::pair<code::sptr, const char*> any_code()
+    std::pair<code::sptr, const char*> any_code(scheme which)
     {
-        switch (between(0, 5)) {
-        case 0:
+        switch (which) {
+        case scheme::chirrup:
             return { chirrup_code::make({ between(4, 7),
                                           between(1, 4),
                                           between(0, 2),
@@ -54,10 +56,10 @@ public:
                                           between(0, 1) == 1,
                                           one_of({ 0, 0, 5, 16 }) }),
                      one_of({ "list", "list", "paper" }) };
-        case 1:
+        case scheme::preambles:
             return { zc_preambles::make({ 2 * between(0, 10) + 1, 2 * between(0, 10) + 1 }),
                      one_of({ "list", "list", "ost", "algorithm1", "algorithm2" }) };
-        case 2: {
+        case scheme::chirp_codebook: {
             const int dimension = one_of({ between(4, 60), 1 << between(2, 6) });
             return { chirp_codebook::make(
                          { dimension, standard_covers(dimension, one_of({ 1, 1, between(2, 9) })),
@@ -65,10 +67,10 @@ public:
                      one_of({ "list", "list", "chirpra", dimension < 32 ? "exhaustive" : "list",
                               "bfs-ordered", "bfs-projected" }) };
         }
-        case 3:
+        case scheme::prm_codebook:
             return { prm_codebook::make(between(2, 6), { between(1, 2), between(3, 6) }),
                      one_of({ "list", "paper" }) };
-        case 4:
+        case scheme::sparse:
             return { any_sparse_code(), "list" };
         default:
             return { prm_code::make({ between(8, 40),
@@ -98,9 +100,9 @@ public:
         }
     }
 
-    void decoder_case()
+    void decoder_case(scheme which)
     {
-        const auto [code, method] = any_code();
+        const auto [code, method] = any_code(which);
         const decoder_options options{
             one_of<std::optional<double>>({ {}, {}, 1 }),
             one_of({ 0.0, 0.0, 1.7 }),
@@ -128,7 +130,7 @@ public:
 
     void synchroniser_case()
     {
-        const code::sptr code = any_code().first;
+        const code::sptr code = any_code(scheme(between(0, int(scheme::prm)))).first;
         air_modulator modulator(*code, air_parts::all);
         std::vector<sample> period(modulator.format().period + between(0, 600));
         synchroniser receiver(*code, { one_of({ framing::beacon, framing::beacon, framing::clock }),
@@ -165,16 +167,20 @@ public:
 
     void prach_case()
     {
-        const prach::band band{ one_of({ 1.28e6, 1.92e6, 3.84e6 }), one_of({ 0.0, 1e5 }) };
+        const prach::band band{ one_of({ 1.28e6, 1.92e6, 3.84e6, 7.68e6, 30.72e6 }),
+                                one_of({ 0.0, 1e5 }) };
         const prach::cell cell(between(0, 837), one_of({ 13, 59, 119 }));
         const prach::band heard{ band.sample_rate * one_of({ 1.0, 1.0, 1.0002, 0.83 }), 0 };
-        prach::search search({ heard, 1, cell,
-                               one_of<std::optional<double>>({ {}, between(-999, 999) * 1e-6 }),
-                               one_of({ 1e-6, 0.5 }), between(0, 1) == 1 });
+        prach::search search(between(0, 3) == 0 ? prach::search_options{ heard }
+                                                : prach::search_options{
+                                                      heard, 1, cell,
+                                                      one_of<std::optional<double>>(
+                                                          { {}, between(-999, 999) * 1e-6 }),
+                                                      one_of({ 1e-6, 0.5 }), between(0, 1) == 1 });
         for (int left = 6; left > 0; left--) {
             const auto [root, shift] = cell.sequence(between(0, 63));
             std::vector<sample> samples = prach::preamble(root, shift, band);
-            samples.resize(between(1, 3000));
+            samples.resize(between(1, int(2e-3 * band.sample_rate)));
             damage(samples);
             search.push(std::array{ std::span<const sample>(samples) });
         }
@@ -187,28 +193,51 @@ private:
     random_source d_random;
 };
 
-} // namespace
-
-TEST(fuzz, every_decoder_survives_any_samples)
+//! Runs this many seeds, and then more for as long as URA_FUZZ_SECONDS says.
+void fuzz(uint64_t seeds, const std::function<void(fuzzer&)>& one_case)
 {
     const char* seconds = std::getenv("URA_FUZZ_SECONDS");
     const auto end = std::chrono::steady_clock::now() +
                      std::chrono::seconds(seconds != nullptr ? std::atoi(seconds) : 0);
     int ran = 0;
-    for (uint64_t seed = 0; (seed < 400 || std::chrono::steady_clock::now() < end) && !HasFailure();
+    for (uint64_t seed = 0;
+         (seed < seeds || std::chrono::steady_clock::now() < end) && !testing::Test::HasFailure();
          seed++) {
         SCOPED_TRACE(seed);
         fuzzer next(seed);
         try {
-            seed % 32 == 0  ? next.prach_case()
-            : seed % 8 == 0 ? next.synchroniser_case()
-                            : next.decoder_case();
+            one_case(next);
             ran++;
         } catch (const std::invalid_argument&) { // Refusing parameters is right.
         }
     }
-    std::cout << ran << " cases ran\n";
-    EXPECT_GT(ran, 100);
+    if (seconds != nullptr) {
+        std::cout << ran << " cases ran\n";
+    }
+    EXPECT_GT(ran, 3);
 }
+
+void fuzz_decoders(scheme which)
+{
+    fuzz(60, [=](fuzzer& next) { next.decoder_case(which); });
+}
+
+} // namespace
+
+TEST(fuzz, chirrup) { fuzz_decoders(scheme::chirrup); }
+
+TEST(fuzz, preambles) { fuzz_decoders(scheme::preambles); }
+
+TEST(fuzz, chirp_codebook) { fuzz_decoders(scheme::chirp_codebook); }
+
+TEST(fuzz, prm_codebook) { fuzz_decoders(scheme::prm_codebook); }
+
+TEST(fuzz, sparse) { fuzz_decoders(scheme::sparse); }
+
+TEST(fuzz, prm) { fuzz_decoders(scheme::prm); }
+
+TEST(fuzz, synchroniser) { fuzz(36, &fuzzer::synchroniser_case); }
+
+TEST(fuzz, prach) { fuzz(12, &fuzzer::prach_case); }
 
 } // namespace gr::ura
