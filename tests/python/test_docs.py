@@ -8,9 +8,10 @@ import subprocess
 import sys
 
 import pytest
+from gnuradio import ura
 from helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # `./run test` is what runs this. tools/check_installs.sh runs the others, which need root.
 ELSEWHERE = re.compile(
     r"^(\./run (test|package)|apt install|python3 -m venv|venv/bin/pip).*", re.MULTILINE
@@ -61,3 +62,9 @@ def test_links_lead_somewhere(page):
 def test_every_example_is_listed():
     text = (ROOT / "docs/blocks.md").read_text()
     assert all(f"`{path.stem}`" in text for path in ROOT.glob("examples/*.grc"))
+
+
+@pytest.mark.parametrize("name", ["pyproject.toml", "MANIFEST.yml", "CITATION.cff"])
+def test_each_file_has_the_version_of_the_build(name):
+    found = re.search(r'^version(?: =|:) "?([\d.]+)', (ROOT / name).read_text(), re.MULTILINE)
+    assert found[1] == ura.__version__
