@@ -27,6 +27,11 @@ target_compile_options(ura-dsp PRIVATE -fno-math-errno -fno-trapping-math
     -fno-semantic-interposition $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 # Highway builds AVX-512, AVX2 and SSE4 (or NEON) and a scalar target, and picks one at run time.
+# Its HWY_NEON also needs the AES instructions, which a Raspberry Pi 4 lacks.
+set(neon HWY_NEON)
+if(highway_VERSION VERSION_GREATER_EQUAL 1.2)
+    set(neon HWY_NEON_WITHOUT_AES)
+endif()
 target_compile_options(ura-dsp PRIVATE
-    "-DHWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_SCALAR))")
+    "-DHWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_SSE4|${neon}|HWY_SCALAR))")
 target_compile_definitions(ura-dsp PRIVATE HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1)

@@ -35,6 +35,11 @@ HWY_INLINE auto with_lanes(size_t n, const Kernel& kernel)
 
 template <class D>
 struct complex_vector {
+    // On ARM, GCC builds an implicit constructor for the baseline target, where no vector's can be
+    // inlined.
+    HWY_INLINE complex_vector() {}
+    HWY_INLINE complex_vector(hn::Vec<D> real, hn::Vec<D> imaginary) : re(real), im(imaginary) {}
+
     hn::Vec<D> re;
     hn::Vec<D> im;
 };

@@ -10,6 +10,10 @@
 
 namespace gr::ura {
 
+#ifdef __aarch64__
+TEST(simd, arm_runs_neon) { EXPECT_TRUE(simd::target().starts_with("neon")) << simd::target(); }
+#endif
+
 TEST(simd, walsh_hadamard_equals_the_matrix_product)
 {
     on_every_target([] {
