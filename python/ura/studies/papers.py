@@ -44,7 +44,7 @@ def chirrup() -> list[panel]:
             [25, 50, 100, 150],
             levels,
             target=0.05,
-            max_frames=200,
+            max_frames=600,
             references=published,
             bounds=("gaussian", "gaussian_converse"),
         ),
@@ -259,6 +259,7 @@ def prm() -> list[panel]:
             np.arange(7, 22.6, 0.25),
             target=0.1,
             max_frames=150,
+            more_frames={"prm-patterned": 300},
             references=published,
         ),
         panel(
