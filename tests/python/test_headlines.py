@@ -33,7 +33,7 @@ HEADLINES = {
     "sparse, 50 antennas": (ARRAY, 500, -11.6, 1, 29),
     "sparse, radios": (ura.experiment("sparse", SEPARATE, HIGH, air=True), 500, 15, 4, 51),
     "chirrup": (ura.experiment(ura.chirrup_code(), {}, HIGH | {"gain": 1}), 100, 2, 4, 29),
-    "prm": (ura.experiment("prm", {"fading": "rayleigh_per_slot"}, HIGH), 200, 10.5, 2, 44),
+    "prm": (ura.experiment("prm", {"fading": "rayleigh_per_slot"}, HIGH), 200, 10.25, 2, 44),
     "preambles": (
         ura.experiment("zc", MOBILE, {"max_delay": 2.4}),
         5,
