@@ -27,8 +27,8 @@ from .radio_options import (
     tuning_summary,
 )
 
-# A file waits while this many messages are decoded and not yet printed.
-MOST_UNPRINTED = 20000
+# A file waits while this many messages are decoded and not yet printed. They take about 1.5 MB.
+MOST_UNPRINTED = 2000
 COMMON_FIELDS = ("frame", "snr_db", "gain", "delay", "rx_time")
 
 
