@@ -46,6 +46,27 @@ chirrup_decoder::chirrup_decoder(std::shared_ptr<const chirrup_code> code,
     }
 }
 
+std::vector<patch_result> chirrup_decoder::decode_patches(effort level)
+{
+    // Most of the time goes into wide searches that find nothing. Every message needs a fragment of
+    // the first patch, so once all of those are joined, such searches of the others cannot add one.
+    const bool defers =
+        level == effort::normal && d_patch_decoders.size() > 1 && d_options.method == "list";
+    const size_t patch_length = d_code->frame_length() / d_code->patch_count();
+    std::vector<patch_result> patches;
+    for (size_t patch = 0; patch < size_t(d_code->patch_count()); patch++) {
+        patches.push_back(d_patch_decoders[patch % d_patch_decoders.size()]->decode(
+            { &d_frame[patch * patch_length], size_t(d_code->frame_length()) },
+            defers && patch > 0 ? effort::fast : level));
+    }
+    if (bool capped = false; defers && join(patches, capped).size() < patches[0].fragments.size()) {
+        for (size_t patch = 1; patch < patches.size(); patch++) {
+            patches[patch] = d_patch_decoders[patch]->deepen(level);
+        }
+    }
+    return patches;
+}
+
 frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level)
 {
     require(frame.size() == d_frame.size(), "a frame must have ", d_options.antennas, " x ",
@@ -53,14 +74,7 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
     const patch_format& format = d_code->format();
     const double scale = condition(frame, format.slot_length(), d_options.gain, d_frame);
 
-    std::vector<patch_result> patches;
-    patches.reserve(d_code->patch_count());
-    for (size_t patch = 0; patch < size_t(d_code->patch_count()); patch++) {
-        patches.push_back(d_patch_decoders[patch % d_patch_decoders.size()]->decode(
-            { &d_frame[patch * format.slot_count() * format.slot_length()],
-              size_t(d_code->frame_length()) },
-            level));
-    }
+    std::vector<patch_result> patches = decode_patches(level);
     for (int round = 0; round < most_resumptions.at(size_t(level)) && correct(patches, level);
          round++) {
     }

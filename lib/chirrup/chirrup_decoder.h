@@ -15,6 +15,7 @@ public:
     frame_result decode(std::span<const sample> frame, effort level) override;
 
 private:
+    std::vector<patch_result> decode_patches(effort level);
     //! Lets the parity and the CRC choose among alternative hypotheses. True if a patch was decoded
     //! further.
     bool correct(std::vector<patch_result>& patches, effort level);

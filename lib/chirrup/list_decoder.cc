@@ -105,6 +105,14 @@ patch_result list_decoder::decode(patch_samples samples, effort level)
     return finish(level);
 }
 
+patch_result list_decoder::deepen(effort level)
+{
+    for (uint32_t slot = 0; slot < d_occupants.size(); slot++) {
+        d_schedule.put(slot, 1);
+    }
+    return finish(level);
+}
+
 patch_result list_decoder::finish(effort level)
 {
     const bool capped = cancel_users(level);

@@ -24,6 +24,7 @@ public:
     list_decoder(const patch_format& format, const crc& check, const decoder_options& options);
 
     patch_result decode(patch_samples samples, effort level) override;
+    patch_result deepen(effort level) override;
     patch_result resume(std::span<const alternative> corrections, effort level) override;
 
 private:

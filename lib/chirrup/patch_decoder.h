@@ -50,6 +50,12 @@ public:
     virtual ~patch_decoder() = default;
     virtual patch_result decode(patch_samples samples, effort level) = 0;
 
+    //! Goes on with the last patch at a higher effort.
+    virtual patch_result deepen(effort /*level*/)
+    {
+        throw std::logic_error("this decoder has one effort");
+    }
+
     //! Subtracts some of the last result's alternatives in place of their fragments, and goes on.
     virtual patch_result resume(std::span<const alternative> /*corrections*/, effort /*level*/)
     {
