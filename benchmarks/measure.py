@@ -46,7 +46,7 @@ def show(
         verdict = f"{target}: {'holds' if holds else 'MISSED'}"
         if not holds:
             MISSED.append(f"{label.strip()}: {value:.3g}, not {target}")
-    print(f"  {label:<58}{value:9.3g} {unit:<6}{verdict}".rstrip(), flush=True)
+    print(f"  {label:<58}{value:9.3g} {unit:<7}{verdict}".rstrip(), flush=True)
 
 
 def traffic(
