@@ -23,7 +23,8 @@ if(URA_DEVELOP)
     add_compile_options(-Werror)
 endif()
 if(URA_SANITIZE)
-    add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow
+    # Eigen loads a complex float as one double, which x86 and ARM allow at any address.
+    add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize=alignment
                         -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=address,undefined)
 endif()

@@ -26,7 +26,8 @@ REGISTRY = """
 #include <map>
 #include <string>
 inline std::map<std::string, void*> all_constants;
-extern "C" [[gnu::used]] inline void* address_of(const char* name) { return all_constants.at(name); }
+extern "C" [[gnu::used]] inline void* address_of(const char* name)
+{ return all_constants.at(name); }
 """
 # These are limits or parts of a structure, and no matter of tuning.
 NOT_TUNED = {"algorithm2_shifts", "free_bits", "longest_delay", "silent_energy", "unit_level"}
@@ -47,7 +48,7 @@ def over_air(code: ura.code, users: int, level: float, frames: int, **channel: A
 
 
 def receivers() -> dict[str, tuple[str, Any]]:
-    """For each receiver, a pattern for its files and its frames: weak users, and strong rough ones."""
+    """For each receiver, a pattern for its files, and its frames."""
     default, prm, zc, sparse = map(ura.preset, ("default", "prm-patterned", "zc", "sparse"))
     book, rough = ura.chirp_codebook(144, 9), {"image_db": -30, "linewidth": 10}
     fading = ura.design(100, 3200, 100, "rayleigh", 4)

@@ -26,8 +26,8 @@ CROWDED = 0.8
 # the message size by which that falls. Longer words differ less in their luck, so fewer of them
 # decode early and free the others.
 LOAD_LIMITS = {"gaussian": (4.0, 0.3), "rayleigh": (3.0, 0.45), "radio": (2.4, 0.25)}
-# Each further antenna raises the limit under fading only by this share. Antennas even out the users'
-# powers, which cancellation needs, and separate them only when they are about as many.
+# Each further antenna raises the limit under fading only by this share. Antennas even out
+# users' powers, which cancellation needs, and separate them only when they are about as many.
 ANTENNA_GAIN = 0.195
 # Beyond this, misses pass 2% at any message size, and the decoder's limit of 160 comes near.
 MOST_SUBFRAME_USERS = 110
@@ -51,9 +51,11 @@ def require_load(channel: str, bits: int, length: int, users: int, antennas: int
             if channel == "radio"
             else math.ceil(length * excess - 1e-6)
         )
+        where = f" on {antennas} antennas" if antennas > 1 else ""
         raise ValueError(
-            f"{users} users x {bits} bits in {length} samples are {load:.3g} "
-            f"bits a sample, and the limit for this size of message{f' on {antennas} antennas' * (antennas > 1)} is {load / excess:.3g}: give a frame of {needed}"
+            f"{users} users x {bits} bits in {length} samples are {load:.3g} bits a sample, and "
+            f"the limit for this size of message{where} is {load / excess:.3g}: "
+            f"give a frame of {needed}"
         )
 
 
@@ -140,8 +142,8 @@ def for_radio(bits: int, length: int, users: int) -> dict[str, Any]:
             else "no frame is long enough"
         )
         raise ValueError(
-            f"a subframe of {SUBFRAME} samples takes {MOST_SUBFRAME_USERS} users, on any number of antennas, so "
-            f"{users} users need {needed} subframes and not {subframes}: {cure}"
+            f"a subframe of {SUBFRAME} samples takes {MOST_SUBFRAME_USERS} users, on any number "
+            f"of antennas, so {users} users need {needed} subframes and not {subframes}: {cure}"
         )
     require_load("radio", bits, subframes * SUBFRAME, users)
     return {

@@ -109,7 +109,7 @@ class sweep_results:
             head = files.read(path)
             if head["format_version"] <= FORMAT_VERSION:
                 results = cls._from_file(head)
-                results.rows()  # A damaged description or count shows here, where the file is named.
+                results.rows()  # Damage that this shows is then reported with the file.
                 return results
         except (ValueError, OverflowError, csv.Error) as error:
             raise ValueError(f"{path} is not a whole file of sweep results: {error}") from None
