@@ -58,7 +58,7 @@ def test_without_padding_payloads_stay_whole():
 
 
 def test_a_long_message_is_refused_with_a_preset_that_fits():
-    with pytest.raises(ValueError, match=r"of 13 bytes is too long.* carries 8; .*\"long\""):
+    with pytest.raises(ValueError, match=r"of 13 bytes is too long.* carries 8; .*\"sparse-long\""):
         ura.message_source(ura.preset(), payloads=["hello, wörld"], pad=True)
     ura.message_source(ura.preset("long"), payloads=["hello, wörld"], pad=True)
     with pytest.raises(ValueError, match=r"999 bytes.*no preset"):
