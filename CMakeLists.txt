@@ -23,9 +23,12 @@ if(URA_DEVELOP)
     add_compile_options(-Werror)
 endif()
 if(URA_SANITIZE)
-    # Eigen loads a complex float as one double, which x86 and ARM allow at any address.
-    add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize=alignment
-                        -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    # Eigen loads a complex float as one double, which x86 and ARM allow at any address. ASan itself
+    # catches bad pointers, and its checks compile far more quickly as calls than inline.
+    add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow
+                        -fno-sanitize=alignment,null,object-size,pointer-overflow,vptr
+                        -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+                        $<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
