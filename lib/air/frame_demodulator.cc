@@ -13,9 +13,9 @@ namespace {
 
 // The scale of a period is that of its typical block of this length.
 constexpr size_t scale_block = 256;
-// The window opens this share of the prefix early, for users who are early and for the ringing of
-// the radios' filters. Three quarters remain for delays, which is 0.094 of a slot.
-constexpr int prefix_shares = 4;
+// The window opens early by the prefix over this number, for users who are early and for the
+// ringing of the radios' filters. Three quarters remain for delays, which is 0.094 of a slot.
+constexpr int prefix_divisor = 4;
 
 // A level of gain lasts at least this many slots, so that a strong user's leakage is not one.
 constexpr size_t shortest_gain_run = 4;
@@ -104,7 +104,7 @@ frame_demodulator::repairs frame_demodulator::demodulate(std::span<const sample>
     for (int slot = 0; slot < std::ssize(d_guard_powers); slot++) {
         const double start =
             timing.position(air_format::slots_start + slot * d_format.slot.length());
-        const auto entries = d_ofdm.demodulate(view, start, d_format.slot.prefix / prefix_shares);
+        const auto entries = d_ofdm.demodulate(view, start, d_format.slot.prefix / prefix_divisor);
         out = std::ranges::copy(entries, out).out;
         d_guard_powers[slot] = d_ofdm.guard_power();
     }

@@ -163,7 +163,8 @@ bool list_decoder::is_among_quietest(uint32_t slot) const
     if (!d_residuals.gain_is_known()) {
         return false;
     }
-    // Half of a user's energy tells the loads apart, if that is three standard deviations of noise.
+    // A slot within half a user's energy of the quietest has the least load. That can be told only
+    // if half a user is three standard deviations of the noise.
     const float half_user = float(d_format.slot_length()) / 2;
     const float quietest = d_residuals.least_energy();
     return d_residuals.energy(slot) < quietest + half_user &&

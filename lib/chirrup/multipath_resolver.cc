@@ -9,7 +9,7 @@ namespace {
 // Any chirp on the top three bits may be the error, and their coupling to the fourth. In trials
 // under ETU other errors hit 1 word in 400.
 constexpr int free_bits = 3;
-constexpr size_t changes_a_coupling = 512;
+constexpr size_t changes_per_coupling = 512;
 constexpr size_t couplings = 8;
 // The smoothest choices, whose likelihood is computed.
 constexpr long finalists = 24;
@@ -25,14 +25,14 @@ multipath_resolver::multipath_resolver(const patch_format& format)
       d_flat(size_t(2) * format.slot_length())
 {
     const int top = format.m() - 1;
-    for (unsigned number = 0; number < couplings * changes_a_coupling; number++) {
+    for (unsigned number = 0; number < couplings * changes_per_coupling; number++) {
         change& each = d_changes.emplace_back();
         for (int bit = 0; bit < free_bits; bit++) {
             each.chirp.turns[top - bit] = number >> 2 * bit & 3;
             if ((number >> (2 * free_bits + bit) & 1) != 0) {
                 each.chirp.flip_entry(top - bit, top - (bit + 1) % free_bits);
             }
-            if ((number / changes_a_coupling >> bit & 1) != 0) {
+            if ((number / changes_per_coupling >> bit & 1) != 0) {
                 each.chirp.flip_entry(top - bit, top - free_bits);
             }
         }
@@ -106,9 +106,9 @@ void multipath_resolver::screen(const user_estimate& user)
         }
         return sum;
     };
-    // Only the coupling steps at the odd blocks, so they choose it.
+    // Only the coupling changes the phase at the odd blocks, so those blocks identify it.
     const auto odd_step = [&](size_t coupling) {
-        return step_of(coupling * changes_a_coupling, 1);
+        return step_of(coupling * changes_per_coupling, 1);
     };
     std::vector<size_t> tried{ 0 };
     for (size_t coupling = 1; coupling < couplings; coupling++) {
@@ -120,9 +120,9 @@ void multipath_resolver::screen(const user_estimate& user)
     d_choices.clear();
     for (const size_t coupling : tried) {
         const sample odd = odd_step(coupling);
-        for (size_t number = 0; number < changes_a_coupling; number++) {
+        for (size_t number = 0; number < changes_per_coupling; number++) {
             if (!d_format.real() || (number & 0b010101) == 0) {
-                const size_t index = coupling * changes_a_coupling + number;
+                const size_t index = coupling * changes_per_coupling + number;
                 const sample step = step_of(index, 2) + odd;
                 // The cosine tests the mean delay with no call for the angle.
                 const float smoothness = std::norm(step);

@@ -18,9 +18,9 @@ constexpr float silent_energy = 1e-20F;
 constexpr float amplitude_drift = 0.25F;
 // A larger imbalance (five standard deviations) means that one slot does not hold this user.
 constexpr float greatest_imbalance = 12;
-// But with this log-likelihood ratio in each slot alone, in nats, a ratio of powers up to this is a
-// step in the receiver's gain. Another user's chirp holds a sixteenth of its power in a given word
-// about once in 100,000.
+// If each slot alone gives over sure_ratio nats, powers within greatest_gain_change of each other
+// count as a step in the receiver's gain. Another user's chirp holds a sixteenth of its power in a
+// given word about once in 100,000.
 constexpr float sure_ratio = 25;
 constexpr float greatest_gain_change = 10;
 // A channel term is kept if it explains this many times what it would of noise.

@@ -14,7 +14,8 @@ namespace gr::ura {
 namespace {
 
 struct delay_effort {
-    //! The most parts of the score that a ranking takes in, and the most parts in all rankings.
+    //! A part is a quarter of each prefix's slots. These bound the parts that one ranking scores,
+    //! and that all rankings together do.
     int parts;
     int all_parts;
     //! Prefixes that may fail in a row, and prefixes that may be tried in a frame.
@@ -33,8 +34,8 @@ constexpr int settling_sweeps = 3;
 
 /*!
  * The outer decoder makes a false message agree at as many positions as it has symbols, and each
- * other position agrees by a chance of 1 in 16. Asking for a third of those lets one in 400 through
- * for the presets, after the CRC.
+ * other position agrees by a chance of 1 in 16. Asking for a third of those lets one in 2500
+ * through for the presets, after the CRC.
  */
 int least_agreement(const prm_code& code)
 {

@@ -24,13 +24,14 @@ constexpr std::array<attempt, 4> attempts{
 constexpr std::array<size_t, 3> most_depths{ 1, 2, 4 };
 constexpr std::array<int, 3> most_rounds{ 12, 30, 60 };
 constexpr std::array<int, 3> most_paths{ 1 << 16, 1 << 18, 1 << 21 };
-// One candidate in this many is a poor yield for a round, and one in this many a rich one.
+// The next round is deeper if under 1 in 50 candidates decode, and shallower if over 1 in 10 do.
 constexpr int poor_yield = 50;
 constexpr int rich_yield = 10;
-// Of the pilot search, which settles in about ten, and later only has to follow small changes.
+// Iterations of the pilot search. It settles in about ten, and later only has to follow small
+// changes.
 constexpr int first_iterations = 10;
 constexpr int later_iterations = 3;
-// Of the channels, by the soft symbols. Four did no better than two.
+// Refits of the channels with the soft symbols. Four did no better than two.
 constexpr int refinements = 2;
 // Log-odds at which a word is subtracted, and under which it is put back.
 constexpr float least_accepted = 0;

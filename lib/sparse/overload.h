@@ -21,9 +21,9 @@ template <class Value>
 bool holds_a_crowd(std::span<const Value> values)
 {
     constexpr bool is_real = std::is_floating_point_v<Value>;
-    // Of the fourth moment over that of noise: its standard deviation times the root of the count,
-    // and the excess that the few users who are always missed do not reach.
+    // In noise, the fourth moment's relative standard deviation is this over the root of the count.
     constexpr double scatter = is_real ? 1.63 : 1;
+    // The few users who are always missed raise the fourth moment by less than this.
     constexpr double least_excess = is_real ? 0.025 : 0.05;
     constexpr double deviations = 3.5;
     double second = 0;

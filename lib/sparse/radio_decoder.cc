@@ -30,8 +30,8 @@ constexpr size_t most_terminals = 160;
 // A pilot stays a candidate with evidence this far under the log of the number of pilots and
 // delays.
 constexpr float kept_margin = 4;
-// It is dropped once its pilots alone have less evidence than this, in nats; with the second it
-// is surely a user.
+// A candidate is dropped once its pilots alone give under least_evidence nats. Above sure_evidence
+// it is surely a user.
 constexpr float least_evidence = 5;
 constexpr float sure_evidence = 20;
 // Steps of expectation maximisation before each attempt. They are left out for a word whose

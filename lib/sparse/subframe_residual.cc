@@ -261,8 +261,8 @@ void subframe_residual::fit(terminal& one)
 
 void subframe_residual::demodulate(terminal& one) const
 {
-    // The response was fitted to each symbol itself, which favours that symbol's present value.
-    // Of soft symbols' error, about half is of that kind.
+    // The response was fitted to each symbol itself, which biases the match towards that symbol's
+    // present value. For soft symbols, only half of that bias is removed.
     const float bias = one.error * float(d_data.cols()) * (one.word ? 1 : 0.5F);
     for (Eigen::Index row = 0; row < one.symbols.size(); row++) {
         sample matched = 0;

@@ -53,7 +53,7 @@ struct decoded_word {
     }
 };
 
-//! Decodes the word on one pattern. Log-likelihood ratios are positive for a 1 that was sent.
+//! Decodes the word on one pattern. Log-likelihood ratios are positive for the symbol +1.
 class word_decoder
 {
 public:
@@ -79,7 +79,7 @@ public:
     float robust_log_odds(const decoded_word& word, std::span<const float> ratios) const;
 
     /*!
-     * \brief The chance that the word can be decoded, in standard deviations.
+     * \brief The normal distribution at this margin is about the chance that the word decodes.
      *
      * It is the information that the ratios carry, less what the word needs, over its scatter.
      */

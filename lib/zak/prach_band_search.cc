@@ -56,8 +56,8 @@ band_search::band_search(const search_options& options, bool middle_is_known)
 
 void band_search::set_false_alarm(double false_alarm)
 {
-    // Over delay and carrier offset, noise has about pi / 3 times the level of peaks above a high
-    // level, for each step of the sequence (the Euler characteristic of a chi-square field).
+    // Over delay and carrier offset, noise has about (pi / 3) t exp(-t) peaks above a high level t
+    // for each step of the sequence. That is the Euler characteristic of a chi-square field.
     const double steps = double(d_roots.size()) * sequence_length *
                          (d_options.subframe_start ? 1 : chances_between_windows);
     const double rough_level = gamma_threshold(d_options.antennas, std::log(steps / false_alarm));

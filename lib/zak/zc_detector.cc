@@ -17,14 +17,18 @@ constexpr int patience = 3;
 // Candidates that a pass may weigh, and samples that each user needs.
 constexpr size_t most_candidates = 512;
 constexpr size_t samples_per_user = 8;
-// Peeling lifts the others' margins by less than this before the next ranking finds them anyway.
+// Roots under this margin are not tried in this pass. If cancellation lifts them, the next finds
+// them.
 constexpr float least_margin = 0.4F;
 // No line of another root's comb keeps this margin once that root is subtracted.
 constexpr float beyond_doubt = 4;
 // Peaky distortion raises the threshold by 9 dB at most, so that one glitch cannot hide every user.
 constexpr float most_peakiness = 8;
-// A ranking is stale once this share of the power is left, and still good above this one.
+// Once a pass has left only this share of the power, roots that ranked under the threshold wait for
+// a new ranking.
 constexpr float stale_share = 0.25F;
+// If it leaves more than this share, and has found fewer users than this, a new ranking would be
+// much the same, so detection ends.
 constexpr float unchanged_share = 0.55F;
 constexpr size_t few_users = 10;
 // Cross-talk holds less than these shares of the stronger and the weaker of the two users who cause

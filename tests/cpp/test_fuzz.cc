@@ -103,7 +103,7 @@ public:
     void decoder_case(scheme which)
     {
         const auto [code, method] = any_code(which);
-        const decoder_options options{
+        decoder_options options{
             one_of<std::optional<double>>({ {}, {}, 1 }),
             one_of({ 0.0, 0.0, 1.7 }),
             method,
@@ -113,6 +113,10 @@ public:
               { "false_alarm", one_of({ 1e-3, 1.0 }) },
               { "list_size", one_of<named_value>({ {}, int64_t(between(1, 9)) }) } }
         };
+        if (which == scheme::prm_codebook) {
+            // Its exact search, at each delay and on 64 antennas, would take minutes.
+            options.antennas = std::min(options.antennas, options.max_delay > 0 ? 2 : 8);
+        }
         const auto decoder = code->make_decoder(options);
         test_frame frame = send(code, one_of({ 0, 1, 3, 40 }), between(-5, 150),
                                 { .fading = one_of({ "awgn", "rayleigh" }),
