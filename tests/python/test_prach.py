@@ -124,3 +124,15 @@ def test_junk_gives_no_preambles():
 def test_bad_arguments_are_named(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_screening_all_roots_keeps_weak_preambles():
+    # The SNR is -12 dB within the band, about 1 dB above where misses begin to be common.
+    rate, spacing, roots = 1.28e6, 1600, range(3, 839, 11)
+    y = noise(spacing * len(roots) + 2000)
+    for index, root in enumerate(roots):
+        wave = ura.prach_preamble(root, 7 * index, rate) * (10**-1.2 * 839 / 1024) ** 0.5
+        y[index * spacing + 5 * index :][: len(wave)] += wave
+    found = [each.root for each in ura.detect_prach(y, rate, 0)]
+    assert set(found) <= set(roots)
+    assert len(found) >= 0.93 * len(roots)

@@ -159,7 +159,7 @@ class scheme(_python_code, metaclass=scheme_type):
         if np.shape(bits) != (self.message_bits,):
             raise ValueError(
                 f"a decoder must give a list whose messages each have {self.message_bits} bits or "
-                f"{self.payload_size} bytes, not {message!r}"
+                f"{self.payload_size} bytes, not {message!r}; for one message, give [bits]"
             )
         return message if isinstance(message, detection) else detection(bits)
 
