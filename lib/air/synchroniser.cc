@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/air/synchroniser.h>
+#include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/require.h>
 
 #include <algorithm>
@@ -79,11 +80,7 @@ void synchroniser::push(antenna_spans samples)
     for (size_t antenna = 0; antenna < d_buffers.size(); antenna++) {
         std::vector<sample>& buffer = d_buffers[antenna];
         buffer.insert(buffer.end(), samples[antenna].begin(), samples[antenna].end());
-        auto* parts =
-            reinterpret_cast<float*>(buffer.data() + buffer.size() - samples[antenna].size());
-        for (float& part : std::span(parts, 2 * samples[antenna].size())) {
-            part = std::abs(part) <= std::numeric_limits<float>::max() ? part : 0;
-        }
+        zero_parts_from(INFINITY, std::span(buffer).last(samples[antenna].size()));
         d_clipping[antenna].push(std::span(buffer).last(samples[antenna].size()));
     }
     d_counts.samples += samples[0].size();

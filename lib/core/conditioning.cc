@@ -6,13 +6,15 @@
 #include <cmath>
 #include <cstring>
 
-namespace gr::ura {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/conditioning.cc"
+#include <hwy/foreach_target.h>
 
-namespace {
+#include <hwy/highway.h>
 
-constexpr float largest_value = 1e6F;
-// Smaller values would give subnormal products, which some processors handle very slowly.
-constexpr float smallest_value = 1e-12F;
+// The compiler vectorises these loops, once for each of Highway's targets.
+HWY_BEFORE_NAMESPACE();
+namespace gr::ura::HWY_NAMESPACE {
 
 //! The largest finite part. Compared as integers, which lets the loop vectorise.
 float finite_peak(std::span<const sample> block)
@@ -31,12 +33,40 @@ float finite_peak(std::span<const sample> block)
     return value;
 }
 
+void scale_within(
+    std::span<const sample> input, float factor, float least, float most, sample* output)
+{
+    const auto* from = reinterpret_cast<const float*>(input.data());
+    auto* to = reinterpret_cast<float*>(output);
+    for (size_t i = 0; i < 2 * input.size(); i++) {
+        const float value = from[i] * factor;
+        const float size = std::abs(value);
+        to[i] = size < most && size > least ? value : 0;
+    }
+}
+
+} // namespace gr::ura::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ura {
+
+HWY_EXPORT(finite_peak);
+HWY_EXPORT(scale_within);
+
+namespace {
+
+// Sums of the squares, and of the fourth powers, of such values still fit a float.
+constexpr float largest_value = 1e6F;
+// Smaller values would give subnormal products, which some processors handle very slowly.
+constexpr float smallest_value = 1e-12F;
+
 double typical_amplitude(std::span<const sample> input, size_t block_length)
 {
     std::vector<float> peaks;
     for (size_t start = 0; start < input.size(); start += block_length) {
-        const float peak =
-            finite_peak(input.subspan(start, std::min(block_length, input.size() - start)));
+        const float peak = HWY_DYNAMIC_DISPATCH(finite_peak)(
+            input.subspan(start, std::min(block_length, input.size() - start)));
         if (peak > 0) {
             peaks.push_back(peak);
         }
@@ -60,15 +90,15 @@ double condition(std::span<const sample> input,
                  std::span<sample> output)
 {
     const double scale = gain ? *gain : typical_amplitude(input, block_length);
-    const auto factor = float(1 / scale);
-    const auto* from = reinterpret_cast<const float*>(input.data());
-    auto* to = reinterpret_cast<float*>(output.data());
-    for (size_t i = 0; i < 2 * input.size(); i++) {
-        const float value = from[i] * factor;
-        const float size = std::abs(value);
-        to[i] = size < largest_value && size > smallest_value ? value : 0;
-    }
+    HWY_DYNAMIC_DISPATCH(scale_within)(input, float(1 / scale), smallest_value, largest_value,
+                                       output.data());
     return scale;
 }
 
+void zero_parts_from(float limit, std::span<sample> samples)
+{
+    HWY_DYNAMIC_DISPATCH(scale_within)(samples, 1, -1, limit, samples.data());
+}
+
 } // namespace gr::ura
+#endif

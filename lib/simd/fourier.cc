@@ -2,7 +2,6 @@
 #include <gnuradio/ura/simd/fourier.h>
 
 #include <fftw3.h>
-#include <volk/volk.h>
 
 #include <algorithm>
 #include <array>
@@ -80,32 +79,6 @@ std::span<sample> fourier::run(std::span<const sample> from)
 {
     std::fill(std::ranges::copy(from, d_input.begin()).out, d_input.end(), 0);
     return run();
-}
-
-void multiply(std::span<const sample> a, const sample* b, sample* out)
-{
-    // Always the unaligned kernel, so that rounding does not depend on where the samples lie.
-    volk_32fc_x2_multiply_32fc_u(out, a.data(), b, a.size());
-}
-
-void rotate(std::span<const sample> in, sample first, double turns, sample* out)
-{
-    // Each block starts from an exact phase, so that rounding does not build up.
-    constexpr size_t block = 64;
-    std::array<sample, block> steps;
-    const std::complex<double> step = std::polar(1.0, two_pi * turns);
-    std::complex<double> stride = 1;
-    for (sample& each : steps) {
-        each = sample(stride);
-        stride *= step;
-    }
-    std::complex<double> phase = first;
-    for (size_t start = 0; start < in.size(); start += block, phase *= stride) {
-        const sample at(phase);
-        for (size_t n = 0; n < std::min(block, in.size() - start); n++) {
-            out[start + n] = in[start + n] * (at * steps[n]);
-        }
-    }
 }
 
 void delay_response(double delay, size_t length, float* out)

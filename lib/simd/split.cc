@@ -84,22 +84,6 @@ void multiply_conjugate(split_view a, const float* b, float* out, size_t n)
     });
 }
 
-void add_powers(std::span<const sample> samples, float weight, float* powers)
-{
-    const hn::CappedTag<float, 16> d;
-    size_t i = 0;
-    for (; i + hn::Lanes(d) <= samples.size(); i += hn::Lanes(d)) {
-        hn::Vec<decltype(d)> re;
-        hn::Vec<decltype(d)> im;
-        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&samples[i]), re, im);
-        const auto power = hn::MulAdd(re, re, hn::Mul(im, im));
-        hn::StoreU(hn::MulAdd(power, hn::Set(d, weight), hn::LoadU(d, powers + i)), d, powers + i);
-    }
-    for (; i < samples.size(); i++) {
-        powers[i] += weight * std::norm(samples[i]);
-    }
-}
-
 } // namespace gr::ura::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -112,12 +96,6 @@ HWY_EXPORT(correlate);
 HWY_EXPORT(add_scaled);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
-HWY_EXPORT(add_powers);
-
-void add_powers(std::span<const sample> samples, float weight, float* powers)
-{
-    HWY_DYNAMIC_DISPATCH(add_powers)(samples, weight, powers);
-}
 
 void split(const sample* interleaved, size_t n, float* out)
 {

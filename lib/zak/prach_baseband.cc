@@ -35,24 +35,13 @@ int decimation_of(const band& band)
 
 bool has_tone(std::span<const sample> spectrum)
 {
-    double highest = 0;
-    double energy = 0;
-    for (const std::complex<double> each : spectrum) {
-        const double power = each.real() * each.real() + each.imag() * each.imag();
-        highest = std::max(highest, power);
-        energy += power;
-    }
-    return highest > least_tone_share * energy;
+    const simd::sample_totals totals = simd::totals_of(spectrum);
+    return totals.highest_power > least_tone_share * totals.energy;
 }
 
 void remove_dc(std::span<sample> samples)
 {
-    std::complex<double> sum = 0;
-    double energy = 0;
-    for (const std::complex<double> each : samples) {
-        sum += each;
-        energy += each.real() * each.real() + each.imag() * each.imag();
-    }
+    const auto [sum, energy, highest] = simd::totals_of(samples);
     const double along = samples.empty() ? 0 : std::norm(sum) / double(samples.size());
     if (along > least_dc_share * (energy - along)) {
         const sample mean(sum / double(samples.size()));
@@ -99,10 +88,7 @@ void baseband::take(size_t antenna, std::span<const sample> samples)
     } else {
         d_decimators[antenna].push(samples, input);
     }
-    for (float& part :
-         std::span(reinterpret_cast<float*>(input.data() + before), 2 * (input.size() - before))) {
-        part = std::abs(part) < largest_part ? part : 0;
-    }
+    zero_parts_from(largest_part, std::span(input).subspan(before));
 }
 
 size_t baseband::push(std::span<const std::span<const sample>> samples, size_t from)

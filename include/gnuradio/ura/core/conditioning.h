@@ -20,4 +20,7 @@ double condition(std::span<const sample> input,
                  std::optional<double> gain,
                  std::span<sample> output);
 
+//! Zeroes each real or imaginary part that is NaN, or whose size is `limit` or more.
+void zero_parts_from(float limit, std::span<sample> samples);
+
 } // namespace gr::ura

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ura/simd/interleaved.h>
 #include <gnuradio/ura/simd/split.h>
 
 #include <memory>
@@ -48,12 +49,6 @@ private:
     std::unique_ptr<fourier> d_there;
     std::unique_ptr<fourier> d_back;
 };
-
-//! out = a * b, over the length of `a`. `out` may be `a` or `b`.
-void multiply(std::span<const sample> a, const sample* b, sample* out);
-
-//! out[n] = in[n] * first * exp(2 pi i turns n). `out` may be `in`.
-void rotate(std::span<const sample> in, sample first, double turns, sample* out);
 
 //! Writes the split vector exp(-2 pi i delay k / length): a delay's response at each subcarrier k.
 void delay_response(double delay, size_t length, float* out);

@@ -61,7 +61,4 @@ struct split_view {
 void multiply(split_view a, const float* b, float* out, size_t n);
 void multiply_conjugate(split_view a, const float* b, float* out, size_t n);
 
-//! powers += weight |samples|^2, for interleaved samples.
-void add_powers(std::span<const sample> samples, float weight, float* powers);
-
 } // namespace gr::ura::simd
