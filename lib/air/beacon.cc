@@ -138,7 +138,7 @@ std::optional<long> beacon_detector::scan(antenna_spans samples)
         cancel_tones();
         match(matched);
     }
-    const long best = std::ranges::max_element(matched) - matched.begin();
+    const long best = long(simd::highest_of(matched));
     const float energy = std::reduce(d_power.begin() + best, d_power.begin() + best + shape.body);
     if (matched[best] > scan_share * d_threshold * shape.body * energy) {
         return best - shape.prefix - air_format::up_start;
@@ -162,7 +162,7 @@ void beacon_detector::correlate(marker which, double start, double carrier_offse
             entries[k] *= std::conj(sent[k]) * (k % 2 == 0 ? 1.0F : -1.0F);
         }
         const auto response = d_inverse.run(entries);
-        std::ranges::copy(response, &out.taps[antenna * taps]);
+        simd::copy(response, &out.taps[antenna * taps]);
         std::ranges::transform(out.power, response, out.power.begin(),
                                [](float sum, sample each) { return sum + std::norm(each); });
     }

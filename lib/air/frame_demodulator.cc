@@ -100,12 +100,12 @@ frame_demodulator::repairs frame_demodulator::demodulate(std::span<const sample>
     if (d_equaliser) {
         view.weights = d_equaliser->weights(view, timing);
     }
-    auto out = frame.begin();
+    sample* out = frame.data();
     for (int slot = 0; slot < std::ssize(d_guard_powers); slot++) {
         const double start =
             timing.position(air_format::slots_start + slot * d_format.slot.length());
         const auto entries = d_ofdm.demodulate(view, start, d_format.slot.prefix / prefix_divisor);
-        out = std::ranges::copy(entries, out).out;
+        out = simd::copy(entries, out);
         d_guard_powers[slot] = d_ofdm.guard_power();
     }
     done.gain_steps = follow_gain(frame);

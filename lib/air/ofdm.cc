@@ -58,8 +58,7 @@ std::span<sample> ofdm::demodulate(const received_view& from, double start, int 
                  -from.carrier_offset, d_to_frequency.input().data());
 
     const auto spectrum = d_to_frequency.run();
-    std::copy_n(spectrum.begin(), count - below,
-                std::copy_n(spectrum.end() - below, below, d_entries.begin()));
+    simd::copy(spectrum.first(count - below), simd::copy(spectrum.last(below), d_entries.data()));
     const auto guard =
         spectrum.subspan(count - below + (body - count - guard_bins()) / 2, guard_bins());
     d_guard_power = std::transform_reduce(guard.begin(), guard.end(), 0.0F, std::plus(),

@@ -36,7 +36,11 @@ filter_some(const sample* in, size_t factor, const float* taps, size_t floats, s
         const auto tap = load(d, taps + n, floats);
 #pragma GCC unroll 4
         for (size_t i = 0; i < Count; i++) {
-            const auto values = hn::LoadU(d, reinterpret_cast<const float*>(in + i * factor) + n);
+            auto values = hn::LoadU(d, reinterpret_cast<const float*>(in + i * factor) + n);
+#if HWY_ARCH_X86
+            // Otherwise GCC loads them again for each product, and the loads set the speed.
+            asm("" : "+x"(values.raw));
+#endif
             sums[i] = { hn::MulAdd(tap.re, values, sums[i].re),
                         hn::MulAdd(tap.im, values, sums[i].im) };
         }

@@ -30,9 +30,9 @@ size_t fast_length(size_t length)
                       5 * std::bit_ceil((length + 4) / 5) });
 }
 
-fourier::fourier(size_t length, direction sign)
-    : d_input(length),
-      d_output(length),
+fourier::fourier(size_t length, direction sign, size_t columns)
+    : d_input(length * columns),
+      d_output(d_input.size()),
       d_plan(nullptr, fftwf_destroy_plan)
 {
     if (has_large_factor(length)) {
@@ -43,9 +43,12 @@ fourier::fourier(size_t length, direction sign)
     static std::once_flag once;
     std::call_once(once, fftwf_make_planner_thread_safe);
     // A measured plan would round differently from run to run.
-    d_plan.reset(fftwf_plan_dft_1d(int(length), reinterpret_cast<fftwf_complex*>(d_input.data()),
-                                   reinterpret_cast<fftwf_complex*>(d_output.data()), sign,
-                                   FFTW_ESTIMATE));
+    const auto points = int(length);
+    const auto stride = int(columns);
+    d_plan.reset(fftwf_plan_many_dft(1, &points, stride,
+                                     reinterpret_cast<fftwf_complex*>(d_input.data()), nullptr,
+                                     stride, 1, reinterpret_cast<fftwf_complex*>(d_output.data()),
+                                     nullptr, stride, 1, sign, FFTW_ESTIMATE));
 }
 
 void fourier::prepare_convolution(direction sign)
@@ -77,7 +80,7 @@ std::span<sample> fourier::run()
 
 std::span<sample> fourier::run(std::span<const sample> from)
 {
-    std::fill(std::ranges::copy(from, d_input.begin()).out, d_input.end(), 0);
+    std::fill(copy(from, d_input.data()), d_input.data() + size(), 0);
     return run();
 }
 

@@ -53,6 +53,29 @@ void keep_highest_powers(std::span<const sample> samples, float* powers)
     });
 }
 
+size_t highest_of(std::span<const float> powers)
+{
+    const hn::CappedTag<float, 16> d;
+    const size_t whole = powers.size() - powers.size() % hn::Lanes(d);
+    auto lanes = hn::Set(d, powers[0]);
+    for (size_t i = 0; i < whole; i += hn::Lanes(d)) {
+        lanes = hn::Max(lanes, hn::LoadU(d, &powers[i]));
+    }
+    lanes = hn::MaxOfLanes(d, lanes);
+    size_t first = 0;
+    while (first < whole && hn::AllFalse(d, hn::Eq(lanes, hn::LoadU(d, &powers[first])))) {
+        first += hn::Lanes(d);
+    }
+    size_t best = 0;
+    // It is in that vector, or after the last whole one.
+    for (const size_t start : { first, whole }) {
+        for (size_t i = start; i < std::min(start + hn::Lanes(d), powers.size()); i++) {
+            best = powers[i] > powers[best] ? i : best;
+        }
+    }
+    return best;
+}
+
 sample_totals totals_of(std::span<const sample> samples)
 {
     sample_totals totals;
@@ -139,6 +162,7 @@ namespace gr::ura::simd {
 
 HWY_EXPORT(add_powers);
 HWY_EXPORT(keep_highest_powers);
+HWY_EXPORT(highest_of);
 HWY_EXPORT(totals_of);
 HWY_EXPORT(rotate);
 
@@ -161,6 +185,11 @@ void add_powers(std::span<const sample> samples, float weight, float* powers)
 void keep_highest_powers(std::span<const sample> samples, float* powers)
 {
     HWY_DYNAMIC_DISPATCH(keep_highest_powers)(samples, powers);
+}
+
+size_t highest_of(std::span<const float> powers)
+{
+    return HWY_DYNAMIC_DISPATCH(highest_of)(powers);
 }
 
 sample_totals totals_of(std::span<const sample> samples)

@@ -132,7 +132,7 @@ std::optional<double> tone_canceller::strongest_frequency(std::span<const double
             d_sorted[bin % size] = 0;
         }
     }
-    const auto peak = std::ranges::max_element(d_sorted);
+    const auto peak = d_sorted.begin() + long(highest_of(d_sorted));
     if (!(*peak >
           least_peak * std::reduce(d_sorted.begin(), d_sorted.end()) / float(d_sorted.size()))) {
         return std::nullopt;

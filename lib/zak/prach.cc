@@ -69,8 +69,19 @@ std::vector<sample> spectrum(int root, int cyclic_shift)
 {
     require_range("root", root, 1, sequence_length - 1);
     require_range("cyclic_shift", cyclic_shift, 0, sequence_length - 1);
-    std::vector<sample> sequence = zadoff_chu(root, sequence_length);
-    std::ranges::rotate(sequence, sequence.begin() + cyclic_shift);
+    // A search of all roots needs 838 sequences, which share these values.
+    static const auto phasors = [] {
+        std::array<sample, sequence_length> all;
+        for (int step = 0; step < sequence_length; step++) {
+            all[step] = phasor(-double(step) / sequence_length);
+        }
+        return all;
+    }();
+    std::vector<sample> sequence(sequence_length);
+    for (int n = 0; n < sequence_length; n++) {
+        sequence[n] =
+            phasors[root * triangular(n + cyclic_shift, sequence_length) % sequence_length];
+    }
     thread_local simd::fourier transform(sequence_length, simd::fourier::forward);
     std::ranges::transform(transform.run(sequence), sequence.begin(),
                            [](sample each) { return each / std::sqrt(float(sequence_length)); });

@@ -45,8 +45,6 @@ band_search::band_search(const search_options& options, bool middle_is_known)
     std::iota(d_roots.begin(), d_roots.end(), 1);
     if (options.cell) {
         d_roots = options.cell->roots();
-    } else {
-        d_screen.emplace();
     }
     set_false_alarm(options.false_alarm);
     const double first = options.subframe_start.value_or(0) * baseband::rate + prefix;
@@ -65,14 +63,31 @@ void band_search::set_false_alarm(double false_alarm)
         safety * steps * std::numbers::pi / 3 * (rough_level + std::log(rough_level));
     d_threshold = float(gamma_threshold(d_options.antennas, std::log(chances / false_alarm)) /
                         (sequence_length * d_options.antennas));
-    d_screen_lags = d_screen ? root_screen::lags_for(d_threshold, d_options.antennas) : 0;
+    d_screen.reset();
+    if (const int lags = root_screen::lags_for(d_threshold, d_options.antennas);
+        lags > 0 && !d_options.cell) {
+        d_screen.emplace(lags);
+    }
+}
+
+std::vector<int> band_search::screened_roots()
+{
+    std::vector<std::pair<float, int>> ranked;
+    for (const int root : d_screen->likeliest(d_correlator.window())) {
+        ranked.emplace_back(d_correlator.rough_height(root), root);
+    }
+    std::ranges::sort(ranked, std::greater());
+    // No more than this many are tried in a round.
+    std::vector<int> roots(most_failures);
+    std::ranges::transform(std::span(ranked).first(roots.size()), roots.begin(),
+                           [](const auto& each) { return each.second; });
+    return roots;
 }
 
 std::vector<correlator::peak> band_search::ranked_peaks()
 {
     std::vector<correlator::peak> peaks;
-    for (const int root :
-         d_screen_lags > 0 ? d_screen->likeliest(d_correlator.window(), d_screen_lags) : d_roots) {
+    for (const int root : d_screen ? screened_roots() : d_roots) {
         if (const auto peak = d_correlator.strongest(root); peak.share > scan_share * d_threshold) {
             peaks.push_back(peak);
         }

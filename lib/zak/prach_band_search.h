@@ -38,6 +38,7 @@ private:
 
     //! Examines every window whose samples are all there.
     void advance(std::vector<weighed_sighting>& found);
+    std::vector<int> screened_roots();
     std::vector<correlator::peak> ranked_peaks();
     void examine(std::vector<weighed_sighting>& found);
     std::optional<candidate> confirm(const correlator::peak& peak);
@@ -50,9 +51,8 @@ private:
     estimator d_estimator;
     std::vector<int> d_roots;
     float d_threshold = 0;
-    //! Only without a cell. With no lags, every root is correlated.
+    //! Without it, every root is correlated.
     std::optional<root_screen> d_screen;
-    int d_screen_lags = 0;
     //! Of the next window's preamble: its subframe's start if that is known.
     double d_next;
     std::deque<candidate> d_recent;

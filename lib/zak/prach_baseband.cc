@@ -124,7 +124,7 @@ void baseband::convert_block(size_t end)
     const sample first_turn = phasor(phase);
     for (size_t antenna = 0; antenna < d_inputs.size(); antenna++) {
         const auto block = d_forward.input();
-        std::ranges::copy(d_inputs[antenna], block.begin());
+        simd::copy(d_inputs[antenna], block.data());
         remove_dc(block.first(end).subspan(begin));
         simd::multiply(block, d_mixer.data(), block.data());
         const auto spectrum = d_forward.run();
@@ -172,7 +172,7 @@ void baseband::resample()
         d_outputs[antenna].resize(d_outputs[antenna].size() + count);
         const auto to = std::span(d_outputs[antenna]).last(count);
         if (d_step == 1) {
-            std::copy_n(from.begin() + long(position), count, to.begin());
+            simd::copy({ &from[size_t(position)], count }, to.data());
         } else {
             simd::interpolate(from, position, d_step, to);
         }

@@ -26,12 +26,14 @@ correlator::correlator(baseband& samples)
       d_forward(body, simd::fourier::forward),
       d_inverse(body, simd::fourier::inverse),
       d_to_lags(lags, simd::fourier::inverse),
+      d_to_rough_lags(body, simd::fourier::inverse),
       d_roots(sequence_length),
       d_delay_shapes(sequence_length),
       d_gain_shapes(burst),
       d_canceller(burst),
       d_window(size_t(samples.antennas()) * wide_length),
-      d_profile(lags)
+      d_profile(lags),
+      d_rough_profile(body)
 {
     d_delay_shapes.add_polynomials(0, delay_terms);
     d_gain_shapes.add_polynomials(0, gain_terms);
@@ -48,10 +50,9 @@ const std::vector<sample>& correlator::spectrum_of(int root)
 
 std::span<sample> correlator::scaled(int64_t position, size_t count)
 {
-    d_stretch.clear();
+    d_stretch.resize(d_samples.antennas() * count);
     for (int antenna = 0; antenna < d_samples.antennas(); antenna++) {
-        const auto samples = d_samples.at(antenna, position, count);
-        d_stretch.insert(d_stretch.end(), samples.begin(), samples.end());
+        simd::copy(d_samples.at(antenna, position, count), &d_stretch[antenna * count]);
     }
     d_scale = condition(d_stretch, d_stretch.size(), std::nullopt, d_stretch);
     return d_stretch;
@@ -64,20 +65,18 @@ bool correlator::open(int64_t position, double frequency)
     const auto samples = scaled(position, body);
     d_window_scale = d_scale;
     constexpr int wide_below = wide_length / 2;
-    auto out = d_window.begin();
+    sample* out = d_window.data();
     for (size_t first = 0; first < samples.size(); first += body) {
         const auto window = samples.subspan(first, body);
         if (frequency != 0) {
             simd::rotate(window, 1, -frequency / body, window.data());
         }
         const auto bins = d_forward.run(window);
-        out = std::copy_n(bins.begin(), wide_below + 1,
-                          std::copy_n(bins.end() - wide_below, wide_below, out));
+        out = simd::copy(bins.first(wide_below + 1), simd::copy(bins.last(wide_below), out));
     }
     d_energy = 0;
     for (size_t first = max_carrier_offset; first < d_window.size(); first += wide_length) {
-        // An interleaved vector has the energy of a split one.
-        d_energy += simd::energy(reinterpret_cast<const float*>(&d_window[first]), sequence_length);
+        d_energy += float(simd::totals_of({ &d_window[first], sequence_length }).energy);
     }
     return d_energy > 1e-10F;
 }
@@ -90,30 +89,33 @@ correlator::peak correlator::strongest(int root)
         simd::multiply(spectrum_of(root), &d_window[first], d_to_lags.input().data());
         simd::add_powers(d_to_lags.run(), unit, d_profile.data());
     }
-    // Powers compare as integers do, which lets the search vectorise.
-    int32_t highest = 0;
-    for (const float each : d_profile) {
-        highest = std::max(highest, std::bit_cast<int32_t>(each));
-    }
-    const auto share = std::bit_cast<float>(highest);
-    const long lag = std::ranges::find(d_profile, share) - d_profile.begin();
+    const auto lag = long(simd::highest_of(d_profile));
+    const float share = d_profile[lag];
     const std::array around{ d_profile[(lag + lags - 1) % lags], share,
                              d_profile[(lag + 1) % lags] };
     return { root, double(d_position) + (double(lag) + peak_position(around) - 1) / 2, share,
              d_frequency };
 }
 
+float correlator::rough_height(int root)
+{
+    std::ranges::fill(d_rough_profile, 0);
+    for (size_t first = max_carrier_offset; first < d_window.size(); first += wide_length) {
+        simd::multiply(spectrum_of(root), &d_window[first], d_to_rough_lags.input().data());
+        simd::add_powers(d_to_rough_lags.run(), 1, d_rough_profile.data());
+    }
+    return d_rough_profile[simd::highest_of(d_rough_profile)];
+}
+
 std::vector<sample> correlator::matched_subcarriers(const peak& found)
 {
-    const std::vector<sample>& conjugate = spectrum_of(found.root);
+    const std::span conjugate(spectrum_of(found.root));
     const double slope = (found.phase - double(d_position)) / body;
     std::vector<sample> matched(d_window.size());
     for (size_t first = 0; first < matched.size(); first += wide_length) {
         const auto part = std::span(matched).subspan(first, wide_length);
-        std::copy_n(conjugate.begin(), max_carrier_offset,
-                    std::ranges::copy(conjugate, std::copy_n(conjugate.end() - max_carrier_offset,
-                                                             max_carrier_offset, part.begin()))
-                        .out);
+        sample* out = simd::copy(conjugate.last(max_carrier_offset), part.data());
+        simd::copy(conjugate.first(max_carrier_offset), simd::copy(conjugate, out));
         simd::multiply(part, &d_window[first], part.data());
         simd::rotate(part, 1, slope, part.data());
     }
@@ -166,8 +168,8 @@ correlator::replica(const peak& found, int64_t position, size_t count, size_t de
     std::copy(bins.begin() + below, bins.end(), d_inverse.input().begin());
     const auto period = d_inverse.run();
     d_replica.resize(count);
-    for (size_t n = 0; n < count; n++) {
-        d_replica[n] = period[n % body];
+    for (size_t first = 0; first < count; first += body) {
+        simd::copy(period.first(std::min<size_t>(body, count - first)), &d_replica[first]);
     }
     simd::rotate(d_replica, 1, found.frequency / body, d_replica.data());
     return d_replica;
@@ -188,9 +190,10 @@ correlator::start_likelihoods correlator::locate(const peak& found, int64_t near
             sums[n + 1] =
                 sums[n] + std::complex<double>(samples[antenna * length + n] * std::conj(wave[n]));
         }
-        for (int start = 0; start <= 2 * reach; start++) {
-            for (int at = start; at < start + burst; at += piece) {
-                starts.values[start] += float(std::norm(sums[at + piece] - sums[at]));
+        for (int at = 0; at < burst; at += piece) {
+            for (int start = 0; start <= 2 * reach; start++) {
+                starts.values[start] +=
+                    std::norm(sample(sums[start + at + piece] - sums[start + at]));
             }
         }
     }
@@ -198,7 +201,7 @@ correlator::start_likelihoods correlator::locate(const peak& found, int64_t near
     // its amplifier, so they are worth no more than a nat or two a sample.
     float energy = 1e-20F;
     for (size_t at = starts.best() - starts.first; at < samples.size(); at += length) {
-        energy += simd::energy(reinterpret_cast<const float*>(&samples[at]), burst);
+        energy += float(simd::totals_of(samples.subspan(at, burst)).energy);
     }
     const float unit = float(pieces * d_samples.antennas()) / energy;
     std::ranges::for_each(starts.values, [=](float& each) { each *= unit; });

@@ -33,7 +33,7 @@ public:
         int64_t first;
         std::vector<float> values;
 
-        int64_t best() const { return first + (std::ranges::max_element(values) - values.begin()); }
+        int64_t best() const { return first + int64_t(simd::highest_of(values)); }
     };
 
     explicit correlator(baseband& samples);
@@ -46,6 +46,9 @@ public:
 
     //! The root's highest peak in the open window.
     peak strongest(int root);
+
+    //! Its height on half as many lags, which is enough to rank roots, in no particular unit.
+    float rough_height(int root);
 
     //! The top of the peak near this one, in the open window.
     peak polish(peak near);
@@ -83,6 +86,7 @@ private:
     simd::fourier d_forward;
     simd::fourier d_inverse;
     simd::fourier d_to_lags;
+    simd::fourier d_to_rough_lags;
     //! Conjugated, by root; filled as needed.
     std::vector<std::vector<sample>> d_roots;
     simd::basis d_delay_shapes;
@@ -97,6 +101,7 @@ private:
     //! [antenna][wide_length]
     std::vector<sample> d_window;
     std::vector<float> d_profile;
+    std::vector<float> d_rough_profile;
     std::vector<sample> d_stretch;
     std::vector<sample> d_replica;
 };

@@ -23,7 +23,9 @@ public:
     //! The sign of the exponent.
     enum direction : int8_t { forward = -1, inverse = 1 };
 
-    fourier(size_t length, direction sign);
+    //! With several columns, each of [length][columns] is transformed. The length must then be
+    //! fast.
+    fourier(size_t length, direction sign, size_t columns = 1);
 
     size_t size() const { return d_input.size(); }
     //! Zero at first, and left as it is by run().

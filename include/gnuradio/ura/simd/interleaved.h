@@ -8,9 +8,19 @@
 
 #include <gnuradio/ura/core/types.h>
 
+#include <cstring>
 #include <span>
 
 namespace gr::ura::simd {
+
+//! Copies samples, several times as fast as GCC 12's std::copy does. Gives the end of the copy.
+inline sample* copy(std::span<const sample> from, sample* to)
+{
+    if (!from.empty()) {
+        std::memmove(to, from.data(), from.size_bytes());
+    }
+    return to + from.size();
+}
 
 //! out = a * b, over the length of `a`. `out` may be `a` or `b`.
 void multiply(std::span<const sample> a, const sample* b, sample* out);
@@ -23,6 +33,9 @@ void add_powers(std::span<const sample> samples, float weight, float* powers);
 
 //! powers = max(powers, |samples|^2).
 void keep_highest_powers(std::span<const sample> samples, float* powers);
+
+//! The index of the first of the highest powers. There must be one, and none may be NaN.
+size_t highest_of(std::span<const float> powers);
 
 //! In double precision, so that no finite samples overflow them.
 struct sample_totals {
