@@ -5,6 +5,21 @@
 
 namespace gr::ura {
 
+namespace {
+
+//! The number of values that stand in this order to `limit`. The loop vectorises.
+template <class Order>
+size_t count_if_ordered(std::span<const float> values, Order order, float limit)
+{
+    int count = 0;
+    for (const float each : values) {
+        count += int(order(each, limit));
+    }
+    return count;
+}
+
+} // namespace
+
 bool block_screen::suits(const prm_codebook& book, int antennas)
 {
     return antennas == 1 && book.ranks().front() >= 2 && book.m() >= 3;
@@ -58,40 +73,69 @@ float block_screen::load(const float* z, int rank)
     return 32768 * step * step * float(d_length) / float(points);
 }
 
-void block_screen::run(const selection& blocks,
-                       const float* z,
-                       size_t count,
-                       std::vector<scored_word>& best)
+float block_screen::scan(const selection& blocks, const float* z, size_t count)
 {
-    best.clear();
-    float weakest = -1;
+    d_energies.resize(blocks.groups.size() * simd::scan_lanes);
+    d_peaks.clear();
+    std::array<float, simd::scan_lanes> highest;
+    highest.fill(-1);
     int rank = 0;
     float unit = 0;
     const uint16_t* turns = blocks.turns.data();
+    float* energies = d_energies.data();
     for (const auto& [support, members] : blocks.groups) {
         if (support->rank != rank) {
             rank = support->rank;
             unit = load(z, rank);
         }
-        const simd::scan_peaks peaks = simd::scan_blocks(d_turned.data(), support->samples, turns,
-                                                         size_t(1) << rank, d_scratch.data());
-        turns += d_length / 8 * simd::scan_lanes;
-        for (size_t lane = 0; lane < members.size(); lane++) {
-            const float energy = float(peaks.levels[lane]) * unit;
-            if (energy <= weakest) {
-                continue;
-            }
-            if (best.size() < count) {
-                best.emplace_back();
-            }
-            size_t place = best.size() - 1;
-            for (; place > 0 && best[place - 1].energy < energy; place--) {
-                best[place] = best[place - 1];
-            }
-            best[place] = { energy, word_id(members[lane]) * d_length + peaks.rows[lane] };
-            weakest = best.size() == count ? best.back().energy : -1;
+        const simd::scan_peaks& peaks = d_peaks.emplace_back(simd::scan_blocks(
+            d_turned.data(), support->samples, turns, size_t(1) << rank, d_scratch.data()));
+        const auto filled = int(members.size());
+        for (int lane = 0; lane < int(simd::scan_lanes); lane++) {
+            energies[lane] = lane < filled ? float(peaks.levels[lane]) * unit : -1;
+            highest[lane] = std::max(highest[lane], energies[lane]);
         }
+        turns += d_length / 8 * simd::scan_lanes;
+        energies += simd::scan_lanes;
     }
+    float bound = 0;
+    for (const float each : highest) {
+        bound = simd::scan_lanes - count_if_ordered(highest, std::less(), each) >= count
+                    ? std::max(bound, each)
+                    : bound;
+    }
+    return bound;
+}
+
+void block_screen::run(const selection& blocks,
+                       const float* z,
+                       size_t count,
+                       std::vector<scored_word>& best)
+{
+    // A sort would mispredict most of its branches, so the few that pass the bound count their
+    // places.
+    const float bound = scan(blocks, z, count);
+    d_passed.resize(d_energies.size() + 1);
+    size_t passed = 0;
+    for (uint32_t index = 0; index < d_energies.size(); index++) {
+        const float energy = d_energies[index];
+        d_energies[passed] = energy;
+        d_passed[passed] = index;
+        passed += size_t(energy >= bound);
+    }
+    const auto energies = std::span(d_energies).first(passed);
+    best.assign(passed, { -1, 0 });
+    for (size_t i = 0; i < passed; i++) {
+        size_t place = count_if_ordered(energies, std::greater(), energies[i]);
+        // Equal energies take the places that follow.
+        for (; best[place].energy >= 0; place++) {
+        }
+        const size_t group = d_passed[i] / simd::scan_lanes;
+        const size_t lane = d_passed[i] % simd::scan_lanes;
+        best[place] = { energies[i], word_id(blocks.groups[group].blocks[lane]) * d_length +
+                                         d_peaks[group].rows[lane] };
+    }
+    best.resize(std::min(passed, count));
 }
 
 } // namespace gr::ura

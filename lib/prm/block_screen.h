@@ -43,11 +43,17 @@ public:
 private:
     //! Scales `z` for words of this rank, and gives the energy that one level of a peak stands for.
     float load(const float* z, int rank);
+    //! Fills d_peaks and d_energies. Gives an energy that `count` blocks reach, or else 0.
+    float scan(const selection& blocks, const float* z, size_t count);
 
     size_t d_length;
     simd::aligned_integers d_fixed;
     std::vector<simd::turned_sample> d_turned;
     simd::aligned_integers d_scratch;
+    //! By group, and by group and lane.
+    std::vector<simd::scan_peaks> d_peaks;
+    std::vector<float> d_energies;
+    std::vector<uint32_t> d_passed;
 };
 
 } // namespace gr::ura
