@@ -2,6 +2,8 @@
 #include <gnuradio/ura/simd/basis.h>
 #include <gnuradio/ura/simd/decimator.h>
 
+#include <hwy/cache_control.h>
+
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -36,11 +38,7 @@ filter_some(const sample* in, size_t factor, const float* taps, size_t floats, s
         const auto tap = load(d, taps + n, floats);
 #pragma GCC unroll 4
         for (size_t i = 0; i < Count; i++) {
-            auto values = hn::LoadU(d, reinterpret_cast<const float*>(in + i * factor) + n);
-#if HWY_ARCH_X86
-            // Otherwise GCC loads them again for each product, and the loads set the speed.
-            asm("" : "+x"(values.raw));
-#endif
+            const auto values = load_once(d, reinterpret_cast<const float*>(in + i * factor) + n);
             sums[i] = { hn::MulAdd(tap.re, values, sums[i].re),
                         hn::MulAdd(tap.im, values, sums[i].im) };
         }
@@ -65,8 +63,16 @@ filter_some(const sample* in, size_t factor, const float* taps, size_t floats, s
 void filter(
     const sample* in, size_t factor, const float* taps, size_t floats, std::span<sample> out)
 {
+    constexpr size_t samples_a_line = 8;
+    constexpr size_t samples_a_page = 512;
+    const size_t last = out.size() * factor;
     size_t done = 0;
     for (; done + 4 <= out.size(); done += 4) {
+        // A stream's samples are seldom in a cache, and the processor's own prefetch stops at each
+        // page.
+        for (size_t at = 0; at < 4 * factor; at += samples_a_line) {
+            hwy::Prefetch(in + std::min(done * factor + at + samples_a_page, last));
+        }
         filter_some<4>(in + done * factor, factor, taps, floats, &out[done]);
     }
     for (; done < out.size(); done++) {

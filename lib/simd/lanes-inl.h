@@ -33,6 +33,17 @@ HWY_INLINE auto with_lanes(size_t n, const Kernel& kernel)
     return kernel(hn::CappedTag<float, 1>());
 }
 
+//! Loads a vector that several products use. GCC would otherwise load it again for each of them.
+template <class D>
+HWY_INLINE hn::Vec<D> load_once(D d, const hn::TFromD<D>* from)
+{
+    auto loaded = hn::LoadU(d, from);
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+    asm("" : "+v"(loaded.raw));
+#endif
+    return loaded;
+}
+
 template <class D>
 struct complex_vector {
     // On ARM, GCC builds an implicit constructor for the baseline target, where no vector's can be
@@ -48,7 +59,7 @@ struct complex_vector {
 template <class D>
 HWY_INLINE complex_vector<D> load(D d, const float* z, size_t n)
 {
-    return { hn::LoadU(d, z), hn::LoadU(d, z + n) };
+    return { load_once(d, z), load_once(d, z + n) };
 }
 
 template <class D>

@@ -69,7 +69,7 @@ HWY_INLINE void correlate_rows(D d, const float* rows, const float* z, size_t le
         const auto value = load(d, z + n, length);
 #pragma GCC unroll 4
         for (size_t row = 0; row < Rows; row++) {
-            const auto factor = hn::LoadU(d, rows + row * length + n);
+            const auto factor = load_once(d, rows + row * length + n);
             sums[row] = { hn::MulAdd(factor, value.re, sums[row].re),
                           hn::MulAdd(factor, value.im, sums[row].im) };
         }

@@ -13,7 +13,7 @@ namespace gr::ura::simd::HWY_NAMESPACE {
 template <class D>
 HWY_INLINE complex_vector<D> load(D d, split_view z, size_t index)
 {
-    return { hn::LoadU(d, z.real + index), hn::LoadU(d, z.imaginary + index) };
+    return { load_once(d, z.real + index), load_once(d, z.imaginary + index) };
 }
 
 void split(const sample* interleaved, size_t n, float* out)
@@ -31,10 +31,15 @@ float energy(const float* z, size_t n)
 {
     return with_lanes(n, [&](auto d) HWY_ATTR {
         auto sum = broadcast(d, 0);
+        auto other = sum;
         for (size_t i = 0; i < n; i += hn::Lanes(d)) {
             const auto v = load(d, z + i, n);
-            sum = { hn::MulAdd(v.re, v.re, sum.re), hn::MulAdd(v.im, v.im, sum.im) };
+            // The two sums take turns, which hides the latency of a multiply-add.
+            const auto older = other;
+            other = { hn::MulAdd(v.re, v.re, sum.re), hn::MulAdd(v.im, v.im, sum.im) };
+            sum = older;
         }
+        sum = plus(sum, other);
         return hn::GetLane(hn::SumOfLanes(d, hn::Add(sum.re, sum.im)));
     });
 }
@@ -56,10 +61,11 @@ sample correlate(const float* word, const float* z, size_t n)
     });
 }
 
-void add_scaled(sample gain, const float* word, float* z, size_t n)
+// A complex argument would pass through memory in a way that stalls the processor.
+void add_scaled(float real, float imaginary, const float* word, float* z, size_t n)
 {
     with_lanes(n, [=](auto d) HWY_ATTR {
-        const auto factor = broadcast(d, gain);
+        const auto factor = broadcast(d, { real, imaginary });
         for (size_t i = 0; i < n; i += hn::Lanes(d)) {
             store(plus(load(d, z + i, n), times(factor, load(d, word + i, n))), d, z + i, n);
         }
@@ -118,7 +124,7 @@ sample correlate(const float* word, const float* z, size_t n)
 
 void add_scaled(sample gain, const float* word, float* z, size_t n)
 {
-    HWY_DYNAMIC_DISPATCH(add_scaled)(gain, word, z, n);
+    HWY_DYNAMIC_DISPATCH(add_scaled)(gain.real(), gain.imag(), word, z, n);
 }
 
 void multiply(const float* a, const float* b, float* out, size_t n)

@@ -2,6 +2,7 @@
 #include "zak/prach_correlator.h"
 #include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/statistics.h>
+#include <gnuradio/ura/simd/matrices.h>
 
 #include <numeric>
 
@@ -11,6 +12,7 @@ namespace {
 
 constexpr int body = baseband::body;
 constexpr int below = sequence_length / 2;
+constexpr size_t padded_length = simd::padded(sequence_length);
 // Enough to cancel paths within a microsecond, and carrier offsets of up to a subcarrier.
 constexpr int delay_terms = 5;
 constexpr int gain_terms = 6;
@@ -33,8 +35,14 @@ correlator::correlator(baseband& samples)
       d_canceller(burst),
       d_window(size_t(samples.antennas()) * wide_length),
       d_profile(lags),
-      d_rough_profile(body)
+      d_rough_profile(body),
+      d_angle_powers(3 * padded_length),
+      d_band(2 * padded_length)
 {
+    for (size_t i = 0; i < d_angle_powers.size(); i++) {
+        const double angle = two_pi / body * (int(i % padded_length) - below);
+        d_angle_powers[i] = float(std::pow(angle, int(i / padded_length)));
+    }
     d_delay_shapes.add_polynomials(0, delay_terms);
     d_gain_shapes.add_polynomials(0, gain_terms);
 }
@@ -132,13 +140,11 @@ correlator::peak correlator::polish(peak near)
         float slope = 0;
         float curvature = 0;
         for (size_t first = max_carrier_offset; first < matched.size(); first += wide_length) {
-            std::array<sample, 3> moments{};
-            for (int k = 0; k < sequence_length; k++) {
-                const float angle = float(two_pi / body) * float(k - below);
-                moments[0] += matched[first + k];
-                moments[1] += angle * matched[first + k];
-                moments[2] += angle * angle * matched[first + k];
-            }
+            // The moments about the band's middle, of degree 0, 1 and 2.
+            std::array<sample, 3> moments;
+            simd::split_padded(std::span(matched).subspan(first, sequence_length), d_band.data());
+            simd::correlate_real_rows(d_angle_powers.data(), moments.size(), d_band.data(),
+                                      padded_length, moments.data());
             energy += std::norm(moments[0]);
             slope -= (std::conj(moments[0]) * moments[1]).imag();
             curvature += (std::conj(moments[0]) * moments[2]).real() - std::norm(moments[1]);

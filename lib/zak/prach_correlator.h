@@ -102,6 +102,9 @@ private:
     std::vector<sample> d_window;
     std::vector<float> d_profile;
     std::vector<float> d_rough_profile;
+    //! Each subcarrier's phase for a delay of one sample, to the powers 0, 1 and 2.
+    simd::aligned_floats d_angle_powers;
+    simd::aligned_floats d_band;
     std::vector<sample> d_stretch;
     std::vector<sample> d_replica;
 };
