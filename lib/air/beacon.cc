@@ -118,14 +118,10 @@ bool beacon_detector::match(std::span<float> matched)
     for (size_t antenna = 0; antenna < d_antennas; antenna++) {
         const auto stretch = std::span(d_stretch).subspan(antenna * taps, taps);
         const auto spectrum = d_forward.run(stretch);
-        highest_bin += std::transform_reduce(
-            spectrum.begin(), spectrum.end(), 0.0F, [](float a, float b) { return std::max(a, b); },
-            [](sample each) { return std::norm(each); });
+        highest_bin += float(simd::totals_of(spectrum).highest_power);
         simd::multiply(spectrum, d_filter.data(), d_inverse.input().data());
-        std::ranges::transform(matched, d_inverse.run(), matched.begin(),
-                               [](float sum, sample each) { return sum + std::norm(each); });
-        std::ranges::transform(d_power, stretch, d_power.begin(),
-                               [](float sum, sample each) { return sum + std::norm(each); });
+        simd::add_powers(d_inverse.run().first(matched.size()), 1, matched.data());
+        simd::add_powers(stretch, 1, d_power.data());
     }
     return highest_bin <= tone_share * taps * std::reduce(d_power.begin(), d_power.end());
 }
@@ -156,15 +152,14 @@ void beacon_detector::correlate(marker which, double start, double carrier_offse
         const auto entries = d_ofdm.demodulate(
             { std::span(d_stretch).subspan(antenna * d_length, d_length), carrier_offset }, start,
             advance);
+        energy += float(simd::totals_of(entries).energy);
         for (size_t k = 0; k < entries.size(); k++) {
-            energy += std::norm(entries[k]);
             // The alternating sign moves no delay to the middle tap.
             entries[k] *= std::conj(sent[k]) * (k % 2 == 0 ? 1.0F : -1.0F);
         }
         const auto response = d_inverse.run(entries);
         simd::copy(response, &out.taps[antenna * taps]);
-        std::ranges::transform(out.power, response, out.power.begin(),
-                               [](float sum, sample each) { return sum + std::norm(each); });
+        simd::add_powers(response, 1, out.power.data());
     }
     std::ranges::for_each(out.power, [&](float& each) { each /= energy * shape.subcarriers; });
 }

@@ -5,7 +5,6 @@
 #include <gnuradio/ura/core/statistics.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::ura {
 
@@ -51,11 +50,8 @@ bool frame_demodulator::follow_gain(std::span<sample> frame)
         return false;
     }
     // The guard bands hold noise alone, whatever the load, and the gain scales it with the signal.
-    const float least = least_guard_share *
-                            std::transform_reduce(frame.begin(), frame.end(), 0.0F, std::plus(),
-                                                  [](sample each) { return std::norm(each); }) /
-                            float(frame.size()) +
-                        1e-20F;
+    const float least =
+        least_guard_share * float(simd::totals_of(frame).energy / double(frame.size())) + 1e-20F;
     std::vector<float> levels(slots);
     std::ranges::transform(d_guard_powers, levels.begin(),
                            [=](float power) { return std::log(power + least); });

@@ -2,7 +2,6 @@
 #include <gnuradio/ura/air/ofdm.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::ura {
 
@@ -61,13 +60,12 @@ std::span<sample> ofdm::demodulate(const received_view& from, double start, int 
     simd::copy(spectrum.first(count - below), simd::copy(spectrum.last(below), d_entries.data()));
     const auto guard =
         spectrum.subspan(count - below + (body - count - guard_bins()) / 2, guard_bins());
-    d_guard_power = std::transform_reduce(guard.begin(), guard.end(), 0.0F, std::plus(),
-                                          [](sample each) { return std::norm(each); }) *
-                    float(count) / float(body) / float(body) / float(guard.size());
+    d_guard_power = float(simd::totals_of(guard).energy) * float(count) / float(body) /
+                    float(body) / float(guard.size());
     const double slope = (start + prefix - double(first)) / body;
     const double scale = (d_despread ? 1 : std::sqrt(count)) / body;
     simd::rotate(d_entries, float(scale) * phasor(-slope * below), slope, d_entries.data());
-    std::ranges::transform(from.weights, d_entries, d_entries.begin(), std::multiplies());
+    simd::multiply(from.weights, d_entries.data(), d_entries.data());
     if (!d_despread) {
         return d_entries;
     }

@@ -3,6 +3,7 @@
 #include <gnuradio/ura/blocks/frame_decoder.h>
 #include <gnuradio/ura/blocks/text.h>
 #include <gnuradio/ura/coding/bits.h>
+#include <gnuradio/ura/simd/interleaved.h>
 
 namespace gr::ura {
 
@@ -153,8 +154,8 @@ int frame_decoder::work(int available,
         }
         const size_t count = std::min(available - position, d_length - d_filled);
         for (size_t antenna = 0; antenna < inputs.size() && !d_dropping; antenna++) {
-            std::copy_n(static_cast<const sample*>(inputs[antenna]) + position, count,
-                        &d_pool.next_frame()[antenna * d_length + d_filled]);
+            simd::copy({ static_cast<const sample*>(inputs[antenna]) + position, count },
+                       &d_pool.next_frame()[antenna * d_length + d_filled]);
         }
         position += count;
         d_filled += count;

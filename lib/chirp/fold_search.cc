@@ -116,6 +116,7 @@ template <class Visit>
 void fold_search::run_scans(const simd::fold_input& input,
                             std::span<const scan> scans,
                             const float& least,
+                            bool only_best,
                             const Visit& visit)
 {
     const size_t samples = input.length * input.antennas;
@@ -137,16 +138,21 @@ void fold_search::run_scans(const simd::fold_input& input,
         }
         const simd::scan_peaks peaks =
             simd::scan_folds(input, d_fixed.data(), each.first_shift, d_fixed_scratch.data());
-        std::array<float, simd::scan_lanes> strengths;
-        std::ranges::transform(peaks.levels, strengths.begin(), [&](float level) {
+        const auto offer = [&](size_t lane) {
+            const float level = peaks.levels[lane];
             const bool is_squared = input.phase == simd::pair_phase::any;
-            return (is_squared ? std::sqrt(32768 * level) : level) * 32768 * step * step;
-        });
-        for (size_t lane = 0; lane < simd::scan_lanes; lane++) {
-            if (strengths[lane] > least) {
-                visit({ strengths[lane], uint16_t(each.first_shift + lane),
-                        uint16_t(peaks.rows[lane]) });
+            const float strength =
+                (is_squared ? std::sqrt(32768 * level) : level) * 32768 * step * step;
+            if (strength > least) {
+                visit({ strength, uint16_t(each.first_shift + lane), uint16_t(peaks.rows[lane]) });
             }
+        };
+        if (only_best) {
+            offer(peaks.best_lane());
+            continue;
+        }
+        for (size_t lane = 0; lane < simd::scan_lanes; lane++) {
+            offer(lane);
         }
     }
 }
@@ -164,18 +170,19 @@ int fold_search::rank_starts(const float* z, const search_width& width)
     d_starts.clear();
     float weakest = -1;
     for (int delay = 0; delay < std::max(1, int(d_coarse_delays.size())); delay++) {
-        run_scans(
-            input_of(undelayed(z, delay), d_m), scans, weakest, [&](simd::fold_choice choice) {
-                if (std::ssize(d_starts) == width.starts) {
-                    d_starts.pop_back();
-                }
-                const auto place = std::ranges::find_if(d_starts, [&](const start& each) {
-                    return each.choice.strength < choice.strength;
-                });
-                d_starts.insert(place, { choice, delay });
-                weakest =
-                    std::ssize(d_starts) == width.starts ? d_starts.back().choice.strength : -1;
-            });
+        run_scans(input_of(undelayed(z, delay), d_m), scans, weakest, width.starts == 1,
+                  [&](simd::fold_choice choice) {
+                      if (std::ssize(d_starts) == width.starts) {
+                          d_starts.pop_back();
+                      }
+                      const auto place = std::ranges::find_if(d_starts, [&](const start& each) {
+                          return each.choice.strength < choice.strength;
+                      });
+                      d_starts.insert(place, { choice, delay });
+                      weakest = std::ssize(d_starts) == width.starts
+                                    ? d_starts.back().choice.strength
+                                    : -1;
+                  });
     }
     return int(d_starts.size());
 }
@@ -184,7 +191,7 @@ simd::fold_choice fold_search::strongest_fold(const simd::fold_input& input, int
 {
     const std::span all(d_scans[bits]);
     simd::fold_choice strongest{ -1, all.front().first_shift, 0 };
-    run_scans(input, all.first(std::min<size_t>(scans, all.size())), strongest.strength,
+    run_scans(input, all.first(std::min<size_t>(scans, all.size())), strongest.strength, true,
               [&](simd::fold_choice choice) { strongest = choice; });
     return strongest;
 }

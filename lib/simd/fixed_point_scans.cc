@@ -21,10 +21,11 @@ void round_scaled(const float* values, size_t count, float scale, int16_t* out)
 {
     with_lanes(count, [=](auto d) HWY_ATTR {
         const hn::Rebind<int16_t, decltype(d)> narrow;
-        const auto largest = hn::Set(d, INT16_MAX);
+        // Demoting saturates, but at a lowest value that has no opposite.
+        const auto lowest = hn::Set(d, -INT16_MAX);
         for (size_t i = 0; i < count; i += hn::Lanes(d)) {
             const auto value = hn::Mul(hn::LoadU(d, values + i), hn::Set(d, scale));
-            const auto bounded = hn::Max(hn::Min(value, largest), hn::Neg(largest));
+            const auto bounded = hn::Max(value, lowest);
             hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(bounded)), narrow, out + i);
         }
     });

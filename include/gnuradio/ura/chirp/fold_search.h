@@ -66,10 +66,12 @@ private:
     simd::fold_input input_of(const float* z, int bits) const;
     const float* undelayed(const float* z, int coarse_delay);
     //! Calls `visit` with the strongest row of each shift in these scans that beats `least`.
+    //! With `only_best`, it may leave out all but each scan's strongest.
     template <class Visit>
     void run_scans(const simd::fold_input& input,
                    std::span<const scan> scans,
                    const float& least,
+                   bool only_best,
                    const Visit& visit);
     simd::fold_choice strongest_fold(const simd::fold_input& input, int bits, int scans);
 

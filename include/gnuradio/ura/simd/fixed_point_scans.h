@@ -12,6 +12,7 @@
 
 #include <gnuradio/ura/simd/fold.h>
 
+#include <algorithm>
 #include <span>
 
 namespace gr::ura::simd {
@@ -28,6 +29,17 @@ inline constexpr size_t longest_fixed_point_input = 2048;
 struct scan_peaks {
     int16_t levels[scan_lanes];
     int16_t rows[scan_lanes];
+
+    //! The first lane with the highest level. It is found with no branch to mispredict.
+    size_t best_lane() const
+    {
+        constexpr int last = scan_lanes - 1;
+        int best = 0;
+        for (int lane = 0; lane <= last; lane++) {
+            best = std::max(best, levels[lane] * int(scan_lanes) + last - lane);
+        }
+        return last - best % scan_lanes;
+    }
 };
 
 //! Rounds `count` floats to integers, scaled to this sum of squares. Gives the size of one step.
