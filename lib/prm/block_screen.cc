@@ -33,20 +33,20 @@ block_screen::selection block_screen::select(const block_table& table,
     std::ranges::stable_sort(sorted, {}, [&](uint32_t entry) { return table.at(entry).support; });
     selection made;
     for (const uint32_t entry : sorted) {
-        const auto [block, support] = table.at(entry);
+        const prm_codebook::support* support = table.at(entry).support;
         const auto turns = table.turns(entry);
         const size_t group_size = turns.size() * simd::scan_lanes;
         if (made.groups.empty() || made.groups.back().support != support ||
-            made.groups.back().blocks.size() == simd::scan_lanes) {
+            made.groups.back().entries.size() == simd::scan_lanes) {
             made.groups.push_back({ support, {} });
             made.turns.resize(made.turns.size() + group_size);
         }
-        std::vector<uint64_t>& blocks = made.groups.back().blocks;
-        uint16_t* lane = &made.turns[made.turns.size() - group_size + blocks.size()];
+        std::vector<uint32_t>& members = made.groups.back().entries;
+        uint16_t* lane = &made.turns[made.turns.size() - group_size + members.size()];
         for (size_t i = 0; i < turns.size(); i++) {
             lane[i * simd::scan_lanes] = turns[i];
         }
-        blocks.push_back(block);
+        members.push_back(entry);
     }
     return made;
 }
@@ -124,7 +124,7 @@ void block_screen::run(const selection& blocks,
         passed += size_t(energy >= bound);
     }
     const auto energies = std::span(d_energies).first(passed);
-    best.assign(passed, { -1, 0 });
+    best.assign(passed, { -1, 0, 0 });
     for (size_t i = 0; i < passed; i++) {
         size_t place = count_if_ordered(energies, std::greater(), energies[i]);
         // Equal energies take the places that follow.
@@ -132,8 +132,8 @@ void block_screen::run(const selection& blocks,
         }
         const size_t group = d_passed[i] / simd::scan_lanes;
         const size_t lane = d_passed[i] % simd::scan_lanes;
-        best[place] = { energies[i], word_id(blocks.groups[group].blocks[lane]) * d_length +
-                                         d_peaks[group].rows[lane] };
+        best[place] = { energies[i], blocks.groups[group].entries[lane],
+                        uint32_t(d_peaks[group].rows[lane]) };
     }
     best.resize(std::min(passed, count));
 }

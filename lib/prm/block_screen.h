@@ -9,7 +9,9 @@ namespace gr::ura {
 //! A word, and the energy of its correlation with a slot.
 struct scored_word {
     float energy;
-    word_id id;
+    //! Its block's entry in the table, and its place in that block.
+    uint32_t entry;
+    uint32_t row;
 };
 
 /*!
@@ -25,7 +27,7 @@ public:
     struct selection {
         struct group {
             const prm_codebook::support* support;
-            std::vector<uint64_t> blocks;
+            std::vector<uint32_t> entries;
         };
         std::vector<group> groups;
         //! For each group, its chirps as simd::scan_blocks() takes them.

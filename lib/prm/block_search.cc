@@ -63,7 +63,7 @@ void block_search::shortlist_exactly(const float* z)
         }
     };
     for (size_t i = 0; i < d_chosen.size(); i++) {
-        const auto [block, where] = d_table.at(d_chosen[i]);
+        const prm_codebook::support* where = d_table.at(d_chosen[i]).support;
         const float* y = arranged(z, *where);
         const size_t points = size_t(1) << where->rank;
         float peak = 0;
@@ -78,7 +78,7 @@ void block_search::shortlist_exactly(const float* z)
         const float least = std::max(d_cutoff, d_allowed.empty() ? 0.7F * peak : -1);
         for (size_t b = 0; peak > d_cutoff && b < d_length; b++) {
             if (d_powers[b] >= least && (d_allowed.empty() || d_allowed[i * d_length + b] != 0)) {
-                d_shortlist.push_back({ d_powers[b], word_id(block) * d_length + b });
+                d_shortlist.push_back({ d_powers[b], d_chosen[i], uint32_t(b) });
             }
         }
         if (d_shortlist.size() > 2 * shortlist_size) {
@@ -112,10 +112,31 @@ word_id block_search::best(const float* z)
     if (d_shortlist.empty() || d_cutoff < 0 || strongest().energy <= d_cutoff) {
         d_screened != nullptr ? shortlist_by_screen(z) : shortlist_exactly(z);
         for (size_t i = 0; i < d_shortlist.size(); i++) {
-            synthesize(d_shortlist[i].id, &d_words[2 * d_length * i]);
+            d_table.synthesize(d_shortlist[i].entry, d_shortlist[i].row,
+                               &d_words[2 * d_length * i]);
         }
     }
-    return d_shortlist.empty() ? 0 : strongest().id;
+    return d_shortlist.empty() ? 0 : id_of(strongest());
+}
+
+word_id block_search::id_of(const scored_word& word) const
+{
+    return word_id(d_table.at(word.entry).block) * d_length + word.row;
+}
+
+void block_search::synthesize(word_id id, float* word)
+{
+    for (size_t i = 0; i < d_shortlist.size(); i++) {
+        if (id_of(d_shortlist[i]) == id) {
+            std::copy_n(&d_words[2 * d_length * i], 2 * d_length, word);
+            return;
+        }
+    }
+    if (const auto entry = d_table.index_of(uint64_t(id >> d_table.book().m()))) {
+        d_table.synthesize(*entry, size_t(id) & (d_length - 1), word);
+    } else {
+        d_table.book().synthesize(id, word);
+    }
 }
 
 } // namespace gr::ura

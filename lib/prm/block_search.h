@@ -28,9 +28,10 @@ public:
 
     void restart(effort /*level*/) override { d_shortlist.clear(); }
     word_id best(const float* z) override;
-    void synthesize(word_id id, float* word) override { d_table.synthesize(id, word); }
+    void synthesize(word_id id, float* word) override;
 
 private:
+    word_id id_of(const scored_word& word) const;
     //! Both fill the shortlist, and set the cutoff.
     void shortlist_exactly(const float* z);
     void shortlist_by_screen(const float* z);

@@ -37,14 +37,13 @@ std::optional<uint32_t> block_table::index_of(uint64_t block) const
     return found == d_indices.end() ? std::nullopt : std::optional(found->second);
 }
 
-void block_table::synthesize(word_id id, float* word) const
+void block_table::synthesize(size_t index, size_t row, float* word) const
 {
     const size_t n = d_book.slot_length();
-    const auto index = index_of(uint64_t(id >> d_book.m()));
-    if (index && at(*index).support->rank == d_book.m()) {
-        simd::multiply_by_walsh(chirp(*index), n, size_t(id) & (n - 1), word);
+    if (at(index).support->rank == d_book.m()) {
+        simd::multiply_by_walsh(chirp(index), n, row, word);
     } else {
-        d_book.synthesize(id, word);
+        d_book.synthesize(word_id(at(index).block) * n + row, word);
     }
 }
 

@@ -31,8 +31,8 @@ public:
         return std::span(d_turns).subspan(index * d_turn_count, d_turn_count);
     }
 
-    //! As the codebook's own, but quicker for a word of full rank that is in the table.
-    void synthesize(word_id id, float* word) const;
+    //! As the codebook's own, for the word at this row of a block, but quicker at full rank.
+    void synthesize(size_t index, size_t row, float* word) const;
 
 private:
     const prm_codebook& d_book;
