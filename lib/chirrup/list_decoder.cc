@@ -31,6 +31,10 @@ constexpr std::array<float, 3> worthwhile_excess{ 1, 0.75F, -INFINITY };
 // share of the threshold. Four in five descents on noise stay under 0.8, and among 7500 faded users
 // at 18 dB that lost none.
 constexpr std::array<float, 3> promising_share{ 0.8F, 0.8F, 0 };
+// The quietest of 64 empty slots lies about 2.4 standard deviations under their mean. A slot within
+// this many of the quietest is taken to hold too little for the narrowest search, which needs
+// about 5.
+constexpr float quiet_deviations = 4.5F;
 // A slot is mostly distortion if it holds this many times the energy that is unexplained.
 constexpr float mostly_distortion = 1.5F;
 // The median of fewer slots is too uncertain to serve as the level of the noise.
@@ -160,15 +164,16 @@ bool list_decoder::cancel_users(effort level)
 
 bool list_decoder::is_among_quietest(uint32_t slot) const
 {
+    const float quietest = d_residuals.least_energy();
+    const float deviation = quietest / std::sqrt(d_residuals.dimensions());
     if (!d_residuals.gain_is_known()) {
-        return false;
+        return d_occupants.size() >= fewest_slots_for_noise &&
+               d_residuals.energy(slot) < quietest + quiet_deviations * deviation;
     }
     // A slot within half a user's energy of the quietest has the least load. That can be told only
     // if half a user is three standard deviations of the noise.
     const float half_user = float(d_format.slot_length()) / 2;
-    const float quietest = d_residuals.least_energy();
-    return d_residuals.energy(slot) < quietest + half_user &&
-           half_user > 3 * quietest / std::sqrt(d_residuals.dimensions());
+    return d_residuals.energy(slot) < quietest + half_user && half_user > 3 * deviation;
 }
 
 void list_decoder::find_unexplained()
