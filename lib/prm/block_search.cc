@@ -9,8 +9,10 @@
 namespace gr::ura {
 
 namespace {
-// With 100 users at 13 dB, lists of 10, 16 and 24 words missed the same, and took 31, 32 and 35 ms.
-constexpr size_t shortlist_size = 10;
+// With 100 users at 13 dB, lists of 8 to 15 words missed the same, and took the same time within
+// 5%.
+constexpr size_t shortlist_size = 12;
+static_assert(shortlist_size < simd::scan_lanes, "the screen's bound needs a lane for each word");
 } // namespace
 
 block_search::block_search(const block_table& table, int antennas)

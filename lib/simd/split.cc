@@ -44,9 +44,9 @@ float energy(const float* z, size_t n)
     });
 }
 
-sample correlate(const float* word, const float* z, size_t n)
+void correlate(const float* word, const float* z, size_t n, float& real, float& imaginary)
 {
-    return with_lanes(n, [&](auto d) HWY_ATTR {
+    with_lanes(n, [&](auto d) HWY_ATTR {
         // Four separate sums hide the latency of a multiply-add.
         auto by_real = broadcast(d, 0);
         auto by_imaginary = by_real;
@@ -57,11 +57,12 @@ sample correlate(const float* word, const float* z, size_t n)
             by_imaginary = { hn::MulAdd(a.im, b.im, by_imaginary.re),
                              hn::NegMulAdd(a.im, b.re, by_imaginary.im) };
         }
-        return sum_lanes(d, plus(by_real, by_imaginary));
+        const sample sum = sum_lanes(d, plus(by_real, by_imaginary));
+        real = sum.real();
+        imaginary = sum.imag();
     });
 }
 
-// A complex argument would pass through memory in a way that stalls the processor.
 void add_scaled(float real, float imaginary, const float* word, float* z, size_t n)
 {
     with_lanes(n, [=](auto d) HWY_ATTR {
@@ -117,14 +118,14 @@ void interleave(const float* in, size_t n, sample* interleaved)
 
 float energy(const float* z, size_t n) { return HWY_DYNAMIC_DISPATCH(energy)(z, n); }
 
-sample correlate(const float* word, const float* z, size_t n)
+void correlate(const float* word, const float* z, size_t n, float& real, float& imaginary)
 {
-    return HWY_DYNAMIC_DISPATCH(correlate)(word, z, n);
+    HWY_DYNAMIC_DISPATCH(correlate)(word, z, n, real, imaginary);
 }
 
-void add_scaled(sample gain, const float* word, float* z, size_t n)
+void add_scaled(float real, float imaginary, const float* word, float* z, size_t n)
 {
-    HWY_DYNAMIC_DISPATCH(add_scaled)(gain.real(), gain.imag(), word, z, n);
+    HWY_DYNAMIC_DISPATCH(add_scaled)(real, imaginary, word, z, n);
 }
 
 void multiply(const float* a, const float* b, float* out, size_t n)

@@ -39,11 +39,25 @@ void interleave(const float* in, size_t n, sample* interleaved);
 //! The sum of |z|^2.
 float energy(const float* z, size_t n);
 
+// GCC passes a complex value through memory in a way that stalls the processor, which cost a tenth
+// of a short kernel's time. So the next two pass the parts, and are wrapped.
+void correlate(const float* word, const float* z, size_t n, float& real, float& imaginary);
+void add_scaled(float real, float imaginary, const float* word, float* z, size_t n);
+
 //! The sum of conj(word) * z.
-sample correlate(const float* word, const float* z, size_t n);
+inline sample correlate(const float* word, const float* z, size_t n)
+{
+    float real = 0;
+    float imaginary = 0;
+    correlate(word, z, n, real, imaginary);
+    return { real, imaginary };
+}
 
 //! z += gain * word.
-void add_scaled(sample gain, const float* word, float* z, size_t n);
+inline void add_scaled(sample gain, const float* word, float* z, size_t n)
+{
+    add_scaled(gain.real(), gain.imag(), word, z, n);
+}
 
 //! out = a * b. `out` may be `a` or `b`.
 void multiply(const float* a, const float* b, float* out, size_t n);
