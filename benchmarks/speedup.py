@@ -12,7 +12,8 @@ from .preambles import VEH_A
 
 #: The targets are ratios to this release.
 FIRST_RELEASE = "68d7090"
-ROUNDS = 3
+#: Each build's best round counts, since a shared computer only ever adds time.
+ROUNDS = 5
 AIR_RATE, PRACH_RATE = 1e6, 30.72e6
 
 
