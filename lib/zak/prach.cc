@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/coding/zadoff_chu.h>
 #include <gnuradio/ura/core/require.h>
 #include <gnuradio/ura/simd/fourier.h>
 #include <gnuradio/ura/zak/prach.h>
@@ -77,15 +76,22 @@ std::vector<sample> spectrum(int root, int cyclic_shift)
         }
         return all;
     }();
-    std::vector<sample> sequence(sequence_length);
-    for (int n = 0; n < sequence_length; n++) {
-        sequence[n] =
-            phasors[root * triangular(n + cyclic_shift, sequence_length) % sequence_length];
+    // Completing the square shows that bin k is the sum of the sequence times the conjugate of its
+    // sample k / root. A cyclic shift adds a phase ramp.
+    std::complex<double> sum = 0;
+    for (unsigned n = 0; n < sequence_length; n++) {
+        sum += phasors[root * (n * (n + 1) / 2) % sequence_length];
     }
-    thread_local simd::fourier transform(sequence_length, simd::fourier::forward);
-    std::ranges::transform(transform.run(sequence), sequence.begin(),
-                           [](sample each) { return each / std::sqrt(float(sequence_length)); });
-    return sequence;
+    const sample first(sum / std::abs(sum));
+    const int inverse = delay_of_one_subcarrier(root);
+    std::vector<sample> bins(sequence_length);
+    for (unsigned k = 0; k < sequence_length; k++) {
+        const unsigned n = k * inverse % sequence_length;
+        bins[k] =
+            first *
+            std::conj(phasors[(root * (n * (n + 1) / 2) + k * cyclic_shift) % sequence_length]);
+    }
+    return bins;
 }
 
 std::vector<sample> preamble(int root, int cyclic_shift, const band& band)

@@ -190,16 +190,16 @@ correlator::start_likelihoods correlator::locate(const peak& found, int64_t near
     const auto wave = replica(found, starts.first, length);
 
     const int piece = burst / pieces;
-    std::vector<std::complex<double>> sums(length + 1);
+    std::vector<sample> sums(length + 1);
     for (size_t antenna = 0; antenna * length < samples.size(); antenna++) {
+        std::complex<double> sum = 0;
         for (int n = 0; n < length; n++) {
-            sums[n + 1] =
-                sums[n] + std::complex<double>(samples[antenna * length + n] * std::conj(wave[n]));
+            sum += samples[antenna * length + n] * std::conj(wave[n]);
+            sums[n + 1] = sample(sum);
         }
         for (int at = 0; at < burst; at += piece) {
             for (int start = 0; start <= 2 * reach; start++) {
-                starts.values[start] +=
-                    std::norm(sample(sums[start + at + piece] - sums[start + at]));
+                starts.values[start] += std::norm(sums[start + at + piece] - sums[start + at]);
             }
         }
     }

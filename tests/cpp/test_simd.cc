@@ -54,6 +54,50 @@ TEST(simd, correlate_and_energy_take_any_length)
     });
 }
 
+TEST(simd, interleaved_kernels_equal_their_formulas_at_any_length)
+{
+    on_every_target([] {
+        random_source random(3);
+        for (const size_t n : { 1, 7, 16, 45, 839 }) {
+            std::vector<sample> z(n);
+            std::ranges::generate(z, [&] { return random.gaussian(); });
+            std::vector<sample> turned(n);
+            std::vector<float> added(n, 1);
+            std::vector<float> kept(n, 1);
+            simd::rotate(z, { 0, 2 }, 0.123, turned.data());
+            simd::add_powers(z, 3, added.data());
+            simd::keep_highest_powers(z, kept.data());
+            simd::sample_totals wanted;
+            for (size_t i = 0; i < n; i++) {
+                const float power = std::norm(z[i]);
+                ASSERT_LT(std::abs(turned[i] - z[i] * sample(0, 2) * phasor(0.123 * double(i))),
+                          1e-5);
+                ASSERT_NEAR(added[i], 1 + 3 * power, 1e-5);
+                ASSERT_NEAR(kept[i], std::max(1.0F, power), 1e-5);
+                wanted = { wanted.sum + std::complex<double>(z[i]), wanted.energy + power,
+                           std::max<double>(wanted.highest_power, power) };
+            }
+            const simd::sample_totals totals = simd::totals_of(z);
+            EXPECT_LT(std::abs(totals.sum - wanted.sum), 1e-4);
+            EXPECT_NEAR(totals.energy, wanted.energy, 1e-3);
+            EXPECT_NEAR(totals.highest_power, wanted.highest_power, 1e-5);
+        }
+    });
+}
+
+TEST(simd, the_first_of_the_highest_powers_is_found_wherever_it_lies)
+{
+    on_every_target([] {
+        for (const size_t n : { 1, 5, 32, 45 }) {
+            std::vector<float> powers(n, 1);
+            for (size_t first = n; first-- > 0;) {
+                powers[first] = 2;
+                ASSERT_EQ(simd::highest_of(powers), first);
+            }
+        }
+    });
+}
+
 TEST(simd, ranked_folds_are_the_strongest_rows)
 {
     on_every_target([] {

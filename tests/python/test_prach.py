@@ -126,13 +126,15 @@ def test_bad_arguments_are_named(call, cause):
         call()
 
 
-def test_screening_all_roots_keeps_weak_preambles():
-    # The SNR is -12 dB within the band, about 1 dB above where misses begin to be common.
+@pytest.mark.parametrize(("antennas", "snr_db"), [(1, -12), (2, -14.5), (4, -17)])
+def test_screening_all_roots_keeps_weak_preambles(antennas, snr_db):
+    # Each SNR, within the band, is about 1 dB above where misses begin to be common.
     rate, spacing, roots = 1.28e6, 1600, range(3, 839, 11)
-    y = noise(spacing * len(roots) + 2000)
+    y = noise((antennas, spacing * len(roots) + 2000))
+    gains = 1j ** np.arange(antennas)[:, None] * (10 ** (snr_db / 10) * 839 / 1024) ** 0.5
     for index, root in enumerate(roots):
-        wave = ura.prach_preamble(root, 7 * index, rate) * (10**-1.2 * 839 / 1024) ** 0.5
-        y[index * spacing + 5 * index :][: len(wave)] += wave
+        wave = ura.prach_preamble(root, 7 * index, rate)
+        y[:, index * spacing + 5 * index :][:, : len(wave)] += gains * wave
     found = [each.root for each in ura.detect_prach(y, rate, 0)]
     assert set(found) <= set(roots)
     assert len(found) >= 0.93 * len(roots)
