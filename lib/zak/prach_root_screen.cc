@@ -89,9 +89,11 @@ std::vector<int> root_screen::likeliest(std::span<const sample> window)
                            [](sample each) { return std::conj(each); });
     for (int lag = 1; lag <= d_lags; lag++) {
         const auto spectrum = tones_at(window, lag);
-        std::ranges::transform(std::span(d_bins).subspan(d_logarithms[2 * lag], root_count),
-                               &d_across_lags.input()[(lag - 1) * root_columns],
-                               [=](uint16_t bin) { return spectrum[bin]; });
+        sample* row = &d_across_lags.input()[(lag - 1) * root_columns];
+        for (const uint16_t bin :
+             std::span(d_bins).subspan(d_logarithms[size_t(2) * lag], root_count)) {
+            row = simd::copy(spectrum.subspan(bin, 1), row);
+        }
     }
     std::ranges::fill(d_scores, 0);
     const auto by_delay = d_across_lags.run();
