@@ -21,14 +21,8 @@ constexpr size_t weighed_lookalikes = 3;
 constexpr float delay_price = 4;
 // Of words that match equally, as some of low rank do, the least delayed wins.
 constexpr float tie_break = 1e-5F;
+// From within a step of the fine grid, each of these about squares the error of a delay.
 constexpr int newton_steps = 3;
-
-//! One digit of the sample index: for each of its values, a sum over the samples, at each antenna.
-struct digit_sums {
-    int radix;
-    size_t stride;
-    std::vector<sample> sums;
-};
 
 //! The phase that a digit's own two symbols give to its value t.
 sample digit_phase(int radix, int diagonal, int linear, int t)
@@ -115,7 +109,7 @@ word_id delay_search::refine(word_id id, const float* z)
     return id_of(tuned({ word_of(id), delay_of(id) }, z));
 }
 
-void delay_search::add_lookalikes(const candidate& found, const float* z)
+std::vector<delay_search::digit_sums> delay_search::sums_of(const candidate& found, const float* z)
 {
     // What is left of the true word is a product over the digits, so each digit's sums show its
     // own phases. They are put back to what they would be with no delay and no symbols.
@@ -141,35 +135,43 @@ void delay_search::add_lookalikes(const candidate& found, const float* z)
             }
         }
     }
+    return digits;
+}
 
+delay_search::digit_fit delay_search::fit_digit(const digit_sums& digit, double delay) const
+{
+    const auto& [radix, stride, sums] = digit;
+    const sample turn = phasor(delay * double(stride) / double(d_length));
+    digit_fit best{ 0, 0, -1 };
+    for (int choice = 0; choice < radix * radix; choice++) {
+        digit_fit fit{ uint8_t(choice / radix), uint8_t(choice % radix), 0 };
+        for (size_t antenna = 0; antenna < d_antennas; antenna++) {
+            sample sum = 0;
+            for (int t = radix; t-- > 0;) {
+                sum = sum * turn + sums[antenna * radix + t] *
+                                       std::conj(digit_phase(radix, fit.diagonal, fit.linear, t));
+            }
+            fit.energy += std::norm(sum);
+        }
+        best = fit.energy > best.energy ? fit : best;
+    }
+    return best;
+}
+
+void delay_search::add_lookalikes(const candidate& found, const float* z)
+{
+    const std::vector<digit_sums> digits = sums_of(found, z);
+    general_chirp other = d_family->chirp_of(found.word);
     std::vector<candidate> lookalikes;
     for (int point = -1; point * fine_step <= d_max_delay + delay_margin; point++) {
         const double delay = point * fine_step;
-        general_chirp other = chirp;
         // The logarithm of the product of the digits' matches.
         float match = 0;
-        for (int index = 0; const auto& [radix, stride, sums] : digits) {
-            const sample turn = phasor(delay * double(stride) / double(d_length));
-            float highest = -1;
-            for (int choice = 0; choice < radix * radix; choice++) {
-                float energy = 0;
-                for (size_t antenna = 0; antenna < d_antennas; antenna++) {
-                    sample sum = 0;
-                    for (int t = radix; t-- > 0;) {
-                        sum = sum * turn +
-                              sums[antenna * radix + t] *
-                                  std::conj(digit_phase(radix, choice / radix, choice % radix, t));
-                    }
-                    energy += std::norm(sum);
-                }
-                if (energy > highest) {
-                    highest = energy;
-                    other.symbols[d_family->entry(index, index)] = uint8_t(choice / radix);
-                    other.symbols[d_family->linear(index)] = uint8_t(choice % radix);
-                }
-            }
-            match += std::log(highest + 1e-30F);
-            index++;
+        for (int index = 0; index < std::ssize(digits); index++) {
+            const digit_fit fit = fit_digit(digits[index], delay);
+            other.symbols[d_family->entry(index, index)] = fit.diagonal;
+            other.symbols[d_family->linear(index)] = fit.linear;
+            match += std::log(fit.energy + 1e-30F);
         }
         const candidate next{ d_family->id_of(other), delay, match };
         if (next.word >= d_family->used()) {

@@ -42,10 +42,26 @@ private:
         float energy = 0;
     };
 
+    //! One digit of the sample index: for each of its values, a sum over the samples, at each
+    //! antenna.
+    struct digit_sums {
+        int radix;
+        size_t stride;
+        std::vector<sample> sums;
+    };
+    //! A digit's own two symbols, and the energy of its sums under them.
+    struct digit_fit {
+        uint8_t diagonal;
+        uint8_t linear;
+        float energy;
+    };
+
     static word_id id_of(const candidate& each);
     //! Sets d_flat to `z` with the word and its delay taken off.
     void flatten(const candidate& each, const float* z);
     candidate tuned(candidate each, const float* z);
+    std::vector<digit_sums> sums_of(const candidate& found, const float* z);
+    digit_fit fit_digit(const digit_sums& digit, double delay) const;
     //! Adds the best words at any delay that differ from this one in the digits' phases alone.
     void add_lookalikes(const candidate& found, const float* z);
 

@@ -78,7 +78,7 @@ void multipath_resolver::observe(const user_estimate& user, const residuals& slo
     d_prior.expect(std::max(snr - blocks, 1.0F));
 }
 
-void multipath_resolver::screen(const user_estimate& user)
+void multipath_resolver::screen()
 {
     // [replica][block][quarter turns]: the correlation with the block before, less a change's step.
     std::array<std::array<std::array<sample, 4>, blocks>, 2> steps{};
@@ -134,7 +134,10 @@ void multipath_resolver::screen(const user_estimate& user)
             }
         }
     }
+}
 
+void multipath_resolver::keep_finalists(const user_estimate& user)
+{
     // A heap, since only the first few that keep the twin are wanted.
     std::vector<choice> kept{ d_choices[0] };
     std::span rest = std::span(d_choices).subspan(1);
@@ -173,7 +176,8 @@ multipath_resolver::rank(const user_estimate& user, const residuals& slots, bool
 {
     d_replicas = both_slots ? 2 : 1;
     observe(user, slots);
-    screen(user);
+    screen();
+    keep_finalists(user);
     d_changed.assign(d_seen.size() * blocks * 2 * delay_prior::lanes, 0);
     for (size_t lane = 0; lane < d_choices.size(); lane++) {
         apply_choice(lane);

@@ -54,7 +54,10 @@ private:
     };
 
     void observe(const user_estimate& user, const residuals& slots);
-    void screen(const user_estimate& user);
+    //! Sets d_choices to the changes that leave the mean delay near, with their smoothness.
+    void screen();
+    //! Keeps the unchanged word, and the smoothest changes under which its twin stays its twin.
+    void keep_finalists(const user_estimate& user);
     //! Writes the channel under one choice, less its mean delay, into that lane of d_changed.
     void apply_choice(size_t lane);
 
