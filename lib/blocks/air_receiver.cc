@@ -159,6 +159,7 @@ void air_receiver::publish(const air_frame& frame)
 
 size_t air_receiver::take(const input_window<sample>& input)
 {
+    // A small bite keeps the synchroniser's buffer and the queue of frames short.
     constexpr size_t largest_bite = 8192;
     size_t count = std::min(input.size, largest_bite);
     for (const tag_t& tag : tags_in(input, count)) {

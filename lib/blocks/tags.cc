@@ -162,6 +162,7 @@ void frame_cursor::advance(const std::vector<tag_t>& tags)
 
 void drop_counter::add(gr::logger& log, const std::string& cause, uint64_t drops)
 {
+    // Later drops are logged only when their number doubles, so that the log stays short.
     constexpr uint64_t always_logged = 8;
     const uint64_t before = d_count.fetch_add(drops);
     const uint64_t count = before + drops;

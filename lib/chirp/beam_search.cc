@@ -11,7 +11,8 @@ namespace gr::ura {
 
 namespace {
 
-// By effort.
+// By effort: the partial words that are kept, and the searches that are made. The time grows with
+// their product, so each level takes two to four times that of the one before.
 constexpr std::array<size_t, 3> widths{ 16, 32, 64 };
 constexpr std::array<int, 3> attempts{ 1, 1, 2 };
 

@@ -9,6 +9,7 @@ namespace gr::ura {
 
 namespace {
 
+// Luby and Rackoff showed that four rounds give a permutation that looks random both ways.
 constexpr int rounds = 4;
 
 //! Adds a hash of one half to the other. Doing it twice undoes it.

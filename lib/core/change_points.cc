@@ -11,6 +11,7 @@ std::vector<segment> find_segments(std::span<const sample> values,
                                    double penalty,
                                    size_t shortest)
 {
+    // This bounds the work on junk. A real gain steps only a few times in a period.
     constexpr size_t most_segments = 1024;
     std::vector<std::complex<double>> sums(values.size() + 1);
     std::vector<double> totals(values.size() + 1);

@@ -12,7 +12,7 @@ namespace gr::ura {
 
 namespace {
 
-// By effort.
+// By effort. These only bound the work: the passes end once one of them adds no message.
 constexpr std::array<int, 3> most_passes{ 2, 6, 24 };
 // A false word rarely falls under a prefix that is in use, so each slot can afford a few.
 constexpr double false_words_a_slot = 0.7;

@@ -10,6 +10,8 @@ namespace gr::ura::simd {
 
 namespace {
 
+// The nearest of so many fractions is off by 1/2048 of a sample at most, which is 58 dB down at the
+// edge of a band that fills four fifths of the rate.
 constexpr int phases = 1024;
 // VOLK 2.5 loads the taps as aligned even in its unaligned kernel.
 struct alignas(64) filter : std::array<float, size_t(2) * interpolator_reach> {
@@ -18,6 +20,8 @@ struct alignas(64) filter : std::array<float, size_t(2) * interpolator_reach> {
 //! A sinc under a Kaiser window, for each fraction of a sample.
 std::vector<filter> make_filters()
 {
+    // By Kaiser's formulas this gives 72 dB, for which 24 taps need a transition of a fifth of the
+    // rate.
     constexpr double beta = 7;
     std::vector<filter> filters(phases + 1);
     for (int phase = 0; phase <= phases; phase++) {

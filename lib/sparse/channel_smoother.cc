@@ -58,6 +58,8 @@ channel_smoother::fit channel_smoother::smooth(Eigen::ArrayXXcf& channel, float 
         }
     }
 
+    // A term under this Wiener gain lies 17 dB under the noise, and dropping it saves its row of
+    // the sum.
     constexpr float least_gain = 0.02F;
     for (Eigen::Index antenna = 0; antenna < channel.cols(); antenna++) {
         weights.col(antenna) *= (wiener > least_gain).select(wiener, 0).cast<sample>();

@@ -17,6 +17,8 @@ struct attempt {
     float least_margin;
 };
 
+// The depths. Each has four times the list of the one before. The dearest is tried on fewer
+// candidates.
 constexpr std::array<attempt, 4> attempts{
     { { 16, -1.5F }, { 64, -3 }, { 256, -3.5F }, { 1024, -3 } }
 };

@@ -160,6 +160,8 @@ void fading_decoder::refine_channels()
 std::pair<fading_decoder::candidate, float>
 fading_decoder::long_shot(const pilot_search::candidate& pilot) const
 {
+    // The first step has only the pilot's gains, and each later one refits them to the soft
+    // symbols.
     constexpr int steps = 3;
     const auto rows = Eigen::Index(d_code->rows());
     candidate one{ &pilot, d_code->positions_of(pilot.pointer), {},

@@ -18,6 +18,7 @@ struct radio_depth {
     float log_false_peaks;
 };
 
+// The depths. Each takes in weaker candidates, and spends a longer list on them.
 constexpr std::array<radio_depth, 3> radio_depths{
     { { 16, -1.5F, -1 }, { 32, -2.5F, 1.5F }, { 128, -3.5F, 3 } }
 };

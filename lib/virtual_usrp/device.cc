@@ -17,6 +17,7 @@ namespace gr::ura::virtual_usrp {
 namespace {
 
 constexpr const char* type_name = "ura_virtual";
+// This bounds the memory when nobody reads the asynchronous messages.
 constexpr size_t most_events = 1000;
 
 class device : public uhd::device

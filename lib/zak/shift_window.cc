@@ -20,6 +20,7 @@ constexpr double last_share = 0.1;
 //! The power that whole shift `at` gets from paths between `low` and `high` that decay by `decay`.
 double expected_power(int at, double low, double high, double decay)
 {
+    // Points of the midpoint rule. A window of a few dozen shifts has ten or more in each lobe.
     constexpr int steps = 512;
     double power = 0;
     double total = 0;

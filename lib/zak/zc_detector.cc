@@ -10,7 +10,7 @@ namespace gr::ura {
 
 namespace {
 
-// By effort.
+// By effort. These only bound the work: the passes end once one of them changes nothing.
 constexpr std::array<int, 3> most_passes{ 3, 8, 24 };
 // A pass ends after this many roots in a row fail on what the others left.
 constexpr int patience = 3;

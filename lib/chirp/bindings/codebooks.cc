@@ -50,6 +50,7 @@ dense<sample> generalized_hadamard(const py::object& x)
     const size_t count = vectors.size() / n;
     auto result = rows_array<sample>(vectors.ndim() == 2, count, n);
     without_gil([&, in = vectors.data(), out = result.mutable_data()] {
+        // The transform runs across this many vectors, which fill the widest SIMD register.
         constexpr size_t batch = 16;
         simd::aligned_floats z(2 * n * batch);
         for (size_t first = 0; first < count; first += batch) {
