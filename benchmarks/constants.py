@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each tuned constant of the decoders halved and doubled: missed and false messages, and time"""
+"""Each tuned constant of the receivers halved and doubled: missed and false messages, and time"""
 
 import ctypes
 import json
@@ -12,15 +12,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnuradio import ura
 
 from .builds import ROOT, output_of
-from .measure import traffic
-from .preambles import VEH_A
+from .constant_trials import receivers, trial
 
 BUILD = ROOT / "build"
 FOLDER = BUILD / "constants"
-CONSTANT = re.compile(r"^constexpr (float|double|int) (\w+) = ([-\d.eF]+);", re.MULTILINE)
+NUMBER = r"-?[\d.eF-]+|-?INFINITY|1 << \d+"
+KINDS = "float|double|int|long|size_t"
+CONSTANT = re.compile(rf"^constexpr ({KINDS}) (\w+) = ({NUMBER});", re.MULTILINE)
+# In a table by effort, the entry for the normal effort is the one that changes.
+TABLE = re.compile(
+    rf"^constexpr std::array<({KINDS}), 3> (\w+){{ (?:{NUMBER}), ({NUMBER}), (?:{NUMBER}) }};", re.M
+)
 # Makes each constant a variable, which address_of() finds by its name.
 REGISTRY = """
 #include <map>
@@ -30,83 +34,33 @@ extern "C" [[gnu::used]] inline void* address_of(const char* name)
 { return all_constants.at(name); }
 """
 # These are limits or parts of a structure, and no matter of tuning.
-NOT_TUNED = {"algorithm2_shifts", "free_bits", "longest_delay", "silent_energy", "unit_level"}
-TYPES = {"float": ctypes.c_float, "double": ctypes.c_double, "int": ctypes.c_int}
+NOT_TUNED = {
+    *("algorithm2_shifts", "free_bits", "longest_delay", "silent_energy", "unit_level"),
+    *("changes_per_coupling", "couplings", "depths_used", "depths_by_effort", "radio_depth_counts"),
+    *("early_taps", "fitted_taps", "prefix_divisor", "tone_block", "least_variance"),
+    *("subframe", "rough_pieces", "generator", "transform_length", "root_columns", "lags_in_four"),
+    *("largest_part", "scalloping"),
+}
+TYPES = {
+    "float": ctypes.c_float,
+    "double": ctypes.c_double,
+    "int": ctypes.c_int,
+    "long": ctypes.c_long,
+    "size_t": ctypes.c_size_t,
+}
 
 
-def on_slots(
-    code: ura.code, users: int, level: float, frames: int, how: Any, **channel: Any
-) -> Any:
-    return code, *traffic(code, users, level, frames, **channel), how
-
-
-def over_air(code: ura.code, users: int, level: float, frames: int, **channel: Any) -> Any:
-    air = ura.air_channel(code, max_delay_us=8, max_carrier_offset=50, **channel)
-    sent = [code.random_messages(users, 0, i) for i in range(frames)]
-    samples = np.hstack([air.transmit(bits, level, i) for i, bits in enumerate(sent)])
-    return code, sent, ura.synchronise(code, samples), {"max_delay": code.default_delay("list")}
-
-
-def receivers() -> dict[str, tuple[str, Any]]:
-    """For each receiver, a pattern for its files, and its frames."""
-    default, prm, zc, sparse = map(ura.preset, ("default", "prm-patterned", "zc", "sparse"))
-    book, rough = ura.chirp_codebook(144, 9), {"image_db": -30, "linewidth": 10}
-    fading = ura.design(100, 3200, 100, "rayleigh", 4)
-    return {
-        "CHIRRUP": (
-            r"chirrup/(list_dec|resid|multipath|delay_prior)|core/distortion",
-            lambda: [
-                on_slots(ura.chirrup_code(), 200, 3.5, 20, {"gain": 1}),
-                over_air(default, 100, 17, 10, profile="veh-a"),
-                over_air(default, 60, 35, 8, power_spread_db=30, **rough),
-            ],
-        ),
-        "Codebooks": (
-            r"chirp/(omp_peeler|distortion_test|delay_search|codebook)\.",
-            lambda: [over_air(book, 4, 15, 60), over_air(book, 3, 35, 40, **rough)],
-        ),
-        "PRM": (
-            r"prm/(prm_decoder|prm_residual|prefix_search)",
-            lambda: [
-                on_slots(ura.preset("prm"), 100, 9.5, 8, {}, fading="rayleigh_per_slot"),
-                over_air(prm, 100, 16, 2, profile="veh-a"),
-            ],
-        ),
-        "Preambles": (
-            r"zak/(zc_detector|zc_residual|shift_window)",
-            lambda: [
-                on_slots(
-                    zc, 5, zc.ebn0_db(snr), 300, {"max_delay": 2.4}, **VEH_A, power_spread_db=spread
-                )
-                for snr, spread in [(-11, 0), (20, 45)]
-            ],
-        ),
-        "Sparse, Gaussian": (
-            r"sparse/(gaussian_decoder|pattern_search)",
-            lambda: [on_slots(ura.design(100, 15000, 100), 100, 0.3, 20, {"gain": 1})],
-        ),
-        "Sparse, fading": (
-            r"sparse/(fading_decoder|pilot_search)",
-            lambda: [on_slots(fading, 100, -1, 8, {}, fading="rayleigh", antennas=4)],
-        ),
-        "Sparse, radios": (
-            r"sparse/(radio_decoder|subframe_residual|ramp_search)",
-            lambda: [
-                over_air(sparse, 250, 12, 6, profile="veh-a"),
-                over_air(sparse, 200, 30, 4, power_spread_db=30, image_db=-35, linewidth=1),
-            ],
-        ),
-    }
-
-
-def constants_in(source: Path) -> list[tuple[str, str, str]]:
+def constants_in(text: str) -> list[re.Match[str]]:
     """Those that the compiler does not need, and that are not 0: their types, names and values."""
-    text = source.read_text()
+    others = TABLE.sub("", text)
     needed = " ".join(
-        re.findall(r"std::array<.*|constexpr.*= .*[a-z_]{3}.*|Eigen::Matrix<.*", text)
+        re.findall(r"std::array<.*|constexpr.*= .*[a-z_]{3}.*|Eigen::Matrix<.*|_assert.*", others)
     )
-    found = [each for each in CONSTANT.findall(text) if each[1] not in NOT_TUNED]
-    return [each for each in found if not re.search(rf"\b{each[1]}\b", needed) and each[2] != "0"]
+    return [
+        each
+        for each in (*CONSTANT.finditer(text), *TABLE.finditer(text))
+        if each[2] not in NOT_TUNED and not re.search(rf"\b{each[2]}\b", needed) and each[3] != "0"
+    ]
 
 
 def sources_of(pattern: str) -> list[Path]:
@@ -122,13 +76,13 @@ def build_library() -> None:
     link = next(each for each in steps if " -shared " in each)
     for source in sources_of("|".join(pattern for pattern, _ in receivers().values())):
         text = source.read_text()
-        for kind, name, value in constants_in(source):
+        for each in constants_in(text):
+            name = each[2]
+            place = f"&{name}[1]" if each.re is TABLE else f"&{name}"
             entry = (
-                f'[[gnu::used]] void* {name}_ = all_constants["{source.stem}:{name}"] = &{name};'
+                f'[[gnu::used]] void* {name}_ = all_constants["{source.stem}:{name}"] = {place};'
             )
-            text = text.replace(
-                f"constexpr {kind} {name} = {value};", f"{kind} {name} = {value}; {entry}"
-            )
+            text = text.replace(each[0], f"{each[0].removeprefix('constexpr ')} {entry}")
         copy = FOLDER / source.name
         copy.write_text(REGISTRY + text)
         built = re.search(r" -o (\S+)", commands[source])[1]
@@ -139,18 +93,17 @@ def build_library() -> None:
     subprocess.run(link, shell=True, cwd=BUILD, check=True)
 
 
-def outcome(cases: Any) -> tuple[int, int, float]:
+def outcome(trials: list[trial]) -> tuple[int, int, float]:
     missed, false, start = 0, 0, time.process_time()
-    for code, sent, frames, how in cases:
-        for bits, result in zip(sent, code.decode_batch(frames, **how), strict=True):
-            wanted, found = set(map(bytes, bits)), {bytes(each.bits) for each in result}
-            missed, false = missed + len(wanted - found), false + len(found - wanted)
+    for sent, receive in trials:
+        found = receive()
+        missed, false = missed + len(sent - found), false + len(found - sent)
     return missed, false, time.process_time() - start
 
 
 def neighbours(kind: str, value: float) -> list[Any]:
     """Half and twice the value; for a share above a half, twice and half of what it lacks of 1."""
-    if kind == "int":
+    if kind not in ("float", "double"):
         return [int(value / 2), int(2 * value)]
     return [2 * value - 1, (1 + value) / 2] if 0.5 < value < 1 else [value / 2, 2 * value]
 
@@ -161,11 +114,11 @@ def print_tables() -> None:
     for title, (pattern, make) in receivers().items():
         cases = make()
         missed, false, seconds = min((outcome(cases) for _ in range(2)), key=lambda each: each[2])
-        count = sum(len(bits) for _, sent, *_ in cases for bits in sent)
+        count = sum(len(each.sent) for each in cases)
         print(f"\n## {title}\n\nAs they are: {missed} missed and {false} false of {count}.\n")
         print("| File | Constant | Value | Halved | Doubled |\n|---|---|---|---|---|")
         for source in sources_of(pattern):
-            for kind, name, _ in constants_in(source):
+            for kind, name, _ in (each.groups() for each in constants_in(source.read_text())):
                 variable = TYPES[kind].from_address(
                     library.address_of(f"{source.stem}:{name}".encode())
                 )
@@ -178,7 +131,7 @@ def print_tables() -> None:
                     )
                 variable.value = value
                 print(
-                    f"| `{source.stem}` | `{name}` | {value:.3g} | {' | '.join(cells)} |",
+                    f"| `{source.stem}` | `{name}` | {value:.6g} | {' | '.join(cells)} |",
                     flush=True,
                 )
 
