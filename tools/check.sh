@@ -26,4 +26,6 @@ build/tests/cpp/ura-block-tests --gtest_brief=1
 
 echo "== C++ tests under ASan and UBSan"
 compile build/sanitize -DURA_SANITIZE=ON
-build/sanitize/tests/cpp/ura-tests --gtest_brief=1
+shards=$(nproc)
+seq 0 $((shards - 1)) | GTEST_TOTAL_SHARDS=$shards xargs -P "$shards" -I {} \
+    env GTEST_SHARD_INDEX={} build/sanitize/tests/cpp/ura-tests --gtest_brief=1
