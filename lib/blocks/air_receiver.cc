@@ -35,7 +35,7 @@ void air_receiver::look_for_other_codes(std::vector<named_code> others,
     d_decoder = std::move(decoder);
 }
 
-signal_report air_receiver::counts()
+signal_report air_receiver::counts() const
 {
     const std::lock_guard lock(d_report_mutex);
     if (d_report.ended) {
@@ -61,7 +61,7 @@ bool air_receiver::stop()
     return buffered_block::stop();
 }
 
-void air_receiver::review()
+void air_receiver::review() const
 {
     d_report.gaps = d_gaps.count();
     d_report.beacon_is_due =

@@ -6,11 +6,28 @@
 
 namespace gr::ura {
 
+namespace {
+
+//! One of the members that gr-ura 0.1 had in place of `own`, if a program has changed it.
+std::optional<double> released_member(const decoder_options& options, std::string_view name)
+{
+    static const decoder_options unchanged;
+    if (name == "max_doppler" && options.max_doppler != unchanged.max_doppler) {
+        return options.max_doppler;
+    }
+    if (name == "false_alarm" && options.false_alarm != unchanged.false_alarm) {
+        return options.false_alarm;
+    }
+    return name == "list_size" ? options.list_size : std::nullopt;
+}
+
+} // namespace
+
 std::optional<double> decoder_options::number(std::string_view name) const
 {
     const auto found = own.find(name);
     if (found == own.end() || std::holds_alternative<std::monostate>(found->second)) {
-        return std::nullopt;
+        return released_member(*this, name);
     }
     if (const auto* whole = std::get_if<int64_t>(&found->second)) {
         return double(*whole);

@@ -337,6 +337,7 @@ void zc_residual::describe(detection& found)
     found.fields = { { "root", int64_t(d_root) },
                      { "doppler", doppler },
                      { "ambiguous", d_window.is_ambiguous(d_root) } };
+    found.preamble = { d_root, doppler, d_window.is_ambiguous(d_root) };
 }
 
 } // namespace gr::ura

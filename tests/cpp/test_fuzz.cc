@@ -104,14 +104,15 @@ public:
     {
         const auto [code, method] = any_code(which);
         decoder_options options{
-            one_of<std::optional<double>>({ {}, {}, 1 }),
-            one_of({ 0.0, 0.0, 1.7 }),
-            method,
-            code->frame_length() < 5000 ? one_of({ 1, 1, 1, 2, 5, 64 }) : one_of({ 1, 1, 2, 5 }),
-            one_of<std::optional<int>>({ {}, between(0, 9) }),
-            { { "max_doppler", one_of({ 0.0, 1.0 }) },
-              { "false_alarm", one_of({ 1e-3, 1.0 }) },
-              { "list_size", one_of<named_value>({ {}, int64_t(between(1, 9)) }) } }
+            .gain = one_of<std::optional<double>>({ {}, {}, 1 }),
+            .max_delay = one_of({ 0.0, 0.0, 1.7 }),
+            .method = method,
+            .antennas = code->frame_length() < 5000 ? one_of({ 1, 1, 1, 2, 5, 64 })
+                                                    : one_of({ 1, 1, 2, 5 }),
+            .max_users = one_of<std::optional<int>>({ {}, between(0, 9) }),
+            .own = { { "max_doppler", one_of({ 0.0, 1.0 }) },
+                     { "false_alarm", one_of({ 1e-3, 1.0 }) },
+                     { "list_size", one_of<named_value>({ {}, int64_t(between(1, 9)) }) } }
         };
         if (which == scheme::prm_codebook) {
             // Its exact search, at each delay and on 64 antennas, would take minutes.

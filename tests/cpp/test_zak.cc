@@ -38,6 +38,21 @@ TEST(preambles, every_detector_survives_junk_on_small_and_large_windows)
     }
 }
 
+TEST(preambles, the_options_and_fields_of_the_first_release_still_work)
+{
+    const auto code = zc_preambles::make({ 31, 37 });
+    EXPECT_THROW(code->make_decoder({ .max_doppler = -1 }), std::invalid_argument);
+    EXPECT_THROW(code->make_decoder({ .false_alarm = 2 }), std::invalid_argument);
+    EXPECT_EQ(decoder_options{ .list_size = 7 }.whole_number("list_size"), 7);
+
+    const frame_result result = code->make_decoder({ .max_doppler = 2, .false_alarm = 1e-6 })
+                                    ->decode(send(code, 1, 40).samples, effort::normal);
+    ASSERT_EQ(result.detections.size(), 1U);
+    const detection& found = result.detections[0];
+    EXPECT_EQ(found.preamble.value_or(preamble_fields{}).root,
+              std::get<int64_t>(found.fields.at("root")));
+}
+
 TEST(prach, a_preamble_is_found_after_junk)
 {
     const prach::band band{ 1.92e6, 1e5 };

@@ -31,7 +31,7 @@ public:
                               std::shared_ptr<const frame_decoder> decoder);
 
     //! After the flowgraph has stopped, this may wait a second for that search.
-    signal_report counts();
+    signal_report counts() const;
 
     //! Whether one of the last few periods had a beacon, and its trailer where this code has it.
     //! Under clock framing, whether one was cut.
@@ -45,7 +45,7 @@ private:
     void anchor(const radio_time& time);
     void publish(const air_frame& frame);
     //! Brings the report up to date, and logs what is new in it. The mutex must be held.
-    void review();
+    void review() const;
     //! Follows the lock, and publishes the status if that is due. The mutex must be held.
     void update_status();
 
@@ -69,10 +69,10 @@ private:
     pmt::pmt_t d_timing = pmt::PMT_NIL;
 
     //! Guards all that follows.
-    std::mutex d_report_mutex;
-    signal_report d_report;
-    std::set<std::string> d_logged;
-    std::optional<preset_finder> d_finder;
+    mutable std::mutex d_report_mutex;
+    mutable signal_report d_report;
+    mutable std::set<std::string> d_logged;
+    mutable std::optional<preset_finder> d_finder;
     std::shared_ptr<const frame_decoder> d_decoder;
     drop_counter d_gaps;
 };

@@ -3,6 +3,7 @@
 
 #include <gnuradio/ura/core/options.h>
 #include <gnuradio/ura/core/random.h>
+#include <gnuradio/ura/released.h>
 
 #include <functional>
 #include <memory>
@@ -34,6 +35,7 @@ struct detection {
     float snr_db = 0;
     //! What only this code reports. They appear in PDUs and as attributes in Python.
     named_values fields{};
+    std::optional<preamble_fields> preamble{}; //!< Kept for gr-ura 0.1.
 };
 
 //! Keeps one of each message, and at most the strongest `most`, in the order of their bits.

@@ -28,6 +28,10 @@ struct decoder_options {
     int antennas = 1;
     //! The most messages to give. The published decoders take it for the number of users.
     std::optional<int> max_users{};
+    //! Programs written for gr-ura 0.1 set these three. A value in `own` comes before them.
+    double max_doppler = 1;
+    double false_alarm = 1e-3;
+    std::optional<int> list_size{};
     //! The options of this code's own.
     named_values own{};
 
