@@ -104,6 +104,16 @@ def results(folder, draw):
     assert all(0 <= row["pupe"] <= 1 for row in ura.sweep_results.load(path).rows())
 
 
+def test_a_zip_member_with_no_name_is_ignored(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.sigmf.zip", "w") as out:
+        out.writestr("a.sigmf-meta", META)
+        out.writestr("a.sigmf-data", SAMPLES.tobytes())
+        out.writestr("nameless", b"")
+    packed = (tmp_path / "a.sigmf.zip").read_bytes()
+    (tmp_path / "a.sigmf.zip").write_bytes(packed.replace(b"nameless", b"\0ameless"))
+    assert ura.recording(tmp_path / "a.sigmf.zip").names == ["a"]
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("reader", [sigmf, archive, wav, messages, results])
 def test_a_damaged_file_is_read_or_refused_by_name(reader, tmp_path):

@@ -128,7 +128,8 @@ class open_archive:
         for count, entry in enumerate(entries.infolist() if is_zip else entries):
             if count == MOST_MEMBERS:
                 raise ValueError(f"an archive holds at most {MOST_MEMBERS} files")
-            if is_zip and not entry.is_dir():
+            # ZipInfo.is_dir() fails on an empty name.
+            if is_zip and entry.filename[-1:] not in ("", "/"):
                 # Some Windows programs write their own separator.
                 name = entry.filename.replace("\\", "/")
                 yield member(PurePosixPath(name), entry.file_size, entry)
