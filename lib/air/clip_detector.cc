@@ -17,6 +17,8 @@ constexpr float rail_share = 0.9999F;
 // Coarse steps gather a weak signal's peaks on one value. A tone's top step holds under two thirds
 // of what the six below it do.
 constexpr float near_steps = 6.5F;
+// Each block keeps this share of the peak before it, so that a glitch is soon forgotten.
+constexpr float peak_decay = 0.5F;
 
 } // namespace
 
@@ -41,6 +43,11 @@ void clip_detector::judge_block()
 {
     const float rail = std::reduce(d_sizes.begin(), d_sizes.end(), 0.0F,
                                    [](float a, float b) { return std::max(a, b); });
+    // A converter's rail cannot lie far under a value that it has just given.
+    d_recent_peak = std::max(rail, peak_decay * d_recent_peak);
+    if (rail < d_recent_peak) {
+        return;
+    }
     const auto above = [&](float share) {
         int count = 0;
         for (const float size : d_sizes) {

@@ -186,6 +186,16 @@ def test_a_weak_signal_in_coarse_steps_is_not_called_clipped(tmp_path, scale, de
     assert "clipped" not in said
 
 
+def test_a_flat_stretch_far_under_the_peaks_is_not_called_clipped(tmp_path):
+    y = noise(40000)
+    y[10000:15000] = 1e-3 * noise(5000).real.clip(-1, 1)
+    y.astype("c8").tofile(tmp_path / "r.cf32")
+    assert "clipped" not in gr_ura("receive", tmp_path / "r.cf32").stderr
+    y[10000:15000] *= 1e4
+    y.astype("c8").tofile(tmp_path / "r.cf32")
+    assert "clipped" in gr_ura("receive", tmp_path / "r.cf32").stderr
+
+
 def test_noise_that_wanders_far_under_the_users_is_no_overload():
     code = ura.preset()
     levels = np.random.default_rng(0).uniform(0.8, 1.2, code.slot_count).repeat(code.slot_length)

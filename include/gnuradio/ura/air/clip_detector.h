@@ -26,6 +26,7 @@ private:
 
     //! The sizes of the block's values so far.
     std::vector<float> d_sizes;
+    float d_recent_peak = 0;
     uint64_t d_clipped = 0;
 };
 
