@@ -14,7 +14,7 @@ namespace {
 constexpr size_t tone_block = 32;
 // Tones are sought in this many samples, which shows those 28 dB under the signal's power.
 constexpr size_t most_searched = 16384;
-// Over the spectrum's mean. Noise exceeds it at some frequency in a few stretches of a million.
+// Over the spectrum's mean. Noise exceeds it at some frequency in one stretch of four million.
 constexpr float least_peak = 25;
 // Bins on either side that belong to a tone. Closer tones are followed as one that changes.
 constexpr long tone_width = 1;
