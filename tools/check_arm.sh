@@ -24,6 +24,9 @@ if [[ ! -e $URA_ARM_LIBRARIES/unpacked ]]; then
     touch "$URA_ARM_LIBRARIES/unpacked"
 fi
 
+# From Debian 13 the packages hold only /usr, and rely on this link.
+[[ -e $URA_ARM_LIBRARIES/lib ]] || ln -s usr/lib "$URA_ARM_LIBRARIES/lib"
+
 compile "$build/arm" "-DCMAKE_TOOLCHAIN_FILE=$root/cmake/aarch64.cmake" -DURA_DSP_ONLY=ON
 # The Cortex-A72 is the Raspberry Pi 4's processor.
 qemu-aarch64 -cpu cortex-a72 -L "$URA_ARM_LIBRARIES" "$build/arm/tests/cpp/ura-tests" "$@"
