@@ -2,6 +2,8 @@
 #include "arguments.h"
 #include <gnuradio/ura/core/require.h>
 
+#include <uhd/utils/log.hpp>
+
 #include <cmath>
 
 namespace gr::ura::virtual_usrp {
@@ -18,19 +20,20 @@ double number_from(const std::string& text, const char* name, double low, double
 }
 
 std::optional<double>
-number_in(const uhd::device_addr_t& arguments, const char* name, double low, double high)
+number_in(argument_reader& arguments, const char* name, double low, double high)
 {
-    return arguments.has_key(name) ? std::optional(number_from(arguments[name], name, low, high))
-                                   : std::nullopt;
+    return arguments.has_key(name)
+               ? std::optional(number_from(arguments.get(name, ""), name, low, high))
+               : std::nullopt;
 }
 
-double linewidth_in(const uhd::device_addr_t& arguments)
+double linewidth_in(argument_reader& arguments)
 {
     return number_in(arguments, "linewidth", 0, 1e4).value_or(0);
 }
 
 //! From HZ:DB/HZ:DB, since UHD keeps commas and equals signs for itself.
-std::vector<tone> tones_in(const uhd::device_addr_t& arguments)
+std::vector<tone> tones_in(argument_reader& arguments)
 {
     constexpr int most_tones = 8;
     std::vector<tone> tones;
@@ -46,7 +49,7 @@ std::vector<tone> tones_in(const uhd::device_addr_t& arguments)
     return tones;
 }
 
-terminal_faults transmit_faults_in(const uhd::device_addr_t& arguments)
+terminal_faults transmit_faults_in(argument_reader& arguments)
 {
     terminal_faults faults{ .profile = arguments.get("profile", "flat"),
                             .gain_db = number_in(arguments, "power_db", -200, 100).value_or(0),
@@ -57,7 +60,7 @@ terminal_faults transmit_faults_in(const uhd::device_addr_t& arguments)
     return faults;
 }
 
-front_end_faults receive_faults_in(const uhd::device_addr_t& arguments)
+front_end_faults receive_faults_in(argument_reader& arguments)
 {
     front_end_faults faults{ .linewidth = linewidth_in(arguments),
                              .tones = tones_in(arguments),
@@ -75,7 +78,7 @@ front_end_faults receive_faults_in(const uhd::device_addr_t& arguments)
 
 } // namespace
 
-radio_arguments::radio_arguments(const uhd::device_addr_t& arguments)
+radio_arguments::radio_arguments(argument_reader arguments)
     : model(model_named(arguments.get("model", "ideal"))),
       serial(arguments.get("serial", "0")),
       medium(arguments.get("medium", "air")),
@@ -108,6 +111,12 @@ radio_arguments::radio_arguments(const uhd::device_addr_t& arguments)
                                         { "10mhz", { true, false } },
                                         { "pps", { false, true } },
                                         { "none", { false, false } } });
+    // Real radios have arguments of their own, and UHD ignores those that it does not know.
+    for (const std::string& name : arguments.unread()) {
+        if (name != "type") {
+            UHD_LOG_WARNING("VIRTUAL", "The virtual USRP ignores the argument \"" << name << '"');
+        }
+    }
 }
 
 } // namespace gr::ura::virtual_usrp

@@ -14,9 +14,37 @@ inline constexpr double highest_rate = 8e6;
 
 enum class gpsdo_state : uint8_t { none, unlocked, locked };
 
+//! Remembers which arguments nobody has asked for, since those may be misspelt.
+class argument_reader
+{
+public:
+    explicit argument_reader(const uhd::device_addr_t& given)
+        : d_given(given),
+          d_unread(given.keys())
+    {
+    }
+
+    bool has_key(const std::string& name)
+    {
+        std::erase(d_unread, name);
+        return d_given.has_key(name);
+    }
+
+    std::string get(const std::string& name, const std::string& otherwise)
+    {
+        return has_key(name) ? d_given[name] : otherwise;
+    }
+
+    const std::vector<std::string>& unread() const { return d_unread; }
+
+private:
+    uhd::device_addr_t d_given;
+    std::vector<std::string> d_unread;
+};
+
 //! The device arguments. docs/virtual-usrp.md describes them.
 struct radio_arguments {
-    explicit radio_arguments(const uhd::device_addr_t& arguments);
+    explicit radio_arguments(argument_reader arguments);
 
     uint64_t seed() const { return std::hash<std::string>()(serial); }
 

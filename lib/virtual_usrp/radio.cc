@@ -23,7 +23,7 @@ void sleep_for(long double seconds)
 }
 
 radio::radio(const uhd::device_addr_t& given)
-    : arguments(given),
+    : arguments(argument_reader(given)),
       d_held_clock(arguments.master_clock_rate),
       d_master_clock(d_held_clock.value_or(arguments.model.master_clock))
 {

@@ -6,7 +6,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, uhd
 from gnuradio.ura import virtual_usrp  # noqa: F401
-from helpers import finish
+from helpers import finish, gr_ura
 from radio_helpers import level_db, record, virtual
 
 pytestmark = pytest.mark.usefixtures("own_medium")
@@ -158,3 +158,9 @@ def test_the_tail_of_a_late_burst(model, tail):
 def test_bad_arguments(arguments, cause):
     with pytest.raises(OSError, match=cause):
         virtual(arguments).source()
+
+
+def test_a_misspelt_argument_is_named():
+    device = "type=ura_virtual,model=b210,noise_bd=-40,linewidth=1"
+    said = gr_ura("receive", "--device", device, "--duration", 0.2).stderr
+    assert [line.split()[-1] for line in said.splitlines() if "ignores" in line] == ['"noise_bd"']
