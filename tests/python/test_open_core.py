@@ -96,6 +96,17 @@ def test_channels_can_be_pickled(make, code):
         assert np.array_equal(other.transmit(bits, 9, 4), channel.transmit(bits, 9, 4))
 
 
+def test_modems_cells_and_prach_sightings_can_be_pickled():
+    modem, grid = ura.zak_modem(5, 7, 0.3, 0.5, 3), np.eye(5, 7)
+    assert np.array_equal(again(modem).modulate(grid), modem.modulate(grid))
+    cell = again(ura.prach_cell(22, 13))
+    y = np.pad(ura.prach_preamble(*ura.prach_cell(22, 13).sequence(7), 1.92e6), (0, 2000))
+    (found,) = ura.detect_prach(y + 0.1 * noise(len(y)), 1.92e6, 0, cell, 0)
+    names = ["root", "start", "snr_db", "index", "timing_advance", "frequency", "carrier_offset"]
+    assert [getattr(again(found), n) for n in names] == [getattr(found, n) for n in names]
+    assert found.index == 7
+
+
 @pytest.mark.parametrize("kind", [ura.channel, ura.air_channel])
 def test_a_loop_that_leaves_the_frame_out_is_warned_once(kind):
     channel = kind(SMALL["chirrup"])

@@ -63,6 +63,14 @@ void bind_modem(py::module_& module)
             }),
             "delay_bins"_a = 31, "doppler_bins"_a = 37, "delay_rolloff"_a = 0.6,
             "doppler_rolloff"_a = 0.6, "oversampling"_a = 2)
+        .def("__reduce__",
+             [](const zak_modem& self) {
+                 const auto& [grid, delay_rolloff, doppler_rolloff, oversampling] = self.options();
+                 return py::make_tuple(py::type::of<zak_modem>(),
+                                       py::make_tuple(grid.delay_bins, grid.doppler_bins,
+                                                      delay_rolloff, doppler_rolloff,
+                                                      oversampling));
+             })
         .def_property_readonly("burst_length", &zak_modem::burst_length,
                                "Samples in a burst. The period stands in its middle.")
         .def("modulate", step(zak_step::modulate), "grid"_a,
@@ -196,10 +204,19 @@ void bind_prach(py::module_& module)
         module, "prach_cell",
         "A cell's 64 preambles, from its rootSequenceIndex and N_CS (unrestricted set).")
         .def(py::init<int, int>(), "logical_root"_a, "n_cs"_a)
+        .def("__reduce__",
+             [](const prach::cell& self) {
+                 return py::make_tuple(py::type::of<prach::cell>(),
+                                       py::make_tuple(self.logical_root(), self.n_cs()));
+             })
         .def("sequence", &prach::cell::sequence, "index"_a,
              "A preamble's physical root and cyclic shift.");
 
     py::class_<prach::sighting>(module, "prach_sighting", "One PRACH preamble that was found.")
+        .def(pickle_fields<prach::sighting>(
+            &prach::sighting::root, &prach::sighting::start, &prach::sighting::snr_db,
+            &prach::sighting::index, &prach::sighting::timing_advance, &prach::sighting::frequency,
+            &prach::sighting::carrier_offset))
         .def("__repr__",
              [](const py::object& self) {
                  return py::str(

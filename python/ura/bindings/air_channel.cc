@@ -80,7 +80,7 @@ void set_front_end_options(front_end_model& block, const py::kwargs& keywords)
 
 void bind_air_channel_class(py::module_& module)
 {
-    bind_part<tone>(module, "_tone", &tone::frequency, &tone::level_db);
+    py::class_<tone>(module, "_tone").def(pickle_fields<tone>(&tone::frequency, &tone::level_db));
     py::class_<air_channel> type(
         module, "air_channel", py::dynamic_attr(),
         R"(Separate terminals, a beacon, noise and a receiver's front end, on the air's samples.

@@ -52,6 +52,20 @@ inline void warn(const std::string& text)
 //! The argument that names a code object; None is refused.
 inline py::arg code_arg() { return py::arg("code").none(false); }
 
+//! Lets a struct of plain fields be pickled.
+template <class Part>
+auto pickle_fields(auto... fields)
+{
+    return py::pickle(
+        [=](const Part& self) { return py::make_tuple(self.*fields...); },
+        [=](const py::tuple& state) {
+            Part part{};
+            size_t next = 0;
+            ((part.*fields = state[next++].cast<std::decay_t<decltype(part.*fields)>>()), ...);
+            return part;
+        });
+}
+
 //! Reads optional keyword arguments into fields.
 class keyword_reader
 {

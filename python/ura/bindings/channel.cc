@@ -40,8 +40,9 @@ apply_paths(const py::object& samples, const path_tuples& paths, double sample_r
 
 void bind_channel(py::module_& module)
 {
-    bind_part<channel_path>(module, "_path", &channel_path::delay, &channel_path::doppler,
-                            &channel_path::gain);
+    py::class_<channel_path>(module, "_path")
+        .def(pickle_fields<channel_path>(&channel_path::delay, &channel_path::doppler,
+                                         &channel_path::gain));
     py::class_<channel> type(module, "channel", py::dynamic_attr(),
                              R"(Many users, each through a channel of its own, and noise.
 

@@ -66,19 +66,4 @@ void add_channel_methods(py::class_<Model>& type, auto length_of, auto fields_of
         }));
 }
 
-//! Lets a struct of plain fields be pickled, as a part of a channel's options.
-template <class Part>
-void bind_part(py::module_& module, const char* name, auto... fields)
-{
-    py::class_<Part>(module, name)
-        .def(py::pickle(
-            [=](const Part& self) { return py::make_tuple(self.*fields...); },
-            [=](const py::tuple& state) {
-                Part part{};
-                size_t next = 0;
-                ((part.*fields = state[next++].cast<std::decay_t<decltype(part.*fields)>>()), ...);
-                return part;
-            }));
-}
-
 } // namespace gr::ura::python

@@ -50,6 +50,7 @@ public:
 
     //! Its physical roots, in the order of their preambles.
     std::vector<int> roots() const;
+    int logical_root() const { return d_logical_root; }
     int n_cs() const { return d_n_cs; }
     int shifts_per_root() const { return d_n_cs == 0 ? 1 : sequence_length / d_n_cs; }
     //! The physical root and the cyclic shift of a preamble.
