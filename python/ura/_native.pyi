@@ -137,7 +137,7 @@ class sparse_polar_code(code):
 class channel:
     def __init__(
         self,
-        code: code,
+        code: code | str,
         fading: str = "awgn",
         random_phase: bool = False,
         max_delay: float = 0.0,
@@ -157,7 +157,7 @@ class channel:
 class message_source(gr.basic_block):
     def __init__(
         self,
-        code: code,
+        code: code | str,
         users: int = 100,
         frames: int = 0,
         content: str = "random",
@@ -173,17 +173,17 @@ class message_source(gr.basic_block):
 
 class payload_input(gr.basic_block):
     def __init__(
-        self, code: code, users: int = 1, queue_length: int = 10000, pad: bool = False
+        self, code: code | str, users: int = 1, queue_length: int = 10000, pad: bool = False
     ) -> None: ...
     def set_users(self, users: int) -> None: ...
     def dropped(self) -> int: ...
 
 class encoder(gr.basic_block):
-    def __init__(self, code: code) -> None: ...
+    def __init__(self, code: code | str) -> None: ...
     def dropped(self) -> int: ...
 
 class slot_mapper(gr.basic_block):
-    def __init__(self, code: code, sum_users: bool = False) -> None: ...
+    def __init__(self, code: code | str, sum_users: bool = False) -> None: ...
     def dropped(self) -> int: ...
 
 class multiuser_channel(gr.basic_block):
@@ -195,7 +195,7 @@ class multiuser_channel(gr.basic_block):
 class frame_decoder(gr.basic_block):
     def __init__(
         self,
-        code: code,
+        code: code | str,
         effort: _Effort = "normal",
         antennas: int = 1,
         threads: int = 1,
@@ -216,7 +216,7 @@ class scoreboard(gr.basic_block):
 
 class air_format:
     version: ClassVar[int]
-    def __init__(self, code: code) -> None: ...
+    def __init__(self, code: code | str) -> None: ...
     @property
     def period(self) -> int: ...
     @property
@@ -227,7 +227,7 @@ class air_format:
 class air_transmitter(gr.basic_block):
     def __init__(
         self,
-        code: code,
+        code: code | str,
         parts: str = "all",
         timed: bool = False,
         sample_rate: float = 1e6,
@@ -245,7 +245,7 @@ class air_transmitter(gr.basic_block):
 class air_receiver(gr.basic_block):
     def __init__(
         self,
-        code: code,
+        code: code | str,
         framing: str = "beacon",
         antennas: int = 1,
         sample_rate: float = 1e6,
@@ -261,7 +261,7 @@ class air_receiver(gr.basic_block):
     ) -> None: ...
 
 def synchronise(
-    code: code,
+    code: code | str,
     samples: ArrayLike,
     framing: str = "beacon",
     false_alarm: float = 1e-6,
@@ -271,7 +271,7 @@ def synchronise(
 class air_channel:
     def __init__(
         self,
-        code: code,
+        code: code | str,
         fading: str = "rayleigh",
         profile: str = "flat",
         max_delay_us: float = 0.0,

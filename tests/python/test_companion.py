@@ -74,6 +74,9 @@ def test_defaults_are_valid(platform, name):
 WRONG = [
     ("message_source", {"users": "20000"}, "users must be from 0 to 10000, not 20000"),
     ("message_source", {"payloads": "['hello, world']", "pad": "True"}, 'the preset "sparse"'),
+    ("encoder", {"code": "'sprase'"}, "no preset is called 'sprase'"),
+    ("frame_decoder", {"code": "5"}, "code must be a code or a preset's name, not 5"),
+    ("multiuser_channel", {"code": "ura.chirrup_code"}, "and not its class"),
     ("paced_source", {"frame_rate": "1e9"}, "frame_rate must be"),
     ("payload_input", {"users": "9", "queue_length": "3"}, "queue_length must be from 9"),
     ("multiuser_channel", {"fading": "'rician'"}, 'fading must be one of "awgn"'),

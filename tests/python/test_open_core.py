@@ -108,6 +108,13 @@ def test_modems_cells_and_prach_sightings_can_be_pickled():
 
 
 @pytest.mark.parametrize("kind", [ura.channel, ura.air_channel])
+def test_a_channel_takes_a_presets_name(kind):
+    bits = ura.preset("default").random_messages(2)
+    named, given = (kind(each).transmit(bits, 9) for each in ("default", ura.preset("default")))
+    assert np.array_equal(named, given)
+
+
+@pytest.mark.parametrize("kind", [ura.channel, ura.air_channel])
 def test_a_loop_that_leaves_the_frame_out_is_warned_once(kind):
     channel = kind(SMALL["chirrup"])
     with warnings.catch_warnings(record=True) as caught:

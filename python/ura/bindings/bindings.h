@@ -6,7 +6,7 @@
 
 namespace pybind11::detail {
 
-//! A code that C++ holds keeps its Python half alive.
+//! Takes a preset's name too. A code that C++ holds keeps its Python half alive.
 template <>
 class type_caster<gr::ura::code::sptr>
     : public copyable_holder_caster<gr::ura::code, gr::ura::code::sptr>
@@ -14,7 +14,11 @@ class type_caster<gr::ura::code::sptr>
 public:
     bool load(handle source, bool convert)
     {
-        const bool is_loaded = copyable_holder_caster::load(source, convert);
+        auto given = reinterpret_borrow<object>(source);
+        if (convert && !isinstance<gr::ura::code>(given)) {
+            given = module_::import("gnuradio.ura.schemes.presets").attr("as_code")(given);
+        }
+        const bool is_loaded = copyable_holder_caster::load(given, convert);
         if (is_loaded && holder) {
             holder = std::const_pointer_cast<gr::ura::code>(holder->share());
         }

@@ -51,6 +51,8 @@ def text_sizes() -> list[tuple[str, int]]:
 def as_code(code_or_name: code | str) -> code:
     if isinstance(code_or_name, type):
         raise TypeError(f"give a code, such as {code_or_name.__name__}(), and not its class")
+    if not isinstance(code_or_name, code | str):
+        raise TypeError(f"code must be a code or a preset's name, not {code_or_name!r:.80}")
     return preset(code_or_name) if isinstance(code_or_name, str) else code_or_name
 
 
