@@ -52,7 +52,7 @@ asserts:
 
 templates:
   imports: from gnuradio import ura
-  make: ura.prach_detector(${sample_rate}, ${frequency_offset}, None if ${logical_root} is None else ura.prach_cell(${logical_root},
+  make: ura.prach_detector(${sample_rate}, ${frequency_offset}, None if ${logical_root} == None else ura.prach_cell(${logical_root},
     ${n_cs}), ${subframe_start}, ${false_alarm}, ${antennas})
   callbacks:
   - >-
@@ -67,8 +67,8 @@ documentation: |-
 
   The frequency offset is that of the middle of the preambles' band. With None the band is found.
 
-  With no logical root it searches all 838 roots, slower than real time. With the cell's root
-  and N_CS it also gives index and timing_advance.
+  With no logical root it searches all 838 roots, which only just keeps up with a radio. With the
+  cell's root and N_CS it also gives index and timing_advance.
 
   Fixed while the flowgraph runs: Sample rate, Frequency offset, Logical root, N_CS, Subframe start
   and Antennas. The rest follow a slider or any other variable.

@@ -47,18 +47,18 @@ asserts:
 
 templates:
   imports: from gnuradio import ura
-  make: ura.slot_decoder(${code}, method=${method}, list_size=${list_size}, false_alarm=${false_alarm},
-    max_users=1,
-    max_delay=${max_delay})
+  make: ura.slot_decoder(${code}, method=${method}, false_alarm=${false_alarm}, max_users=1,
+    list_size=${list_size} if ${method} == 'paper' else None, max_delay=${max_delay})
   callbacks:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'method': ${method},
-    'list_size': ${list_size}, 'false_alarm': ${false_alarm}, 'max_delay': ${max_delay}}))
+    'list_size': ${list_size} if ${method} == 'paper' else None,
+    'false_alarm': ${false_alarm}, 'max_delay': ${max_delay}}))
 
 documentation: |-
   Finds one word of a PRM Codebook in each slot. For many users take the OMP Peeler, and for a
   PRM Code the Frame Decoder. A slot that is zero or not finite is logged, counted and
-  skipped.
+  skipped. Only the projective search takes a number of candidates.
 
   Fixed while the flowgraph runs: Code. The rest follow a slider or any other variable.
 

@@ -14,6 +14,9 @@ from gnuradio.grc.core.platform import Platform
 from gnuradio.grc.core.utils import expr_utils
 from helpers import ROOT
 
+# A block that is set as Companion offers it has nothing to warn of.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::SyntaxWarning")
+
 FILES = {path.name[4:-10]: yaml.safe_load(path.read_text()) for path in ROOT.glob("grc/*.yml")}
 CODES = {
     "ura.chirp_codebook(16)": ("chirpra_detector", "omp_peeler", "grassmannian_quantizer"),
