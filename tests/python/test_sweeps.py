@@ -73,6 +73,12 @@ def test_a_dask_cluster_that_loses_a_worker(expected):
         killer.join()
 
 
+def test_a_sweep_leaves_no_thread_of_its_pool_behind():
+    before = set(threading.enumerate())
+    ura.simulate(ura.experiment(ura.chirrup_code(6, 4)), 5, 0, errors=1, min_messages=0, workers=2)
+    assert not [each for each in set(threading.enumerate()) - before if not each.daemon]
+
+
 @pytest.mark.parametrize("name", ["r.csv", "r.json"])
 def test_ctrl_c_and_a_resume(expected, tmp_path, name):
     path = tmp_path / name

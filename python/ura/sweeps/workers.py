@@ -67,10 +67,10 @@ class local_workers:
         return future.result()
 
     def close(self) -> None:
-        processes = list((self._pool._processes or {}).values())
-        self._pool.shutdown(wait=False, cancel_futures=True)
-        for process in processes:
-            process.terminate()
+        for process in list((self._pool._processes or {}).values()):
+            process.kill()
+        # A pool's thread that outlived this would close its pipe as Python's exit writes to it.
+        self._pool.shutdown(wait=True, cancel_futures=True)
 
 
 class cluster_workers:
