@@ -58,10 +58,47 @@ py::dict counts_of(air_receiver& block)
                     "gain_steps"_a = now.gain_steps);
 }
 
+void bind_frame_decoder(py::module_& module)
+{
+    with_decoder_setters(
+        block_class<frame_decoder>(
+            module, "frame_decoder",
+            R"(Frames go in; a PDU for each message leaves on "pdus", and a report on "frames".
+
+live: the source cannot wait, so when behind, lower the effort and then drop frames.
+pad: PDUs leave without the zero bytes at their ends.
+decoder: a function of (code, y) that gives the messages, in place of the code's own decoder.
+Other keywords are those of code.decode().
+
+On "text" each message leaves as a symbol, with \xNN for each byte that is not printable.)"))
+        .def(py::init([](code::sptr code, const std::string& effort, int antennas, int threads,
+                         bool live, bool pad, const py::object& function,
+                         const py::kwargs& keywords) {
+                 if (!function.is_none()) {
+                     code = py::module_::import("gnuradio.ura.schemes")
+                                .attr("with_decoder")(code, function)
+                                .cast<code::sptr>();
+                 }
+                 return gnuradio::make_block_sptr<frame_decoder>(
+                     *code, options_of(*code, keywords, { .antennas = antennas }),
+                     parse_effort(effort), threads, live, pad);
+             }),
+             code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false,
+             "pad"_a = false, "decoder"_a = py::none())
+        .def("counts", [](const frame_decoder& self) {
+            const auto now = self.counts();
+            return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
+                            "overloaded"_a = now.overloaded, "capped"_a = now.capped,
+                            "hurried"_a = now.hurried, "dropped"_a = now.dropped,
+                            "failed"_a = now.failed, "dropped_texts"_a = now.dropped_texts);
+        });
+}
+
 } // namespace
 
 void bind_air(py::module_& module)
 {
+    bind_frame_decoder(module);
     py::class_<air_format>(module, "air_format",
                            "The sizes of a code's period on the air, in samples.")
         .def(py::init<const code&>(), code_arg())

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 #include <gnuradio/ura/blocks/encoder.h>
-#include <gnuradio/ura/blocks/frame_decoder.h>
 #include <gnuradio/ura/blocks/message_source.h>
 #include <gnuradio/ura/blocks/multiuser_channel.h>
 #include <gnuradio/ura/blocks/scoreboard.h>
+#include <gnuradio/ura/blocks/text.h>
 
 #include <unistd.h>
 
@@ -147,41 +147,8 @@ pad: also take shorter PDUs, symbols, and pairs whose value is a symbol, and fil
              "Changes these keywords of `channel`: any but sample_rate, antennas and seed.");
 }
 
-void bind_receivers(py::module_& module)
+void bind_scoreboard(py::module_& module)
 {
-    with_decoder_setters(
-        block_class<frame_decoder>(
-            module, "frame_decoder",
-            R"(Frames go in; a PDU for each message leaves on "pdus", and a report on "frames".
-
-live: the source cannot wait, so when behind, lower the effort and then drop frames.
-pad: PDUs leave without the zero bytes at their ends.
-decoder: a function of (code, y) that gives the messages, in place of the code's own decoder.
-Other keywords are those of code.decode().
-
-On "text" each message leaves as a symbol, with \xNN for each byte that is not printable.)"))
-        .def(py::init([](code::sptr code, const std::string& effort, int antennas, int threads,
-                         bool live, bool pad, const py::object& function,
-                         const py::kwargs& keywords) {
-                 if (!function.is_none()) {
-                     code = py::module_::import("gnuradio.ura.schemes")
-                                .attr("with_decoder")(code, function)
-                                .cast<code::sptr>();
-                 }
-                 return gnuradio::make_block_sptr<frame_decoder>(
-                     *code, options_of(*code, keywords, { .antennas = antennas }),
-                     parse_effort(effort), threads, live, pad);
-             }),
-             code_arg(), "effort"_a = "normal", "antennas"_a = 1, "threads"_a = 1, "live"_a = false,
-             "pad"_a = false, "decoder"_a = py::none())
-        .def("counts", [](const frame_decoder& self) {
-            const auto now = self.counts();
-            return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
-                            "overloaded"_a = now.overloaded, "capped"_a = now.capped,
-                            "hurried"_a = now.hurried, "dropped"_a = now.dropped,
-                            "failed"_a = now.failed, "dropped_texts"_a = now.dropped_texts);
-        });
-
     block_class<scoreboard>(module, "scoreboard",
                             R"(Compares a source's "sent" with a decoder's "frames".)")
         .def(construct<scoreboard>())
@@ -211,7 +178,7 @@ void bind_blocks(py::module_& module)
         [](const py::bytes& bytes) { return printable_text(std::string(bytes)); },
         "A payload as a decoder's port \"text\" gives it, but for its padding.");
     bind_senders(module);
-    bind_receivers(module);
+    bind_scoreboard(module);
 }
 
 } // namespace gr::ura::python
