@@ -15,19 +15,28 @@ namespace {
 //! Python cannot do this itself, since gr-uhd holds its interpreter's lock while it calls UHD.
 void exit_if_stuck(int wakeup_pipe, int signals, double seconds, const std::string& message)
 {
-    constexpr int interrupted_status = 130;
+    // A shell's status for a process that a signal ended is this plus the signal's number.
+    constexpr int signal_status = 128;
+    // `timeout`, and a terminal that closes, deliver one request as two signals in quick
+    // succession.
+    constexpr std::chrono::milliseconds same_request(200);
     std::thread([=] {
-        char signal = 0;
+        using clock = std::chrono::steady_clock;
+        uint8_t signal = 0;
+        clock::time_point counted_until;
         for (int left = signals; left > 0;) {
             const ssize_t count = read(wakeup_pipe, &signal, 1);
             if (count <= 0 && (count == 0 || errno != EINTR)) {
                 return;
             }
-            left -= int(count > 0);
+            if (count > 0 && clock::now() > counted_until) {
+                counted_until = clock::now() + same_request;
+                left--;
+            }
         }
         std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
         std::fputs(message.c_str(), stderr);
-        std::_Exit(interrupted_status);
+        std::_Exit(signal_status + signal);
     }).detach();
 }
 
@@ -177,6 +186,13 @@ void bind_blocks(py::module_& module)
         "_printable_text",
         [](const py::bytes& bytes) { return printable_text(std::string(bytes)); },
         "A payload as a decoder's port \"text\" gives it, but for its padding.");
+    module.def(
+        "_message_bits",
+        [](const code::sptr& code, const py::bytes& payload) {
+            const std::string bytes(payload);
+            return padding{}.to_message({ { bytes.begin(), bytes.end() } }, *code);
+        },
+        "The bits of a whole payload. It refuses one that the code cannot send.");
     bind_senders(module);
     bind_scoreboard(module);
 }

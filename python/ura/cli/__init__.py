@@ -5,7 +5,6 @@ import argparse
 import gc
 import os
 import re
-import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -26,6 +25,7 @@ from . import (
     simulate,
     transmit,
 )
+from .signals import requests
 
 COMMANDS = {
     "demo": demo,
@@ -40,7 +40,6 @@ COMMANDS = {
     "grc": grc,
     "doctor": doctor,
 }
-INTERRUPTED = 130
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -66,16 +65,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     gr.logging().set_default_level(gr.log_levels.warn)
     warnings.formatwarning = lambda message, *_: f"gr_ura {arguments.command}: {message}\n"  # type: ignore[assignment]
     try:
-        if signal.getsignal(signal.SIGINT) == signal.SIG_DFL:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        requests.listen()
         status: int = COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print(f"gr_ura {arguments.command}: interrupted", file=sys.stderr)
-        return INTERRUPTED
+        return requests.exit_status()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return requests.exit_status() if requests.received else 0
     except (ValueError, OSError, ImportError) as error:
         named = isinstance(error, OSError) and error.filename is not None
         cause = f"{error.filename}: {error.strerror}" if named else error  # type: ignore[union-attr]

@@ -5,27 +5,34 @@ import argparse
 import math
 import os
 import signal
+import sys
 import threading
+import time
 from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
 
 from gnuradio import gr
 
 from .._native import _exit_if_stuck
+from .signals import requests
 
 EFFORTS = ("fast", "normal", "high")
 MOST_ANTENNAS = 64
 # Seconds. A radio stops within two, since gr-uhd waits a second at most for each send.
 STOP_PATIENCE = 5.0
+# Seconds for what is on its way out to leave. A radio can still stop within STOP_PATIENCE after it.
+WIND_DOWN = 2.5
+TICK = 0.05
 
 
 def whole_number(low: int, high: int = 2**31 - 1) -> Callable[[str], int]:
-    """An argument type for whole numbers within a range."""
+    """An argument type for whole numbers within a range, also when written as 20.0 or 1e3."""
 
     def parse(text: str) -> int:
         try:
-            if low <= int(text) <= high:
-                return int(text)
-        except ValueError:
+            if low <= (value := Decimal(text)) <= high and value == int(value):
+                return int(value)
+        except InvalidOperation:
             pass
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
 
@@ -42,8 +49,14 @@ def number(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a number")
 
 
+def say(line: str) -> None:
+    """Prints on standard error in one write, so that no other thread's log can split the line."""
+    sys.stderr.write(f"{line}\n")
+    sys.stderr.flush()
+
+
 def exit_if_stuck(command: str, interrupts: int = 1) -> None:
-    """From now on the process ends soon after this many Ctrl-Cs, even if a driver hangs."""
+    """From now on the process ends soon after this many signals, even if a driver hangs."""
     reading, writing = os.pipe()
     os.set_blocking(writing, False)
     signal.set_wakeup_fd(writing, warn_on_full_buffer=False)
@@ -51,26 +64,34 @@ def exit_if_stuck(command: str, interrupts: int = 1) -> None:
     _exit_if_stuck(reading, interrupts, STOP_PATIENCE, message)
 
 
-def run_flowgraph(graph: gr.top_block, tick: Callable[[], object] = lambda: None) -> None:
+def run_flowgraph(
+    graph: gr.top_block,
+    tick: Callable[[], object] = lambda: None,
+    wind_down: Callable[[], object] | None = None,
+) -> None:
     """Runs to the end, calling `tick` twenty times a second; it may return True to stop.
 
-    Ctrl-C and SIGTERM stop the flowgraph in order, and then raise KeyboardInterrupt.
+    Ctrl-C, SIGTERM and SIGHUP stop the flowgraph in order, and then raise KeyboardInterrupt. If
+    there is a `wind_down`, the first of them calls it, and the flowgraph gets a moment to end.
     """
-    interrupted: list[int] = []
-    handlers = {
-        each: signal.signal(each, lambda received, _: interrupted.append(received))
-        for each in (signal.SIGINT, signal.SIGTERM)
-    }
-    graph.start()
-    waiter = threading.Thread(target=graph.wait)
-    waiter.start()
-    try:
-        while waiter.is_alive() and not interrupted and tick() is not True:
-            waiter.join(0.05)
-    finally:
-        graph.stop()
-        waiter.join()
-        for each, handler in handlers.items():
-            signal.signal(each, handler)
-    if interrupted:
-        raise KeyboardInterrupt
+    with requests.deferred():
+        earlier = len(requests.received)
+        graph.start()
+        waiter = threading.Thread(target=graph.wait)
+        waiter.start()
+
+        def is_interrupted_within(seconds: float, times: int) -> bool:
+            deadline = time.monotonic() + seconds
+            while waiter.is_alive() and time.monotonic() < deadline and tick() is not True:
+                if len(requests.received) >= earlier + times:
+                    return True
+                waiter.join(TICK)
+            return False
+
+        try:
+            if is_interrupted_within(math.inf, times=1) and wind_down is not None:
+                wind_down()
+                is_interrupted_within(WIND_DOWN, times=2)
+        finally:
+            graph.stop()
+            waiter.join()

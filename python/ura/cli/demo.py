@@ -2,7 +2,9 @@
 """Run a many-user link in loopback, and then between simulated radios, and score both."""
 
 import argparse
+import contextlib
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from gnuradio import gr
@@ -63,6 +65,15 @@ def print_score(board: ura.scoreboard) -> None:
         print(f"the decoder was overloaded in {counts['overloaded']} of {counts['frames']} frames")
 
 
+@contextlib.contextmanager
+def scored_if_interrupted(board: ura.scoreboard) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print_score(board)
+        raise
+
+
 def in_loopback(arguments: argparse.Namespace) -> None:
     code = ura.chirrup_code()
     source = ura.message_source(code, arguments.users, arguments.frames, content="text")
@@ -84,7 +95,10 @@ def in_loopback(arguments: argparse.Namespace) -> None:
         f"in frames of {code.frame_length} samples at Eb/N0 = {arguments.ebn0:g} dB.",
         flush=True,
     )
-    with tqdm(total=arguments.frames, unit="frame", mininterval=0.5) as bar:
+    with (
+        scored_if_interrupted(board),
+        tqdm(total=arguments.frames, unit="frame", mininterval=0.5) as bar,
+    ):
         start = time.perf_counter()
         run_flowgraph(graph, lambda: bar.update(decoder.counts()["frames"] - bar.n) and None)
         elapsed = time.perf_counter() - start
@@ -118,7 +132,8 @@ def over_the_air(arguments: argparse.Namespace) -> None:
         "strong tone, an IQ image, DC and\nsteps in its gain.",
         flush=True,
     )
-    run_flowgraph(graph)
+    with scored_if_interrupted(board):
+        run_flowgraph(graph)
     print_score(board)
     counts = ", ".join(f"{name} {count}" for name, count in radio.counts().items() if count)
     print(f"the receiver's counts: {counts}")

@@ -89,9 +89,18 @@ def search(file: recording, cell: ura.prach_cell | None, arguments: argparse.Nam
         unused = blocks.null_sink(gr.sizeof_gr_complex)
         graph.connect((source, channel), (detector, channel) if channel < antennas else unused)
     graph.msg_connect(detector, "pdus", printer, "in")
-    run_flowgraph(graph, lambda: tell() or bool(printer.error))
+
+    def report(samples: int) -> None:
+        printer.drain()
+        found = f"{printer.count} preambles in {samples / rate * 1e3:.3g} ms"
+        remarks = [found, file.damage, file.doubt, tuning_remark(file, arguments.frequency)]
+        print(f"{file.label}: {'; '.join(filter(None, remarks))}", file=sys.stderr)
+
+    try:
+        run_flowgraph(graph, lambda: tell() or bool(printer.error))
+    except KeyboardInterrupt:
+        report(detector.nitems_read(0))
+        raise
     if error := printer.error or source.error:
         raise error
-    found = f"{printer.count} preambles in {file.length / rate * 1e3:.3g} ms"
-    remarks = [found, file.damage, file.doubt, tuning_remark(file, arguments.frequency)]
-    print(f"{file.label}: {'; '.join(filter(None, remarks))}", file=sys.stderr)
+    report(file.length)

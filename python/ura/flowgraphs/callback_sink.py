@@ -26,6 +26,11 @@ class callback_sink(kept_alive, gr.basic_block):
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self._handle)
 
+    def drain(self) -> None:
+        """Once the flowgraph has stopped, handles the messages that it left in the port's queue."""
+        while (message := self.delete_head_nowait(pmt.intern("in"))) is not None:
+            self._handle(message)
+
     def _handle(self, message: Any) -> None:
         try:
             if self.error is None and self.count < self._limit:

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Ctrl-C, SIGTERM and SIGHUP, each of which asks a command to end in order."""
+
+import contextlib
+import math
+import os
+import signal
+import sys
+import time
+from collections.abc import Iterator
+
+# A shell's status for a process that a signal ended is this plus the signal's number.
+SIGNAL_STATUS = 128
+# Seconds. `timeout`, and a terminal that closes, deliver one request as two signals in quick
+# succession. The second must not break into the orderly end that the first began.
+SAME_REQUEST = 0.2
+
+
+class end_requests:
+    """Turns each of the three signals into a KeyboardInterrupt, at once or after `deferred`.
+
+    Attributes:
+        received: the number of each signal so far.
+    """
+
+    def __init__(self) -> None:
+        self.received: list[int] = []
+        self._last_at = -math.inf
+        self._is_deferred = False
+        # A terminal that closes signals a sweep's workers too, which end with their parent.
+        os.register_at_fork(after_in_child=self._leave_hangups_to_the_parent)
+
+    def listen(self) -> None:
+        """A signal that is ignored stays so, as nohup arranges for SIGHUP."""
+        self.received.clear()
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._handle)
+
+    @contextlib.contextmanager
+    def deferred(self) -> Iterator[None]:
+        """Within this, a request is only noted in `received`. It is raised at the end."""
+        # A script's background job ignores SIGINT, but a radio must still obey `kill -INT`.
+        numbers = (signal.SIGINT, signal.SIGTERM)
+        handlers = {each: signal.signal(each, self._handle) for each in numbers}
+        self._is_deferred, earlier = True, len(self.received)
+        try:
+            yield
+        finally:
+            self._is_deferred = False
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+        if len(self.received) > earlier:
+            raise KeyboardInterrupt
+
+    def exit_status(self) -> int:
+        return SIGNAL_STATUS + (self.received[0] if self.received else signal.SIGINT)
+
+    def _handle(self, number: int, _frame: object) -> None:
+        if number == signal.SIGHUP:
+            discard_output_to_a_closed_terminal()
+        if time.monotonic() - self._last_at < SAME_REQUEST:
+            return
+        self._last_at = time.monotonic()
+        self.received.append(number)
+        if not self._is_deferred:
+            raise KeyboardInterrupt
+
+    def _leave_hangups_to_the_parent(self) -> None:
+        if signal.getsignal(signal.SIGHUP) == self._handle:
+            signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+
+def discard_output_to_a_closed_terminal() -> None:
+    """Every write to one fails, and that error would cut the command's last steps short."""
+    for descriptor in (1, 2, sys.stdout.fileno()):
+        try:
+            os.write(descriptor, b"")
+        except OSError:
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), descriptor)
+
+
+#: Signals belong to the process, so there is one.
+requests = end_requests()
