@@ -1,21 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a list of messages, all at once in each frame, to a recording, a pipe or a radio."""
+"""Send a list of messages, all at once in each frame, to a recording, a pipe or a radio.
+
+With --follow, send each line once, as it arrives.
+"""
 
 import argparse
+import os
+import stat
 import sys
 import time
 import warnings
-from typing import Any
+from collections.abc import Callable
 
 from gnuradio import gr
 
 from .. import _native as ura
-from ..link.message_list import read_messages
+from ..link.feed_source import idling
+from ..link.message_list import MOST_MESSAGES
 from ..radios import usrp_transmitter
 from ..recordings import WRITTEN_FORMATS, is_pipe, recording_sink
+from ..recordings.pipes import STANDARD_OUTPUT
 from ..schemes.presets import as_code
 from .code_options import chosen_code
-from .common import exit_if_stuck, run_flowgraph, whole_number
+from .common import exit_if_stuck, run_flowgraph, say, whole_number
 from .radio_options import (
     add_radio_options,
     air_rate,
@@ -23,16 +30,32 @@ from .radio_options import (
     station_options,
     tuning_summary,
 )
+from .traffic import followed_list, repeated_list, traffic
 
 # Seconds without a beacon after which a terminal says so.
 PATIENCE = 3.0
+
+# A radio's first samples may leave while it still settles, and its driver throws away those that
+# it holds when it is closed. So messages keep this far, in seconds, from both ends of the stream.
+STREAM_TO_A_RADIO = idling(before=0.2, between=True, after=1.0)
+# A pipe stands for a radio that another program drives.
+STREAM_TO_A_PIPE = STREAM_TO_A_RADIO._replace(by_clock=True)
+# A terminal's stream stays open after its last burst, so that the radio can report on it.
+BURSTS = idling(after=None)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--messages", required=True, metavar="FILE", help="one user's message on each line, or -")
     add("--text", action="store_true", help="each line is text, not hex")
-    add("--frames", type=whole_number(0), default=1, metavar="N", help="0: until Ctrl-C (1)")
+    add("--frames", type=whole_number(0), metavar="N", help="0: until Ctrl-C (1)")
+    add("--follow", action="store_true", help="send each line once, as it arrives")
+    add(
+        "--users",
+        type=whole_number(1, MOST_MESSAGES),
+        metavar="N",
+        help="with --follow, the most waiting lines in a frame; 1 keeps their order (by the code)",
+    )
     add(
         "--output",
         metavar="REC",
@@ -43,23 +66,36 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_radio_options(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def check(arguments: argparse.Namespace) -> None:
     if (arguments.output is None) == (arguments.device is None):
         raise ValueError("give either --output or --device")
+    if arguments.follow and arguments.frames:
+        raise ValueError("--follow sends each line once, so it cannot go with --frames")
+    if arguments.users and not arguments.follow:
+        raise ValueError("--users needs --follow; without it, all lines share each frame")
     if arguments.output is not None:
         if arguments.setup != "population":
             raise ValueError("--setup needs --device")
-        if arguments.frames == 0 and not is_pipe(arguments.output):
+        if arguments.frames == 0 and not arguments.follow and not is_pipe(arguments.output):
             raise ValueError("a recording needs --frames of 1 or more; only a pipe can be endless")
+
+
+def is_stored(output: str | None) -> bool:
+    """Whether the samples go to a file, if only through a redirected standard output."""
+    if output in STANDARD_OUTPUT:
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    return output is not None and not is_pipe(output)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    check(arguments)
+    if arguments.frames is None:
+        arguments.frames = 0 if arguments.follow else 1
     code = as_code(chosen_code(arguments) or "default")
-    messages = read_messages(arguments.messages, code, arguments.text)
-    if repeats := len(messages) - len(set(messages)):
-        print(f"{repeats} lines repeat others; a receiver gives each message once", file=sys.stderr)
-    # A terminal's stream stays open after its last burst, so that the radio can report on it.
-    frames = arguments.frames if arguments.setup == "population" else 0
-    graph, mapper = gr.top_block("transmit"), ura.slot_mapper(code, True)
-    graph.connect(
-        ura.message_source(code, frames=frames, payloads=messages), ura.encoder(code), mapper
+    messages: traffic = (
+        followed_list(arguments, code, is_live=not is_stored(arguments.output))
+        if arguments.follow
+        else repeated_list(arguments, code)
     )
     if code.delay_tolerance == 0:
         warnings.warn(
@@ -68,70 +104,81 @@ def run(arguments: argparse.Namespace) -> int:
             stacklevel=1,
         )
     send = to_radio if arguments.output is None else to_file
-    outcome = send(graph, mapper, code, arguments)
-    print(f"sent {len(messages)} messages in each of {outcome}", file=sys.stderr)
+    send(messages, code, arguments)
+    if error := messages.error():
+        raise error
     return 0
 
 
-def to_file(
-    graph: gr.top_block, frames: ura.slot_mapper, code: ura.code, arguments: argparse.Namespace
-) -> str:
-    air = ura.air_transmitter(code)
+def sending_graph(source: gr.basic_block, code: ura.code, *rest: gr.basic_block) -> gr.top_block:
+    graph = gr.top_block("transmit")
+    graph.connect(source, ura.encoder(code), ura.slot_mapper(code, True), *rest)
+    return graph
+
+
+def to_file(messages: traffic, code: ura.code, arguments: argparse.Namespace) -> None:
+    air, rate, period = ura.air_transmitter(code), air_rate(arguments), ura.air_format(code).period
     sink = recording_sink(
         arguments.output,
-        air_rate(arguments),
+        rate,
         chosen_code(arguments) or "default",
         arguments.format,
         frequency=arguments.frequency,
         overwrite=arguments.force,
     )
-    graph.connect(frames, air, sink)
-    run_flowgraph(graph)
-    if sink.error:
-        raise sink.error
-    target = "standard output" if arguments.output == "-" else arguments.output
-    return f"{air.frames()} frames to {target}"
+    idle = idling() if is_stored(arguments.output) else STREAM_TO_A_PIPE
+    graph = sending_graph(messages.source(period / rate, air.frames, idle), code, air, sink)
+    try:
+        run_flowgraph(graph, lambda: bool(sink.error), messages.wind_down)
+    finally:
+        # Without --follow, a failure is all that there is to tell.
+        if arguments.follow or not sink.error:
+            target = "standard output" if arguments.output == "-" else arguments.output
+            say(f"{messages.summary(sink.nitems_read(0) // period)} to {target}")
+        if sink.error:
+            raise sink.error
 
 
-def to_radio(
-    graph: gr.top_block, frames: ura.slot_mapper, code: ura.code, arguments: argparse.Namespace
-) -> str:
+def to_radio(messages: traffic, code: ura.code, arguments: argparse.Namespace) -> None:
     exit_if_stuck(arguments.command)
     station = usrp_transmitter(code=code, max_bursts=arguments.frames, **station_options(arguments))
-    graph.connect(frames, station)
-    print(f"sending at {tuning_summary(station)}", file=sys.stderr)
+    period, timed = ura.air_format(code).period / station.sample_rate, station.setup != "population"
 
-    def outcome() -> str:
-        return f"{station.counts()['sent']} frames; {burst_summary(station.counts())}"
+    def frames_sent() -> int:
+        return station.counts()["sent"]
 
-    flight_time = arguments.lead + 2 * ura.air_format(code).period / station.sample_rate
-    timed = arguments.setup != "population"
+    source = messages.source(period, frames_sent, BURSTS if timed else STREAM_TO_A_RADIO)
+    graph = sending_graph(source, code, station)
+    say(f"sending at {tuning_summary(station)}")
+    tick = watcher(station, messages, arguments.lead + 2 * period) if timed else lambda: False
     try:
-        run_flowgraph(
-            graph, watcher(station, arguments.frames, flight_time) if timed else lambda: None
-        )
-    except KeyboardInterrupt:
-        print(outcome(), file=sys.stderr)
-        raise
-    return outcome()
+        run_flowgraph(graph, tick, messages.wind_down)
+    finally:
+        say(f"{messages.summary(frames_sent())}; {burst_summary(station.counts())}")
 
 
-def watcher(station: usrp_transmitter, frames: int, flight_time: float) -> Any:
+def watcher(station: usrp_transmitter, messages: traffic, flight_time: float) -> Callable[[], bool]:
     """Ends a terminal, which would listen for ever, once its last burst has left the radio."""
-    sent, since, warned = 0, time.monotonic(), False
+    sent, skipped, warned = 0, 0, False
+    sent_at = waiting_since = time.monotonic()
 
     def tick() -> bool:
-        nonlocal sent, since, warned
-        counts = station.counts()
+        nonlocal sent, skipped, warned, sent_at, waiting_since
+        counts, now = station.counts(), time.monotonic()
         if counts["sent"] != sent:
-            sent, since, warned = counts["sent"], time.monotonic(), False
-        idle = time.monotonic() - since
-        if frames and sent == frames:
-            return idle > flight_time
-        # A terminal that only skips periods says so in the log.
-        if idle > PATIENCE + flight_time and not warned and (sent or not counts["skipped"]):
+            sent, sent_at, warned = counts["sent"], now, False
+        if messages.is_sent(sent):
+            return now - sent_at > flight_time
+        # A terminal that skips periods does hear beacons, and tells of the periods in the log.
+        if sent_at == now or counts["skipped"] != skipped or not messages.is_waiting():
+            skipped, waiting_since = counts["skipped"], now
+        if now - waiting_since > PATIENCE + flight_time and not warned:
             warned = True
-            print("no beacon is heard; waiting for the access point", file=sys.stderr)
+            say(
+                "no beacon is heard; waiting for the access point"
+                if station.setup == "access-point"
+                else "no burst has left for a while; waiting for the radio's samples"
+            )
         return False
 
     return tick

@@ -5,7 +5,8 @@ import re
 import sys
 from pathlib import Path
 
-from .._native import code, message_source
+from .._native import _message_bits, code
+from ..schemes.presets import as_code
 from ..support.text_files import decode_text
 from .payloads import preset_advice, to_payload
 
@@ -38,6 +39,14 @@ def parse_text(line: str, waveform: code) -> bytes | None:
     return to_payload(line, waveform) if line.strip() else None
 
 
+def parse_line(line: str, waveform: code, text: bool) -> bytes | None:
+    """The line's payload, or None if it has none. Refuses what the code cannot send."""
+    payload = parse_text(line, waveform) if text else parse_hex(line, waveform)
+    if payload is not None:
+        _message_bits(waveform, payload)
+    return payload
+
+
 def read_lines(path: str | Path, text: bool) -> list[str]:
     with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
         data = file.read(MOST_BYTES + 1)
@@ -60,11 +69,10 @@ def read_messages(path: str | Path, waveform: code, text: bool = False) -> list[
 
     In hex, so are spaces, 0x and comments after #. With `text`, all of a line is its message.
     """
-    parse, messages = parse_text if text else parse_hex, []
+    waveform, messages = as_code(waveform), []
     for number, line in enumerate(read_lines(path, text), 1):
         try:
-            if (payload := parse(line, waveform)) is not None:
-                message_source(waveform, payloads=[payload])  # Refuses what the code cannot send.
+            if (payload := parse_line(line, waveform, text)) is not None:
                 messages.append(payload)
             if len(messages) > MOST_MESSAGES:
                 raise ValueError(f"a list holds at most {MOST_MESSAGES} messages")
