@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `receive` says about itself: the lines of --status, and its last line."""
+
+import datetime
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ..link.payloads import json_line
+from .common import say
+
+# Seconds without a sample after which a source counts as silent. Radios and their tools deliver
+# several times a second.
+SILENCE = 2.0
+NO_SAMPLES = "no samples are arriving"
+ACKNOWLEDGED_MEANS = "a burst left the radio, whether or not anyone heard it"
+
+#: The counts that the last line names, where they are not 0.
+TROUBLES = {
+    "cut": "frames cut short",
+    "missed_beacons": "beacons missed",
+    "impulses": "frames with impulses",
+    "interfered": "frames with interference",
+    "overloaded": "frames overloaded",
+    "capped": "frames at a cap of the decoder",
+    "hurried": "frames at a lower effort",
+    "dropped": "frames dropped",
+    "failed": "frames on which the decoder failed",
+    "unprinted": "messages not printed, since standard output did not take them",
+}
+
+
+def wall_clock() -> str:
+    """The time now in UTC, in the form of ISO 8601."""
+    now = datetime.datetime.now(datetime.UTC)
+    return now.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def summary(counts: dict[str, int], is_radio: bool) -> str:
+    text = f"{counts['messages']} messages in {counts['frames']} frames"
+    if not counts["frames"] and not counts["beacons"]:
+        text = f"no frame in {counts['samples']} samples"
+    # A recording does not say why it has a gap.
+    troubles = {"gaps": "overflows" if is_radio else "gaps in the samples"} | TROUBLES
+    return ", ".join(
+        [text, *(f"{counts[key]} {what}" for key, what in troubles.items() if counts.get(key))]
+    )
+
+
+def advice(counts: dict[str, int], framing: str) -> list[str]:
+    """For whole frames that gave nothing. Why is not known, so this names no cause."""
+    if counts["messages"] or not counts["frames"]:
+        return []
+    if framing == "beacon":
+        return ["the beacon is heard, but no message was found after it"]
+    return ["if terminals send, check that they have this set-up and code, and run `calibrate`"]
+
+
+class status_printer:
+    """Prints a line of JSON on standard error at an interval, for which call `tick` often.
+
+    Args:
+        health: gives the line's fields, with `locked`, `samples` and `diagnosis` among them.
+    """
+
+    def __init__(self, interval: float, health: Callable[[], dict[str, Any]]) -> None:
+        self._interval, self._health = interval, health
+        self._started = self._samples_at = time.monotonic()
+        self._due, self._samples = self._started + interval, 0
+
+    def tick(self, samples: int) -> None:
+        now = time.monotonic()
+        if samples != self._samples:
+            self._samples, self._samples_at = samples, now
+        if now >= self._due:
+            # Lines that a pause of the computer has skipped are not made up for.
+            self._due += self._interval * (1 + math.floor((now - self._due) / self._interval))
+            self.print()
+
+    def print(self) -> None:
+        now = time.monotonic()
+        line = {"time": wall_clock(), "uptime": round(now - self._started, 1), **self._health()}
+        # The receiver measures time in samples, so without them it would stay locked for ever.
+        if now - self._samples_at > SILENCE:
+            line |= {"locked": False, "snr_db": None, "carrier_offset": None}
+            line["diagnosis"] = [*line["diagnosis"], NO_SAMPLES]
+        if "acknowledged" in line:
+            line["acknowledged_means"] = ACKNOWLEDGED_MEANS
+        say(json_line(line))
