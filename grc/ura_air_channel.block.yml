@@ -47,6 +47,16 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: max_doppler
+  label: Max Doppler (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: saturation_db
+  label: Amplifier saturation (dB, or None)
+  dtype: raw
+  default: None
+  hide: part
 - id: power_spread_db
   label: Power spread (dB)
   dtype: real
@@ -126,6 +136,30 @@ parameters:
   default: '0'
   hide: part
   category: Receiver
+- id: impulse_share
+  label: Share of samples hit by impulses
+  dtype: real
+  default: '0'
+  hide: part
+  category: Interference
+- id: impulse_db
+  label: Impulse level (dB)
+  dtype: real
+  default: '30'
+  hide: part
+  category: Interference
+- id: impulse_width
+  label: Impulse width (samples)
+  dtype: int
+  default: '1'
+  hide: part
+  category: Interference
+- id: neighbours
+  label: Neighbours [dict, ...]
+  dtype: raw
+  default: '[]'
+  hide: part
+  category: Interference
 
 inputs:
 - domain: stream
@@ -147,7 +181,10 @@ templates:
     image_db=${image_db}, power_spread_db=${power_spread_db}, beacon_db=${beacon_db}, sample_rate=${sample_rate},
     antennas=${antennas}, seed=${seed}, carrier_offset=${carrier_offset}, rx_linewidth=${rx_linewidth}, tones=${tones},
     gain_step_db=${gain_step_db}, gain_step_interval=${gain_step_interval}, rx_image_db=${rx_image_db}, dc_db=${dc_db},
-    full_scale_db=${full_scale_db}, adc_bits=${adc_bits}), ${ebn0_db})
+    full_scale_db=${full_scale_db}, adc_bits=${adc_bits},
+    max_doppler=${max_doppler}, saturation_db=${saturation_db},
+    impulse_share=${impulse_share}, impulse_db=${impulse_db},
+    impulse_width=${impulse_width}, neighbours=${neighbours}), ${ebn0_db})
   callbacks:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_ebn0_db(${ebn0_db}))
@@ -159,7 +196,10 @@ templates:
     'beacon_db': ${beacon_db}, 'carrier_offset': ${carrier_offset}, 'rx_linewidth': ${rx_linewidth},
     'tones': ${tones}, 'gain_step_db': ${gain_step_db}, 'gain_step_interval': ${gain_step_interval},
     'rx_image_db': ${rx_image_db}, 'dc_db': ${dc_db}, 'full_scale_db': ${full_scale_db},
-    'adc_bits': ${adc_bits}}))
+    'adc_bits': ${adc_bits},
+    'max_doppler': ${max_doppler}, 'saturation_db': ${saturation_db},
+    'impulse_share': ${impulse_share}, 'impulse_db': ${impulse_db},
+    'impulse_width': ${impulse_width}, 'neighbours': ${neighbours}}))
   - >-
     ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${antennas}, ${seed}])
 
@@ -167,8 +207,11 @@ documentation: |-
   Takes one frame from each user, and gives the samples that a receiver's radio would get from
   that many separate terminals, with a beacon and noise. Connect it to a URA Receiver.
 
-  Each terminal draws its own delay, paths, offsets and power for each frame. The faults on the
-  Receiver tab are those of the Front End Model, in dB over a mean terminal's power.
+  Each terminal draws its own delay, paths, offsets and power for each frame. With a Doppler
+  frequency its paths change within the frame. Its amplifier saturates the given number of dB over
+  its mean power. The Receiver and Interference tabs have the parameters of the Front End Model,
+  in dB over a mean terminal's power. A neighbour is written as
+  {'kind': 'lora', 'frequency': 200e3, 'level_db': 10}.
 
   Fixed while the flowgraph runs: Code, Sample rate, Antennas and Seed. The rest follow a slider
   or any other variable.

@@ -64,6 +64,30 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: impulse_share
+  label: Share of samples hit by impulses
+  dtype: real
+  default: '0'
+  hide: part
+  category: Interference
+- id: impulse_db
+  label: Impulse level (dB)
+  dtype: real
+  default: '30'
+  hide: part
+  category: Interference
+- id: impulse_width
+  label: Impulse width (samples)
+  dtype: int
+  default: '1'
+  hide: part
+  category: Interference
+- id: neighbours
+  label: Neighbours [dict, ...]
+  dtype: raw
+  default: '[]'
+  hide: part
+  category: Interference
 
 inputs:
 - domain: stream
@@ -81,14 +105,18 @@ templates:
   imports: from gnuradio import ura
   make: ura.front_end_model(sample_rate=${sample_rate}, reference=${reference}, carrier_offset=${carrier_offset},
     rx_linewidth=${rx_linewidth}, tones=${tones}, gain_step_db=${gain_step_db}, gain_step_interval=${gain_step_interval},
-    rx_image_db=${rx_image_db}, dc_db=${dc_db}, full_scale_db=${full_scale_db}, adc_bits=${adc_bits}, seed=${seed})
+    rx_image_db=${rx_image_db}, dc_db=${dc_db}, full_scale_db=${full_scale_db}, adc_bits=${adc_bits}, seed=${seed},
+    impulse_share=${impulse_share}, impulse_db=${impulse_db},
+    impulse_width=${impulse_width}, neighbours=${neighbours})
   callbacks:
   - >-
     ura.companion.apply(self, '${id}', lambda:
     self.${id}.set_options(**{'carrier_offset': ${carrier_offset}, 'rx_linewidth': ${rx_linewidth},
     'tones': ${tones}, 'gain_step_db': ${gain_step_db}, 'gain_step_interval': ${gain_step_interval},
     'rx_image_db': ${rx_image_db}, 'dc_db': ${dc_db}, 'full_scale_db': ${full_scale_db},
-    'adc_bits': ${adc_bits}}))
+    'adc_bits': ${adc_bits},
+    'impulse_share': ${impulse_share}, 'impulse_db': ${impulse_db},
+    'impulse_width': ${impulse_width}, 'neighbours': ${neighbours}}))
   - >-
     ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${reference}, ${seed}])
 
@@ -98,6 +126,11 @@ documentation: |-
 
   Levels are in dB over the reference amplitude, whose default is that of a transmitted beacon.
   The gain falls by the step and returns, after the interval each time. ADC bits need a full scale.
+
+  The Interference tab adds impulses and other systems' transmitters, ahead of those faults. Each
+  neighbour is a dict, such as {'kind': 'lora', 'frequency': 200e3, 'level_db': 10}. The kind 'fsk'
+  also takes 'deviation' and 'bit_rate', and 'lora' takes 'bandwidth' and 'spreading_factor'. With
+  a 'duty' under 1, a neighbour sends in that share of the intervals of 'burst_length' seconds.
 
   Fixed while the flowgraph runs: Sample rate, Reference amplitude and Seed. The rest follow a
   slider or any other variable.

@@ -48,6 +48,16 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: max_doppler
+  label: Max Doppler (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: saturation_db
+  label: Amplifier saturation (dB, or None)
+  dtype: raw
+  default: None
+  hide: part
 - id: seed
   label: Seed
   dtype: int
@@ -70,19 +80,23 @@ templates:
   imports: from gnuradio import ura
   make: ura.terminal_model(sample_rate=${sample_rate}, delay_us=${delay_us}, profile=${profile}, fading=${fading},
     gain_db=${gain_db}, carrier_offset=${carrier_offset}, clock_offset_ppm=${clock_offset_ppm}, linewidth=${linewidth},
-    image_db=${image_db}, seed=${seed})
+    image_db=${image_db}, seed=${seed},
+    max_doppler=${max_doppler}, saturation_db=${saturation_db})
   callbacks:
   - >-
     ura.companion.apply(self, '${id}', lambda: self.${id}.set_options(**{'delay_us': ${delay_us},
     'profile': ${profile}, 'fading': ${fading}, 'gain_db': ${gain_db},
     'carrier_offset': ${carrier_offset}, 'clock_offset_ppm': ${clock_offset_ppm},
-    'linewidth': ${linewidth}, 'image_db': ${image_db}}))
+    'linewidth': ${linewidth}, 'image_db': ${image_db},
+    'max_doppler': ${max_doppler}, 'saturation_db': ${saturation_db}}))
   - >-
     ura.companion.fixed(self.name(), '${id}', lambda: [${sample_rate}, ${seed}])
 
 documentation: |-
   One terminal's radio, and the way from it to the receiver: delay, multipath, carrier and clock
-  offsets, phase noise and an IQ image. The paths' gains are drawn once, from the seed.
+  offsets, phase noise and an IQ image. The paths' gains are drawn once, from the seed, and change
+  with time only under a Doppler frequency. The amplifier saturates the given number of dB over a
+  transmitted beacon's power.
 
   Put one after each transmitter, sum them with an Add block and a Noise Source, and end with a
   Front End Model. Tags do not pass through it.

@@ -41,7 +41,9 @@ terminal_faults air_channel::terminal_at(double delay, double carrier, double cl
              .carrier_offset = d_options.max_carrier_offset * carrier,
              .clock_offset = d_options.max_clock_offset * clock,
              .linewidth = d_options.linewidth,
-             .image_db = d_options.image_db };
+             .image_db = d_options.image_db,
+             .max_doppler = d_options.max_doppler,
+             .saturation_db = d_options.saturation_db };
 }
 
 void air_channel::begin_frame(uint64_t number)
@@ -88,9 +90,10 @@ std::span<const sample> air_channel::end_frame(double noise_power)
     const size_t length = d_format.period;
     // Numbers wrap long before the count of samples would overflow.
     const auto first = int64_t(d_number % (uint64_t(1) << 36) * length);
-    for (size_t start = 0; start < d_period.size(); start += length) {
-        front_end(d_options.receiver, d_options.sample_rate, air_modulator::level, oscillator)
-            .apply(first, std::span(d_period).subspan(start, length));
+    for (int antenna = 0; antenna < d_options.antennas; antenna++) {
+        front_end(d_options.receiver, d_options.sample_rate, air_modulator::level, oscillator,
+                  d_options.seed, antenna)
+            .apply(first, std::span(d_period).subspan(antenna * length, length));
     }
     return d_period;
 }

@@ -48,13 +48,33 @@ void add_iq_image(std::span<sample> samples, sample ratio)
     }
 }
 
+void saturate(std::span<sample> samples, float limit)
+{
+    // The model's smoothness is 2, which is usual for the amplifiers of small radios.
+    for (sample& each : samples) {
+        const double drive = std::norm(std::complex<double>(each) / double(limit));
+        each *= float(1 / std::sqrt(std::sqrt(1 + drive * drive)));
+    }
+}
+
 front_end::front_end(const front_end_faults& faults,
                      double sample_rate,
                      double reference,
                      uint64_t seed)
+    : front_end(faults, sample_rate, reference, seed, seed, 0)
+{
+}
+
+front_end::front_end(const front_end_faults& faults,
+                     double sample_rate,
+                     double reference,
+                     uint64_t seed,
+                     uint64_t band_seed,
+                     int antenna)
     : d_faults(faults),
       d_sample_rate(sample_rate),
       d_reference(reference),
+      d_band(faults.band, sample_rate, reference, band_seed, antenna),
       d_oscillator(faults.linewidth / sample_rate, seed)
 {
     require_range("sample_rate", sample_rate, 1e3, 1e9);
@@ -112,6 +132,7 @@ void front_end::convert(double full_scale_db, std::span<sample> samples) const
 
 void front_end::apply(int64_t first, std::span<sample> samples)
 {
+    d_band.add(first, samples);
     if (const double offset = d_faults.carrier_offset; offset != 0) {
         simd::rotate(samples, carrier(offset, first), offset / d_sample_rate, samples.data());
     }

@@ -8,6 +8,40 @@ namespace gr::ura::python {
 
 namespace {
 
+neighbour neighbour_of(const py::dict& keywords)
+{
+    neighbour one;
+    keyword_reader read(keywords);
+    read("kind", one.kind);
+    read("frequency", one.frequency);
+    read("level_db", one.level_db);
+    read("duty", one.duty);
+    read("burst_length", one.burst_length);
+    if (one.kind != "lora") {
+        read("deviation", one.deviation);
+        read("bit_rate", one.bit_rate);
+    }
+    if (one.kind != "fsk") {
+        read("bandwidth", one.bandwidth);
+        read("spreading_factor", one.spreading_factor);
+    }
+    read.refuse_the_rest("a neighbour of the kind " + one.kind + " has no option ");
+    return one;
+}
+
+void read_interference(keyword_reader& read, interference& band)
+{
+    std::optional<std::vector<py::dict>> neighbours;
+    read("impulse_share", band.impulse_share);
+    read("impulse_db", band.impulse_db);
+    read("impulse_width", band.impulse_width);
+    read("neighbours", neighbours);
+    if (neighbours) {
+        band.neighbours.clear();
+        std::ranges::transform(*neighbours, std::back_inserter(band.neighbours), neighbour_of);
+    }
+}
+
 //! Takes the rest of the keywords for a receiver's faults. Others stay as in `faults`.
 front_end_faults
 front_end_of(keyword_reader read, const std::string& refusal, front_end_faults faults = {})
@@ -22,6 +56,7 @@ front_end_of(keyword_reader read, const std::string& refusal, front_end_faults f
     read("dc_db", faults.dc_db);
     read("full_scale_db", faults.full_scale_db);
     read("adc_bits", faults.adc_bits);
+    read_interference(read, faults.band);
     read.refuse_the_rest(refusal);
     if (tones) {
         faults.tones.clear();
@@ -30,6 +65,12 @@ front_end_of(keyword_reader read, const std::string& refusal, front_end_faults f
         }
     }
     return faults;
+}
+
+//! From dB over a transmitted beacon's power to dB over that of a sample of modulus 1.
+std::optional<double> over_full_scale(std::optional<double> level_db)
+{
+    return level_db ? std::optional(*level_db + 2 * to_db(air_modulator::level)) : std::nullopt;
 }
 
 //! Reads a keyword in microseconds or ppm.
@@ -53,6 +94,8 @@ void set_air_channel_options(multiuser_air_channel& block, const py::kwargs& key
     read("image_db", options.image_db);
     read("power_spread_db", options.power_spread_db);
     read("beacon_db", options.beacon_db);
+    read("max_doppler", options.max_doppler);
+    read("saturation_db", options.saturation_db);
     options.receiver = front_end_of(read, no_live_option, options.receiver);
     block.set_options(options);
 }
@@ -69,6 +112,11 @@ void set_terminal_options(terminal_model& block, const py::kwargs& keywords)
     read_millionths(read, "clock_offset_ppm", faults.clock_offset);
     read("linewidth", faults.linewidth);
     read("image_db", faults.image_db);
+    read("max_doppler", faults.max_doppler);
+    if (read.has_unread("saturation_db")) {
+        read("saturation_db", faults.saturation_db);
+        faults.saturation_db = over_full_scale(faults.saturation_db);
+    }
     read.refuse_the_rest(no_live_option);
     block.set_options(faults);
 }
@@ -81,6 +129,11 @@ void set_front_end_options(front_end_model& block, const py::kwargs& keywords)
 void bind_air_channel_class(py::module_& module)
 {
     py::class_<tone>(module, "_tone").def(pickle_fields<tone>(&tone::frequency, &tone::level_db));
+    py::class_<neighbour>(module, "_neighbour")
+        .def(pickle_fields<neighbour>(&neighbour::kind, &neighbour::frequency, &neighbour::level_db,
+                                      &neighbour::deviation, &neighbour::bit_rate,
+                                      &neighbour::bandwidth, &neighbour::spreading_factor,
+                                      &neighbour::duty, &neighbour::burst_length));
     py::class_<air_channel> type(
         module, "air_channel", py::dynamic_attr(),
         R"(Separate terminals, a beacon, noise and a receiver's front end, on the air's samples.
@@ -95,36 +148,41 @@ linewidth: of each terminal's phase noise, in Hz.
 image_db: each terminal's IQ image, in dB over its signal.
 power_spread_db: powers are uniform in dB over this range, with a mean of 1.
 beacon_db: the beacon's power over a mean terminal's. The beacon does not fade.
+max_doppler: each terminal's speed over the wavelength, in Hz. Its paths then change within a frame.
+saturation_db: each terminal's amplifier saturates this many dB over its mean power while it sends.
 
-Other keywords are the receiver's faults, as front_end_model takes them. Their levels are in dB
-over a mean terminal's power while it sends.)");
-    type.def(
-        py::init([](code::sptr code, const std::string& fading, const std::string& profile,
-                    double max_delay_us, double max_carrier_offset, double max_clock_offset_ppm,
-                    double linewidth, std::optional<double> image_db, double power_spread_db,
-                    double beacon_db, double sample_rate, int antennas, uint64_t seed,
-                    const py::kwargs& keywords) {
-            return air_channel(
-                std::move(code),
-                { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
-                  max_clock_offset_ppm * 1e-6, linewidth, image_db, power_spread_db, beacon_db,
-                  sample_rate, antennas, seed,
-                  front_end_of(keyword_reader(keywords), "air_channel has no option ") });
-        }),
-        code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
-        "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
-        "image_db"_a = py::none(), "power_spread_db"_a = 0.0, "beacon_db"_a = 0.0,
-        "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0);
+Other keywords are the interference and the receiver's faults, as front_end_model takes them. Their
+levels are in dB over a mean terminal's power while it sends.)");
+    type.def(py::init([](code::sptr code, const std::string& fading, const std::string& profile,
+                         double max_delay_us, double max_carrier_offset,
+                         double max_clock_offset_ppm, double linewidth,
+                         std::optional<double> image_db, double power_spread_db, double beacon_db,
+                         double sample_rate, int antennas, uint64_t seed, double max_doppler,
+                         std::optional<double> saturation_db, const py::kwargs& keywords) {
+                 return air_channel(
+                     std::move(code),
+                     { fading, profile, max_delay_us * 1e-6, max_carrier_offset,
+                       max_clock_offset_ppm * 1e-6, linewidth, image_db, power_spread_db, beacon_db,
+                       sample_rate, antennas, seed,
+                       front_end_of(keyword_reader(keywords), "air_channel has no option "),
+                       max_doppler, saturation_db });
+             }),
+             code_arg(), "fading"_a = "rayleigh", "profile"_a = "flat", "max_delay_us"_a = 0.0,
+             "max_carrier_offset"_a = 0.0, "max_clock_offset_ppm"_a = 0.0, "linewidth"_a = 0.0,
+             "image_db"_a = py::none(), "power_spread_db"_a = 0.0, "beacon_db"_a = 0.0,
+             "sample_rate"_a = 1e6, "antennas"_a = 1, "seed"_a = 0, "max_doppler"_a = 0.0,
+             "saturation_db"_a = py::none());
     add_channel_methods(
         type, [](const air_channel& self) { return self.period(); },
         [](air_channel_options& all) {
             front_end_faults& rx = all.receiver;
-            return std::tie(all.fading, all.profile, all.max_delay, all.max_carrier_offset,
-                            all.max_clock_offset, all.linewidth, all.image_db, all.power_spread_db,
-                            all.beacon_db, all.sample_rate, all.antennas, all.seed,
-                            rx.carrier_offset, rx.linewidth, rx.tones, rx.gain_step_db,
-                            rx.gain_step_interval, rx.image_db, rx.dc_db, rx.full_scale_db,
-                            rx.adc_bits);
+            return std::tie(
+                all.fading, all.profile, all.max_delay, all.max_carrier_offset,
+                all.max_clock_offset, all.linewidth, all.image_db, all.power_spread_db,
+                all.beacon_db, all.sample_rate, all.antennas, all.seed, rx.carrier_offset,
+                rx.linewidth, rx.tones, rx.gain_step_db, rx.gain_step_interval, rx.image_db,
+                rx.dc_db, rx.full_scale_db, rx.adc_bits, rx.band.impulse_share, rx.band.impulse_db,
+                rx.band.impulse_width, rx.band.neighbours, all.max_doppler, all.saturation_db);
         },
         "One period, when a terminal sends each row of bits. The draws depend on seed and frame (0 "
         "unless given) alone, and the periods of successive frames join into one stream.");
@@ -148,19 +206,23 @@ void bind_air_channel_blocks(py::module_& module)
 
 profile, fading: as for air_channel. The paths' gains are drawn once, from the seed.
 carrier_offset, linewidth: in Hz.
-image_db: the IQ image, in dB over the signal.)")
+image_db: the IQ image, in dB over the signal.
+max_doppler: its speed over the wavelength, in Hz. The paths' gains then change with time.
+saturation_db: its amplifier saturates this many dB over a transmitted beacon's power.)")
         .def(py::init([](double sample_rate, double delay_us, const std::string& profile,
                          const std::string& fading, double gain_db, double carrier_offset,
                          double clock_offset_ppm, double linewidth, std::optional<double> image_db,
-                         uint64_t seed) {
+                         uint64_t seed, double max_doppler, std::optional<double> saturation_db) {
                  return gnuradio::make_block_sptr<terminal_model>(
                      terminal_faults{ delay_us * 1e-6, profile, fading, gain_db, carrier_offset,
-                                      clock_offset_ppm * 1e-6, linewidth, image_db },
+                                      clock_offset_ppm * 1e-6, linewidth, image_db, max_doppler,
+                                      over_full_scale(saturation_db) },
                      sample_rate, random_source(seed, 0));
              }),
              "sample_rate"_a = 1e6, "delay_us"_a = 0.0, "profile"_a = "flat", "fading"_a = "awgn",
              "gain_db"_a = 0.0, "carrier_offset"_a = 0.0, "clock_offset_ppm"_a = 0.0,
-             "linewidth"_a = 0.0, "image_db"_a = py::none(), "seed"_a = 0)
+             "linewidth"_a = 0.0, "image_db"_a = py::none(), "seed"_a = 0, "max_doppler"_a = 0.0,
+             "saturation_db"_a = py::none())
         .def("set_options", set_terminal_options,
              "Changes these keywords: any but sample_rate and seed.");
 
@@ -170,6 +232,12 @@ image_db: the IQ image, in dB over the signal.)")
 
 Levels are in dB over the amplitude `reference`, whose default is that of a transmitted beacon.
 
+impulse_share, impulse_db, impulse_width: impulses of noise hit this share of the samples, at this
+    level (30), and each lasts this many samples (1).
+neighbours: a dict for each transmitter of another system. Its keys are kind ("fsk" or "lora"),
+    frequency in Hz, and level_db; for FSK, deviation (10e3) and bit_rate (20e3); for LoRa,
+    bandwidth (125e3) and spreading_factor (7). It sends in each interval of burst_length seconds
+    (0.005) with the chance duty (1).
 carrier_offset: what the receiver's oscillator adds to every carrier, in Hz.
 rx_linewidth: of that oscillator's phase noise, in Hz.
 tones: (frequency in Hz, level in dB) for each interfering carrier.

@@ -26,6 +26,9 @@ struct air_channel_options {
     uint64_t seed = 0;
     //! Its levels are in dB over the power of a terminal of mean power, while it sends.
     front_end_faults receiver{};
+    //! As in terminal_faults. A terminal's samples have a mean power of 1 while it sends.
+    double max_doppler = 0;
+    std::optional<double> saturation_db{};
 };
 
 /*!

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/core/random.h>
+#include <gnuradio/ura/channel/interference.h>
 
 #include <optional>
 #include <span>
@@ -29,6 +29,9 @@ private:
 //! IQ imbalance: adds `ratio` times the conjugate of each sample.
 void add_iq_image(std::span<sample> samples, sample ratio);
 
+//! A solid-state amplifier, by Rapp's model. No sample's modulus exceeds `limit` afterwards.
+void saturate(std::span<sample> samples, float limit);
+
 //! An interfering carrier.
 struct tone {
     //! In Hz from the centre.
@@ -51,6 +54,8 @@ struct front_end_faults {
     //! The converter clips I and Q at this level, and rounds them to `adc_bits` unless that is 0.
     std::optional<double> full_scale_db{};
     int adc_bits = 0;
+    //! It arrives at the antenna, and so comes before all the other faults.
+    interference band{};
 };
 
 //! Applies front_end_faults to one antenna's stream, in the order of their declaration.
@@ -60,7 +65,15 @@ public:
     //! Front ends with the same seed share an oscillator, as a radio's channels do.
     front_end(const front_end_faults& faults, double sample_rate, double reference, uint64_t seed);
 
-    //! `first` is the number of the first sample, on which tones and gain steps depend.
+    //! The same, with the interference drawn from a seed of its own, as this antenna hears it.
+    front_end(const front_end_faults& faults,
+              double sample_rate,
+              double reference,
+              uint64_t seed,
+              uint64_t band_seed,
+              int antenna);
+
+    //! `first` is the number of the first sample, on which all but the phase noise depend.
     void apply(int64_t first, std::span<sample> samples);
 
 private:
@@ -73,6 +86,7 @@ private:
     front_end_faults d_faults;
     double d_sample_rate;
     double d_reference;
+    interference_source d_band;
     phase_noise d_oscillator;
     std::vector<sample> d_tone;
 };

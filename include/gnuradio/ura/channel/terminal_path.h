@@ -24,6 +24,11 @@ struct terminal_faults {
     double linewidth = 0;
     //! The IQ image of its mixer, in dB over the signal.
     std::optional<double> image_db{};
+    //! Its speed over the wavelength, in Hz. Each path that fades then changes as in Clarke's
+    //! model, and one that does not is shifted by this times the cosine of a random angle.
+    double max_doppler = 0;
+    //! Its amplifier saturates at this power, in dB over that of a sample of modulus 1.
+    std::optional<double> saturation_db{};
 };
 
 //! A stretch of each antenna's samples.
@@ -62,6 +67,16 @@ public:
     void add(int64_t first, std::span<const sample> sent, const antenna_window& out);
 
 private:
+    //! One of the plane waves that make up a path of a moving terminal.
+    struct ray {
+        sample gain;
+        double doppler;
+    };
+
+    //! `scatter` is the deviation of each path's gain, or 0 where it does not fade.
+    void draw_rays(std::span<const float> scatter, double max_doppler, random_source random);
+    //! Sets d_gains to what the rays come to at this sample.
+    void move_to(int64_t index);
     //! Of the first path, in samples.
     double delay_at(int64_t index) const { return d_delay + d_clock_offset * double(index); }
     void propagate(int64_t first, std::span<const sample> sent, const antenna_window& out);
@@ -72,11 +87,14 @@ private:
     double d_clock_offset;
     double d_carrier_offset;
     sample d_image;
+    std::optional<float> d_saturation;
     phase_noise d_oscillator;
     int64_t d_next = 0;
     std::vector<double> d_path_delays;
     //! [antenna][path]
     std::vector<sample> d_gains;
+    //! [antenna][path][ray], or none if the terminal stands still.
+    std::vector<ray> d_rays;
     std::vector<sample> d_sent;
     std::vector<sample> d_taps;
 };
