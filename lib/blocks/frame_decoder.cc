@@ -49,6 +49,13 @@ bool frame_decoder::start()
     return sync_block::start();
 }
 
+bool frame_decoder::stop()
+{
+    // GNU Radio never frees a hierarchical block that has a connected message port, nor its parts.
+    d_pool.release();
+    return sync_block::stop();
+}
+
 size_t frame_decoder::realign(size_t position, size_t available)
 {
     std::vector<tag_t> tags;

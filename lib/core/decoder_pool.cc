@@ -16,16 +16,18 @@ constexpr size_t jobs_per_thread = 3;
 
 decoder_pool::decoder_pool(const code& code, const decoder_options& options, int threads)
     : d_code(code.share()),
-      d_options(options)
+      d_options(options),
+      d_frame_size(size_t(options.antennas) * code.frame_length())
 {
     require_range("threads", threads, 1, max_threads);
     d_new_decoders.resize(threads);
     set_options(options);
     d_jobs.resize(jobs_per_thread * threads);
-    for (job& each : d_jobs) {
-        each.frame.resize(size_t(options.antennas) * code.frame_length());
-    }
-    for (int thread = 0; thread < threads; thread++) {
+}
+
+void decoder_pool::start_threads()
+{
+    for (size_t thread = d_threads.size(); thread < d_new_decoders.size(); thread++) {
         d_threads.emplace_back([this, thread] { serve(thread); });
     }
 }
@@ -46,7 +48,9 @@ void decoder_pool::set_options(const decoder_options& options)
     std::ranges::swap_ranges(decoders, d_new_decoders);
 }
 
-decoder_pool::~decoder_pool()
+decoder_pool::~decoder_pool() { release(); }
+
+void decoder_pool::release()
 {
     {
         const std::lock_guard lock(d_mutex);
@@ -54,10 +58,23 @@ decoder_pool::~decoder_pool()
     }
     d_work_ready.notify_all();
     d_code->wait_for_decoders([&] { std::ranges::for_each(d_threads, &std::thread::join); });
+    d_threads.clear();
+    d_closing = false;
+    for (uint64_t number = d_submitted; number < d_taken + d_jobs.size(); number++) {
+        job_at(number) = {};
+    }
+}
+
+std::span<sample> decoder_pool::next_frame()
+{
+    std::vector<sample>& frame = job_at(d_submitted).frame;
+    frame.resize(d_frame_size);
+    return frame;
 }
 
 void decoder_pool::submit(effort level)
 {
+    start_threads();
     {
         const std::lock_guard lock(d_mutex);
         job& next = job_at(d_submitted++);
@@ -72,6 +89,7 @@ std::optional<frame_result> decoder_pool::take(std::chrono::microseconds patienc
     if (pending() == 0) {
         return std::nullopt;
     }
+    start_threads();
     job& oldest = job_at(d_taken);
     std::unique_lock lock(d_mutex);
     if (!oldest.done && patience.count() > 0) {
@@ -104,6 +122,9 @@ void decoder_pool::serve(size_t thread)
             worker = std::move(newer);
         }
         try {
+            if (!worker) {
+                worker = d_code->make_decoder(options()); // The last one was released.
+            }
             mine.result = worker->decode(mine.frame, mine.level);
         } catch (...) {
             mine.failure = std::current_exception();

@@ -3,12 +3,13 @@
 
 import gc
 import json
+import os
 import weakref
 
 import numpy as np
 import pmt
 import pytest
-from air_helpers import CODE, PERIOD, TEXTS
+from air_helpers import CODE, PERIOD, TEXTS, on_air
 from gnuradio import blocks, gr, ura
 from gnuradio.ura.flowgraphs.callback_sink import callback_sink
 from helpers import Collector, finish, make_pdu, wait_until
@@ -234,3 +235,36 @@ def test_python_blocks_that_are_connected_in_one_call_all_live(tmp_path):
     gc.collect()
     finish(graph)
     assert (tmp_path / "copy.sigmf-data").read_bytes() == (tmp_path / "r.cf32").read_bytes()
+
+
+def thread_count():
+    return len(os.listdir("/proc/self/task"))
+
+
+def test_a_stopped_receiver_keeps_no_thread_and_runs_again():
+    graph, receiver = gr.top_block(), ura.receiver(threads=8)
+    source = blocks.vector_source_c(on_air(2))
+    graph.connect(source, receiver)
+    before = thread_count()
+    for runs in (1, 2):
+        finish(graph)
+        assert receiver.counts()["messages"] == runs * 2 * len(TEXTS)
+        wait_until(lambda: thread_count() <= before)
+        source.rewind()
+
+
+def test_a_receiver_that_nothing_holds_is_freed_with_its_parts():
+    def decoder(_code, _y):
+        return []
+
+    graph, receiver = gr.top_block(), ura.receiver(decoder=decoder)
+    graph.connect(blocks.vector_source_c(on_air(1)), receiver)
+    frames = Collector(graph, receiver, "frames")
+    held = weakref.ref(decoder)
+    del decoder, receiver
+    gc.collect()
+    finish(graph)
+    assert len(frames) == 1
+    del graph
+    gc.collect()
+    assert held() is None

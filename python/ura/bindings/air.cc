@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/ura/blocks/air_blocks.h>
 
 namespace gr::ura::python {
@@ -55,7 +56,29 @@ py::dict counts_of(air_receiver& block)
                     "cut"_a = now.cut, "gaps"_a = now.gaps, "slips"_a = now.slips(),
                     "missed_beacons"_a = now.missed_beacons, "clipped"_a = now.clipped,
                     "mirrored"_a = now.mirrored, "tones"_a = now.tones, "iq_images"_a = now.images,
-                    "gain_steps"_a = now.gain_steps);
+                    "gain_steps"_a = now.gain_steps, "late_beacons"_a = now.late_beacons);
+}
+
+/*!
+ * \brief Gives a hierarchical block one of its parts' message ports, under the same name.
+ *
+ * A connection owns both of its blocks. One that owned the hierarchy itself would keep it and all
+ * its parts for ever, so it gets a pointer that owns nothing.
+ */
+void expose_port(hier_block2& whole,
+                 const basic_block_sptr& part,
+                 const std::string& name,
+                 bool out)
+{
+    const basic_block_sptr unowned(basic_block_sptr(), &whole);
+    const pmt::pmt_t port = pmt::intern(name);
+    if (out) {
+        whole.message_port_register_hier_out(port);
+        whole.msg_connect(part, port, unowned, port);
+    } else {
+        whole.message_port_register_hier_in(port);
+        whole.msg_connect(unowned, port, part, port);
+    }
 }
 
 void bind_frame_decoder(py::module_& module)
@@ -98,6 +121,8 @@ On "text" each message leaves as a symbol, with \xNN for each byte that is not p
 
 void bind_air(py::module_& module)
 {
+    module.def("_expose_port", expose_port, "whole"_a, "part"_a, "name"_a, "out"_a,
+               "Gives a hierarchical block a part's message port, so that it can still be freed.");
     bind_frame_decoder(module);
     py::class_<air_format>(module, "air_format",
                            "The sizes of a code's period on the air, in samples.")
@@ -149,7 +174,9 @@ idle_beacons: while no frame waits, periods with empty slots leave, so that rece
 
 framing: periods begin at a "beacon", or at each multiple of the period on the radio's "clock".
 false_alarm: the chance of a false beacon in a million samples of white noise.
-equalise: undo the beacon's multipath. Turn it off where users do not share the beacon's radio.)")
+equalise: undo the beacon's multipath. Turn it off where users do not share the beacon's radio.
+
+An access point sends the counts of its own beacons, "late" and "skipped", to the port "bursts".)")
         .def(py::init([](const code& code, const std::string& framing, int antennas,
                          double sample_rate, double false_alarm, bool equalise) {
                  return gnuradio::make_block_sptr<air_receiver>(

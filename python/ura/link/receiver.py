@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from .. import _native as ura
 from ..schemes import as_code, preset, preset_names, with_decoder
+from .ports import expose_inputs, expose_outputs
 
 COMPLEX = gr.sizeof_gr_complex
 DECODER_PORTS = ("pdus", "frames", "text")
@@ -56,10 +57,9 @@ class receiver(gr.hier_block2):
         gr.hier_block2.__init__(self, "receiver", inputs, gr.io_signature(0, 0, 0))
         for antenna in range(antennas):
             self.connect((self, antenna), (self.air, antenna), (self.decoder, antenna))
-        for block, ports in [(self.decoder, DECODER_PORTS), (self.air, AIR_PORTS)]:
-            for port in ports:
-                self.message_port_register_hier_out(port)
-                self.msg_connect(block, port, self, port)
+        expose_outputs(self, self.decoder, *DECODER_PORTS)
+        expose_outputs(self, self.air, *AIR_PORTS)
+        expose_inputs(self, self.air, "bursts")
 
     @staticmethod
     def parts(
@@ -108,5 +108,8 @@ class receiver(gr.hier_block2):
         return self.air.counts() | self.decoder.counts() | other
 
     def diagnosis(self) -> list[str]:
-        """A sentence for each thing that is wrong with the signal. Each is also logged, once."""
+        """A sentence for each thing that is wrong, with the signal or with keeping up with it.
+
+        Each is also logged, once.
+        """
         return self.air.diagnosis()

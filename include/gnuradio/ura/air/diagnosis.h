@@ -5,6 +5,22 @@
 
 namespace gr::ura {
 
+//! What became of the frames in the decoder.
+struct decoding_report {
+    uint64_t frames = 0;
+    uint64_t messages = 0;
+    //! Frames that held more users than the decoder can separate.
+    uint64_t overloaded = 0;
+    //! Frames in which signal was left over, though nothing shows that its users were too many.
+    uint64_t unresolved = 0;
+    uint64_t capped = 0;
+    //! Frames decoded at a lower effort, and frames not decoded, to keep up with a live source.
+    uint64_t hurried = 0;
+    uint64_t dropped = 0;
+    //! Frames on which the decoder threw an exception. Nothing left for them.
+    uint64_t failed = 0;
+};
+
 //! What a receiver has learnt about its input.
 struct signal_report : synchroniser::counters {
     //! Jumps in `rx_time`: the radio overflowed.
@@ -15,6 +31,10 @@ struct signal_report : synchroniser::counters {
     bool beacon_is_due = false;
     //! No more samples will come, so one bad period is all the evidence there is.
     bool ended = false;
+    //! Of the decoder behind it, if the receiver knows that.
+    decoding_report decoding;
+    //! An access point's own beacons that left late, or were skipped because they would have.
+    uint64_t late_beacons = 0;
 
     //! Breaks in timing are lost samples only if some period had this code's length.
     uint64_t slips() const { return trailers > 0 && other_preset.empty() ? breaks : 0; }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/sync_block.h>
+#include <gnuradio/ura/air/diagnosis.h>
 #include <gnuradio/ura/blocks/tags.h>
 #include <gnuradio/ura/core/decoder_pool.h>
 
@@ -16,16 +17,7 @@ namespace gr::ura {
 class frame_decoder : public gr::sync_block
 {
 public:
-    struct counters {
-        uint64_t frames = 0;
-        uint64_t messages = 0;
-        uint64_t overloaded = 0;
-        uint64_t capped = 0;
-        //! Frames decoded at a lower effort, and frames not decoded, to keep up with a live source.
-        uint64_t hurried = 0;
-        uint64_t dropped = 0;
-        //! Frames on which the decoder threw an exception. Nothing left for them.
-        uint64_t failed = 0;
+    struct counters : decoding_report {
         //! Messages that did not leave on `text`, since no more symbols may be made.
         uint64_t dropped_texts = 0;
     };
@@ -48,6 +40,7 @@ public:
     counters counts() const;
 
     bool start() override;
+    bool stop() override;
     int
     work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
 

@@ -32,12 +32,15 @@ public:
     //! They hold for each frame whose decoding has not begun. The antennas cannot change.
     void set_options(const decoder_options& options);
 
+    //! Ends the threads and frees their workspace, until the next frame. Pending frames are kept.
+    void release();
+
     //! Frames submitted and not yet taken.
     size_t pending() const { return d_submitted - d_taken; }
     bool full() const { return pending() == d_jobs.size(); }
 
     //! Where the next frame is to be written, as [antenna][frame_length]. Not while full().
-    std::span<sample> next_frame() { return job_at(d_submitted).frame; }
+    std::span<sample> next_frame();
 
     //! Queues what was written to next_frame().
     void submit(effort level);
@@ -55,10 +58,13 @@ private:
     };
 
     job& job_at(uint64_t number) { return d_jobs[number % d_jobs.size()]; }
+    //! Starts the threads, unless they run.
+    void start_threads();
     void serve(size_t thread);
 
     std::shared_ptr<const code> d_code;
     decoder_options d_options;
+    size_t d_frame_size;
     std::vector<job> d_jobs;
     //! For each thread, the decoder that it is to change to, if any.
     std::vector<std::unique_ptr<decoder>> d_new_decoders;
