@@ -4,13 +4,12 @@
 namespace gr::ura {
 
 namespace {
+
 // By then the search for another preset has had a capture and the time to answer.
 constexpr uint64_t breaks_of_another_code = 64;
-} // namespace
 
-std::vector<std::string> diagnose(const signal_report& report)
+void diagnose_signal(const signal_report& report, std::vector<std::string>& causes)
 {
-    std::vector<std::string> causes;
     if (report.clipped > 0) {
         causes.emplace_back("the samples are clipped, so lower the receive gain");
     }
@@ -38,6 +37,38 @@ std::vector<std::string> diagnose(const signal_report& report)
         causes.emplace_back("some beacons were missed: the signal is weak or jammed, or the "
                             "transmitter skipped periods");
     }
+}
+
+void diagnose_computer(const signal_report& report, std::vector<std::string>& causes)
+{
+    if (report.gaps > 0) {
+        causes.emplace_back("the source lost samples, as a radio does when the computer reads "
+                            "them too slowly");
+    }
+    if (report.decoding.dropped > 0) {
+        causes.emplace_back("frames were dropped because the decoder is too slow for the source, "
+                            "so give it more threads, or lower the effort or the sample rate");
+    }
+    if (report.decoding.hurried > 0) {
+        causes.emplace_back("frames were decoded at a lower effort to keep up with the source, "
+                            "which can cost weak users");
+    }
+    if (report.decoding.failed > 0) {
+        causes.emplace_back("the decoder failed on some frames; the log has its first error");
+    }
+    if (report.late_beacons > 0) {
+        causes.emplace_back("some of this access point's beacons were late or skipped, so give "
+                            "them a longer lead, or use a less busy computer");
+    }
+}
+
+} // namespace
+
+std::vector<std::string> diagnose(const signal_report& report)
+{
+    std::vector<std::string> causes;
+    diagnose_signal(report, causes);
+    diagnose_computer(report, causes);
     return causes;
 }
 

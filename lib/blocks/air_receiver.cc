@@ -20,6 +20,8 @@ air_receiver::air_receiver(const code& code,
     require_range("sample_rate", sample_rate, 1e3, 1e9);
     message_port_register_out(key("timing"));
     message_port_register_out(key("status"));
+    message_port_register_in(key("bursts"));
+    set_msg_handler(key("bursts"), [this](const pmt::pmt_t& counts) { note_bursts(counts); });
     if (options.mode == framing::beacon) {
         // Long enough for a transmitter that was started at about the same time.
         constexpr double seconds = 5;
@@ -38,10 +40,15 @@ void air_receiver::look_for_other_codes(std::vector<named_code> others,
 signal_report air_receiver::counts() const
 {
     const std::lock_guard lock(d_report_mutex);
-    if (d_report.ended) {
-        review(); // The decoder may have finished after this block did.
-    }
+    review(); // The decoder goes on while this block waits, and after it has ended.
     return d_report;
+}
+
+void air_receiver::note_bursts(const pmt::pmt_t& counts)
+{
+    const std::lock_guard lock(d_report_mutex);
+    d_report.late_beacons = to_count(find_entry(counts, "late")).value_or(0) +
+                            to_count(find_entry(counts, "skipped")).value_or(0);
 }
 
 bool air_receiver::start()
@@ -66,8 +73,11 @@ void air_receiver::review() const
     d_report.gaps = d_gaps.count();
     d_report.beacon_is_due =
         d_patience && (d_report.samples > *d_patience || (d_report.ended && d_report.samples > 0));
+    if (d_decoder) {
+        d_report.decoding = d_decoder->counts();
+    }
     if (d_finder) {
-        const frame_decoder::counters decoded = d_decoder->counts();
+        const decoding_report& decoded = d_report.decoding;
         const bool period_fits = d_report.trailers > 0;
         if (period_fits && decoded.messages > 0) {
             d_finder.reset();
@@ -113,6 +123,11 @@ void air_receiver::update_status()
                           { "beacons", pmt::from_uint64(d_report.beacons) },
                           { "missed_beacons", pmt::from_uint64(d_report.missed_beacons) },
                           { "frames", pmt::from_uint64(d_report.frames) },
+                          { "gaps", pmt::from_uint64(d_report.gaps) },
+                          { "overloaded", pmt::from_uint64(d_report.decoding.overloaded) },
+                          { "hurried", pmt::from_uint64(d_report.decoding.hurried) },
+                          { "dropped", pmt::from_uint64(d_report.decoding.dropped) },
+                          { "late_beacons", pmt::from_uint64(d_report.late_beacons) },
                           { "snr_db", find_entry(timing, "snr_db") },
                           { "carrier_offset", find_entry(timing, "carrier_offset") },
                           { "diagnosis", diagnosis } }));

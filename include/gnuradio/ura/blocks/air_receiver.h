@@ -17,7 +17,7 @@ namespace gr::ura {
  * connected, and a message on `timing` for each.
  *
  * When the signal is bad it logs why, once for each cause. Its lock and its counts leave on
- * `status`.
+ * `status`. An access point gives the counts of its own beacons, `late` and `skipped`, to `bursts`.
  */
 class air_receiver : public buffered_block<sample, sample>
 {
@@ -26,7 +26,8 @@ public:
 
     air_receiver(const code& code, const synchroniser::options& options, double sample_rate);
 
-    //! While `decoder` finds nothing, the block looks for the sender's code among `others`.
+    //! While `decoder` finds nothing, the block looks for the sender's code among `others`. Its
+    //! status and diagnosis cover the decoder too.
     void look_for_other_codes(std::vector<named_code> others,
                               std::shared_ptr<const frame_decoder> decoder);
 
@@ -44,6 +45,7 @@ private:
     size_t take(const input_window<sample>& input) override;
     void anchor(const radio_time& time);
     void publish(const air_frame& frame);
+    void note_bursts(const pmt::pmt_t& counts);
     //! Brings the report up to date, and logs what is new in it. The mutex must be held.
     void review() const;
     //! Follows the lock, and publishes the status if that is due. The mutex must be held.
