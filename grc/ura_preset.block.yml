@@ -11,7 +11,7 @@ parameters:
   options: [default, short, crowd, long, sparse, sparse-long, zc, prm, prm-tree, prm-patterned, prm-paper-rs, prm-paper-tree1, prm-paper-tree3]
   option_labels: [default, short, crowd, long, sparse, sparse-long, zc, prm, prm-tree, prm-patterned, prm-paper-rs, prm-paper-tree1, prm-paper-tree3]
 
-value: ${ ura.preset(preset) }
+value: ${ ura.companion.named_preset(preset) }
 
 templates:
   imports: from gnuradio import ura

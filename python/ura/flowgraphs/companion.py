@@ -4,11 +4,18 @@
 import ast
 import functools
 import inspect
+import numbers
 import types
 from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr
+
+from .._native import code
+from ..schemes.presets import preset
+
+# The characters that Companion shows of a parameter's label and value together.
+SHOWN_CHARACTERS = 27
 
 
 def check(instead: Callable[..., object] | None = None) -> bool:
@@ -18,7 +25,10 @@ def check(instead: Callable[..., object] | None = None) -> bool:
     same arguments. An assert cannot carry a message, so this adds the error and always holds.
     """
     block = _block_being_checked()
-    if block is None or any(not part.is_port for part, _ in block.iter_error_messages()):
+    if block is None:
+        return True
+    _show_objects_by_name(block)
+    if any(not part.is_port for part, _ in block.iter_error_messages()):
         return True
     names = dict(block.parent_flowgraph.namespace)
     try:
@@ -31,6 +41,14 @@ def check(instead: Callable[..., object] | None = None) -> bool:
     except Exception as error:
         block.add_error_message(_one_line(error))
     return True
+
+
+def named_preset(name: str) -> code:
+    """The value of a Preset Code in Companion, whose blocks show str() of it: the preset's name."""
+    plain = preset(name)
+    named = type(type(plain).__name__, (type(plain),), {"__str__": lambda _: name})
+    waveform: code = named(**plain.parameters)
+    return waveform
 
 
 def apply(flowgraph: Any, name: str, change: Callable[[], object]) -> None:
@@ -75,6 +93,22 @@ def _block_being_checked() -> Any:
     return None
 
 
+def _show_objects_by_name(block: Any) -> None:
+    """Companion cuts the middle out of a long value. A code or a radio reads better as typed."""
+
+    def shown(parameter: Any) -> str:
+        value = parameter.get_evaluated()
+        is_cut = len(parameter.name) + len(str(value)) > SHOWN_CHARACTERS
+        if parameter.is_valid() and is_cut:
+            return str(parameter.truncate(parameter.get_value(), 1))
+        return str(type(parameter).pretty_print(parameter))
+
+    for name in ("code", "radio"):
+        # Only the canvas's parameters have this method, and not those of the compiler.
+        if hasattr(parameter := block.params.get(name), "pretty_print"):
+            parameter.pretty_print = functools.partial(shown, parameter)
+
+
 def _constructor_call(block: Any) -> Any:
     program = block.templates.render("var_make" if block.is_variable else "make")
     statement: Any = ast.parse(program.strip()).body[0]
@@ -86,4 +120,4 @@ def _has_placeholder(call: ast.AST, flowgraph: Any) -> bool:
     used = {node.id for node in ast.walk(call) if isinstance(node, ast.Name)}
     given_later = used & {each.name for each in flowgraph.get_parameters()}
     values = [flowgraph.namespace.get(name) for name in given_later]
-    return any(isinstance(each, int | float | str | None) and not each for each in values)
+    return any(isinstance(each, numbers.Number | str | None) and not each for each in values)
