@@ -23,7 +23,8 @@ templates:
     ${gui_hint() % widget}
 
 documentation: |-
-  Shows whether a receiver is locked, its counts, what is wrong with the signal, and its last 200
-  messages as text. Connect the receiver's ports of the same names.
+  Shows whether a receiver is locked, its counts, and its last 200 messages, each with its SNR and
+  as text, or as the root of a preamble. Under them it lists what has gone wrong since the start,
+  such as interference or dropped frames. Connect the receiver's ports of the same names.
 
 file_format: 1

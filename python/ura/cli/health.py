@@ -8,27 +8,13 @@ from collections.abc import Callable
 from typing import Any
 
 from ..link.payloads import json_line
+from ..link.troubles import ACKNOWLEDGED_MEANS, describe_troubles
 from .common import say
 
 # Seconds without a sample after which a source counts as silent. Radios and their tools deliver
 # several times a second.
 SILENCE = 2.0
 NO_SAMPLES = "no samples are arriving"
-ACKNOWLEDGED_MEANS = "a burst left the radio, whether or not anyone heard it"
-
-#: The counts that the last line names, where they are not 0.
-TROUBLES = {
-    "cut": "frames cut short",
-    "missed_beacons": "beacons missed",
-    "impulses": "frames with impulses",
-    "interfered": "frames with interference",
-    "overloaded": "frames overloaded",
-    "capped": "frames at a cap of the decoder",
-    "hurried": "frames at a lower effort",
-    "dropped": "frames dropped",
-    "failed": "frames on which the decoder failed",
-    "unprinted": "messages not printed, since standard output did not take them",
-}
 
 
 def wall_clock() -> str:
@@ -41,11 +27,10 @@ def summary(counts: dict[str, int], is_radio: bool) -> str:
     text = f"{counts['messages']} messages in {counts['frames']} frames"
     if not counts["frames"] and not counts["beacons"]:
         text = f"no frame in {counts['samples']} samples"
-    # A recording does not say why it has a gap.
-    troubles = {"gaps": "overflows" if is_radio else "gaps in the samples"} | TROUBLES
-    return ", ".join(
-        [text, *(f"{counts[key]} {what}" for key, what in troubles.items() if counts.get(key))]
-    )
+    # A radio's gaps are overflows. A recording does not say why it has one.
+    if is_radio:
+        counts = counts | {"overflows": counts["gaps"] + counts.get("overflows", 0), "gaps": 0}
+    return ", ".join([text, *describe_troubles(counts)])
 
 
 def advice(counts: dict[str, int], framing: str) -> list[str]:

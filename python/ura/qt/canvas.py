@@ -14,6 +14,14 @@ GRID = QtGui.QColor("#d0d0d0")
 REPAINT_MS = 100
 
 
+def plain_label() -> QtWidgets.QLabel:
+    """A label that never takes its text for markup."""
+    label = QtWidgets.QLabel()
+    label.setTextFormat(QtCore.Qt.PlainText)
+    label.setWordWrap(True)
+    return label
+
+
 class canvas(QtWidgets.QWidget):
     """Repaints on a timer in Qt's thread, so a flood of messages cannot swamp it."""
 

@@ -17,19 +17,19 @@ class link_view(callback_sink):
     HISTORY = 300
     DECADES = 4
 
-    def __init__(self, window: int = 20) -> None:
+    def __init__(self, window: float = 20) -> None:
         """`window` is the number of frames over which the error rate runs."""
         self.check(window)
         super().__init__(self._record)
         self._score: dict[str, Any] = {}
-        self._recent: deque[tuple[int, int]] = deque(maxlen=window)
+        self._recent: deque[tuple[int, int]] = deque(maxlen=int(window))
         self._rates: deque[float] = deque(maxlen=self.HISTORY)
         self.widget = canvas(self._draw)
 
     @staticmethod
-    def check(window: int) -> None:
-        if not 1 <= window <= 10000:
-            raise ValueError(f"window must be from 1 to 10000, not {window}")
+    def check(window: float) -> None:
+        if not 1 <= window <= 10000 or window != int(window):
+            raise ValueError(f"window must be from 1 to 10000 whole frames, not {window}")
 
     def _record(self, score: Any) -> None:
         if isinstance(score, dict) and "frame_sent" in score:

@@ -11,20 +11,14 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 
 from .._native import _printable_text
 from ..flowgraphs.python_block import kept_alive
-from .canvas import GREEN, RED, REPAINT_MS
+from ..link.troubles import ACKNOWLEDGED_MEANS, describe_troubles
+from .canvas import GREEN, RED, REPAINT_MS, plain_label
 
 # The messages that are kept, and the bytes shown of each; no code's payload is longer.
 HISTORY = 200
 LONGEST = 128
 # In seconds. A receiver reports ten times in each second of signal.
 STALE = 3.0
-
-
-def plain_label() -> QtWidgets.QLabel:
-    label = QtWidgets.QLabel()
-    label.setTextFormat(QtCore.Qt.PlainText)
-    label.setWordWrap(True)
-    return label
 
 
 def describe_lock(status: dict[str, Any]) -> str:
@@ -34,6 +28,40 @@ def describe_lock(status: dict[str, Any]) -> str:
         return "Locked to the radio's clock"
     offset = round(status["carrier_offset"])
     return f"Locked: beacon SNR {status['snr_db']:.0f} dB, carrier offset {offset} Hz"
+
+
+def describe_counts(messages: int, status: dict[str, Any]) -> str:
+    text = f"Messages {messages}, frames {status.get('frames', 0)}"
+    # A receiver that follows its radio's clock looks for no beacons.
+    if status.get("beacons") or not status.get("locked"):
+        text += f", beacons {status.get('beacons', 0)}"
+    if "acknowledged" in status:
+        text += f", acknowledged {status['acknowledged']} ({ACKNOWLEDGED_MEANS})"
+    return text
+
+
+def describe_faults(status: dict[str, Any]) -> str:
+    """The counts of what went wrong on one line, and then a line for each cause."""
+    troubles = ", ".join(describe_troubles(status))
+    lines = [f"\N{BULLET} {each}" for each in (troubles, *status.get("diagnosis", ())) if each]
+    return "\n".join(["Since the start:", *lines]) if lines else ""
+
+
+def describe_message(pdu: Any) -> str:
+    """Its SNR if it has one, and its text, or the root of a preamble."""
+
+    def number(name: str) -> Any:
+        fields = pmt.car(pdu)
+        try:
+            value = pmt.dict_ref(fields, pmt.intern(name), pmt.PMT_NIL)
+        except (ValueError, TypeError, RuntimeError):
+            return None
+        return pmt.to_python(value) if pmt.is_real(value) or pmt.is_integer(value) else None
+
+    snr_db, root = number("snr_db"), number("root")
+    payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu))[:LONGEST]).rstrip(b"\0")
+    content = _printable_text(payload) if root is None else f"root {root}"
+    return content if snr_db is None else f"{snr_db:3.0f} dB  {content}"
 
 
 class receiver_view(kept_alive, gr.basic_block):
@@ -54,13 +82,13 @@ class receiver_view(kept_alive, gr.basic_block):
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), handler)
 
-        self._lock, self._counts, self._diagnosis = plain_label(), plain_label(), plain_label()
+        self._lock, self._counts, self._faults = plain_label(), plain_label(), plain_label()
         self._log = QtWidgets.QPlainTextEdit(readOnly=True, maximumBlockCount=HISTORY)
         self._log.setFont(QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.FixedFont))
         self._log.setPlaceholderText("No message yet")
         self.widget = QtWidgets.QGroupBox("Receiver")
         layout = QtWidgets.QVBoxLayout(self.widget)
-        for part in (self._lock, self._counts, self._log, self._diagnosis):
+        for part in (self._lock, self._counts, self._log, self._faults):
             layout.addWidget(part)
         # Widgets may be touched only in Qt's thread, and a timer cannot be flooded.
         self._timer = QtCore.QTimer(self.widget, timeout=self._refresh)
@@ -71,9 +99,8 @@ class receiver_view(kept_alive, gr.basic_block):
         if not pmt.is_pair(pdu) or not pmt.is_u8vector(pmt.cdr(pdu)):
             self.dropped += 1
             return
-        payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu))[:LONGEST]).rstrip(b"\0")
         self.messages += 1
-        self._new_lines.append(f"{self.messages:>4}  {_printable_text(payload)}")
+        self._new_lines.append(f"{self.messages:>4}  {describe_message(pdu)}")
 
     def _on_status(self, message: Any) -> None:
         try:
@@ -91,12 +118,9 @@ class receiver_view(kept_alive, gr.basic_block):
         colour = GREEN if fresh and status.get("locked") else RED
         self._lock.setStyleSheet(f"color: {colour.name()}; font-weight: bold")
         self._lock.setText(self._lock_text if fresh else "Not locked: no samples are arriving")
-        self._counts.setText(
-            f"Messages {self.messages}, frames {status.get('frames', 0)}, "
-            f"beacons {status.get('beacons', 0)}, missed beacons {status.get('missed_beacons', 0)}"
-        )
-        causes = "; ".join(status.get("diagnosis", ()))
-        self._diagnosis.setText(f"Since the start: {causes}.")
-        self._diagnosis.setVisible(bool(causes))
+        self._counts.setText(describe_counts(self.messages, status))
+        faults = describe_faults(status)
+        self._faults.setText(faults)
+        self._faults.setVisible(bool(faults))
         for _ in range(len(self._new_lines)):
             self._log.appendPlainText(self._new_lines.popleft())
