@@ -55,7 +55,7 @@ documentation: |-
 
   With Text and padding it also takes shorter PDUs and strings, such as a QT GUI Message Edit Box
   sends, and fills them up with zero bytes. A message that is too long is logged with a preset
-  that fits.
+  that fits. A QT GUI Message Entry says so in the window instead.
 
   Fixed while the flowgraph runs: Code, Queue and Text and padding. The rest follow a slider or
   any other variable.

@@ -105,6 +105,7 @@ WRONG = [
     ("recording_source", {"path": __file__}, "it is not SigMF or WAV"),
     ("recording_sink", {"path": "a.ci8", "datatype": "'cf32'"}, "would be read as ci8"),
     ("link_view", {"window": "0"}, "window must be from 1"),
+    ("message_entry", {"code": "'sprase'"}, "no preset is called 'sprase'"),
     ("delay_doppler_view", {"max_delay": "99"}, "max_delay must lie"),
 ]
 
@@ -113,6 +114,13 @@ WRONG = [
 def test_a_wrong_value_gives_the_librarys_message(platform, name, parameters, message):
     (error,) = errors(platform, name, **parameters)
     assert message in error
+
+
+@pytest.mark.parametrize("name", ura.preset_names())
+def test_a_preset_code_reads_as_its_name_and_is_the_preset(platform, name):
+    graph, _ = place(platform, "preset", preset=name)
+    code = graph.namespace["block"]
+    assert (str(code), code) == (name, ura.preset(name))
 
 
 def test_a_parameter_may_hold_a_placeholder(platform):

@@ -3,6 +3,7 @@
 
 from .delay_doppler_view import delay_doppler_view
 from .link_view import link_view
+from .message_entry import message_entry
 from .receiver_view import receiver_view
 
-__all__ = ["delay_doppler_view", "link_view", "receiver_view"]
+__all__ = ["delay_doppler_view", "link_view", "message_entry", "receiver_view"]
