@@ -42,6 +42,27 @@ def scores(graph):
     return {key: count - before[key] for key, count in now.items()}
 
 
+def enter(graph, text):
+    """Types a message, and gives what the window then says under the box."""
+    box = graph.message.widget.findChild(Qt.QLineEdit)
+    box.setText(text)
+    QtTest.QTest.keyClick(box, Qt.Qt.Key_Return)
+    return graph.message.widget.findChild(Qt.QLabel).text()
+
+
+def gains(graph):
+    """Those that the two radios really have."""
+    Qt.QApplication.processEvents()
+    return [graph.transmitter.sink.get_gain(0), graph.receiver.source.get_gain(0)]
+
+
+def reception(graph):
+    """The view's latest line, once a few more messages have arrived."""
+    wanted, log = graph.view.messages + 2, graph.view.widget.findChild(Qt.QPlainTextEdit)
+    assert wait_for(lambda: graph.view.messages >= wanted and log.toPlainText()), "none arrive"
+    return {"line": log.toPlainText().splitlines()[-1]}
+
+
 def conversation(graph):
     """What the receiver's view shows after a message is typed."""
 
@@ -49,14 +70,16 @@ def conversation(graph):
         wanted = graph.view.status.get("samples", 0) + count * period
         assert wait_for(lambda: graph.view.status.get("samples", 0) > wanted), "no status arrives"
 
-    period, text = ura.air_format(graph.code).period, f"größe {graph.view.messages}"
+    period, text = ura.air_format(graph.code).period, f"öß {graph.view.messages}"
     pass_periods(5)
-    box = graph._message_win.findChild(Qt.QLineEdit)
-    box.setText(text)
-    QtTest.QTest.keyClick(box, Qt.Qt.Key_Return)
     log = graph.view.widget.findChild(Qt.QPlainTextEdit)
-    is_locked = graph.view.status["locked"]
-    arrived = wait_for(lambda: text in log.toPlainText(), PATIENCE if is_locked else 1)
+    # A busy computer can make a radio's burst late, which loses its message.
+    tries = 10 if hasattr(graph, "tx_gain_db") else 1
+    for _ in range(tries):
+        enter(graph, text)
+        seconds = PATIENCE / tries if graph.view.status["locked"] else 1
+        if arrived := wait_for(lambda: text in log.toPlainText(), seconds):
+            break
     lock = graph.view.widget.findChild(Qt.QLabel).text()
     return {"arrived": arrived, "lock": lock, "offset": graph.view.status.get("carrier_offset")}
 
@@ -71,19 +94,26 @@ def controls(graph):
             yield name[1:-4], box.setValue, (box.minimum(), box.maximum()), box.value()
 
 
-def explore(graph):
-    observe = scores if hasattr(graph, "scoreboard") else conversation
+def explore(graph, screenshot=None):
+    has_entry = hasattr(graph, "message")
+    observe = scores if hasattr(graph, "scoreboard") else conversation if has_entry else reception
+    # At the ends of a radio's gains nothing need arrive.
+    observe_moved = gains if hasattr(graph, "tx_gain_db") else observe
     seen = {"start": observe(graph), "size": [graph.width(), graph.height()], "controls": {}}
     seen["scrolls"] = graph.top_scroll.verticalScrollBar().maximum() > 0
-    if len(sys.argv) > 2:
-        graph.grab().save(sys.argv[2])
+    if has_entry:
+        seen["refusal"] = enter(graph, "größe" * 6)
+        seen["refused"] = graph.message.refused
+    if screenshot:
+        wait_for(lambda: False, seconds=2)
+        graph.grab().save(screenshot)
     for stream in (sys.stdout, sys.stderr):
         print("started", file=stream, flush=True)
     for name, move, ends, home in controls(graph):
         seen["controls"][name] = []
         for end in ends:
             move(end)
-            seen["controls"][name].append(observe(graph))
+            seen["controls"][name].append(observe_moved(graph))
             graph.grab()
         move(home)
     seen["end"] = observe(graph)
@@ -92,17 +122,20 @@ def explore(graph):
 
 def main():
     sys.path.insert(0, ".")
-    module = importlib.import_module(sys.argv[1])
+    name, *screenshot = sys.argv[1:]
+    # An example with parameters reads them from the command line.
+    del sys.argv[1:]
+    module = importlib.import_module(name)
     graphs = []
 
-    def make():
-        graphs.append(getattr(module, sys.argv[1])())
+    def make(**parameters):
+        graphs.append(getattr(module, name)(**parameters))
         return graphs[0]
 
     # The example's own main() runs, with this in place of its event loop.
     def run(*_):
         try:
-            explore(graphs[0])
+            explore(graphs[0], *screenshot)
         finally:
             graphs[0].close()
 

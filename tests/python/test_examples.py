@@ -9,28 +9,13 @@ import yaml
 from gnuradio import ura
 from helpers import GRAPHICAL, ROOT, gr_ura
 
-# Stops a flowgraph with radios once its receiver has decoded a few frames.
-RUN_RADIOS = """
-import importlib, sys, time
-graph = getattr(importlib.import_module(sys.argv[1]), sys.argv[1])()
-graph.start()
-while graph.receiver.counts()["messages"] < 4:
-    time.sleep(0.1)
-graph.stop()
-graph.wait()
-print(graph.receiver.counts())
-"""
-
 
 @pytest.fixture
 def compiled(examples):
     def run(name, *arguments):
-        has_radios = "uhd_usrp" in (ROOT / f"examples/{name}.grc").read_text()
-        script = ["-c", RUN_RADIOS, name] if has_radios else [f"{name}.py", *map(str, arguments)]
-        result = examples.run(sys.executable, *script)
-        # A live radio on a busy computer rightly warns that it is behind.
+        result = examples.run(sys.executable, f"{name}.py", *map(str, arguments))
         said = result.stdout + result.stderr
-        assert not re.search("error" if has_radios else "warn|error", said, re.IGNORECASE), said
+        assert not re.search("warn|error", said, re.IGNORECASE), said
         return result.stdout
 
     return run
@@ -56,14 +41,6 @@ def test_example_recovers_its_messages(compiled, name):
     assert count("recovered", output) >= SCORED[name] * count("sent", output) > 0
 
 
-RADIOS = ["usrp_population", "usrp_access_point", "usrp_shared_clock", "usrp_preambles"]
-
-
-@pytest.mark.parametrize("name", RADIOS)
-def test_radio_example_prints_messages(compiled, name):
-    assert compiled(name).count("snr_db") >= 4
-
-
 def test_prach_example_reads_a_file(compiled, tmp_path):
     ura.prach_preamble(140).tofile(tmp_path / "r.cf32")
     assert "(root . 140)" in compiled("prach_from_file", "--path", tmp_path / "r.cf32")
@@ -84,7 +61,6 @@ def test_quantisation_example_keeps_most_of_the_power(compiled):
 def test_no_example_is_left_out():
     assert {path.stem for path in ROOT.glob("examples/*.grc")} == {
         *SCORED,
-        *RADIOS,
         *GRAPHICAL,
         "prach_from_file",
         "channel_quantisation",
