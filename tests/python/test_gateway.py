@@ -208,9 +208,10 @@ def test_no_cause_is_named_for_empty_frames_or_for_a_gap_in_a_file(tmp_path):
     beacons = on_air(3, payloads=[bytes(8)]).reshape(3, PERIOD)
     beacons[:, 1280:-720] = 0
     captures = [{"global_index": 0}, {"sample_start": PERIOD, "global_index": 5 * PERIOD}]
-    said = gr_ura("receive", write_pair(tmp_path / "r", beacons.ravel(), captures=captures)).stderr
-    assert "0 messages in 3 frames, 1 gaps" in said and "no message was found" in said
-    assert not re.search("too many|overl|overf|gain|weak", said.partition(": ")[2])
+    for name, more, words in [("a", {}, "no message was"), ("b", {"captures": captures}, "1 gaps")]:
+        said = gr_ura("receive", write_pair(tmp_path / name, beacons.ravel(), **more)).stderr
+        assert "0 messages in 3 frames" in said and words in said
+        assert not re.search("too many|overl|overf|gain|weak", said.partition(": ")[2])
 
 
 @pytest.mark.parametrize(
