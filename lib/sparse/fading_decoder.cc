@@ -243,11 +243,12 @@ frame_result fading_decoder::decode(std::span<const sample> frame, effort level)
     const double scale = load(frame);
     int budget = most_paths.at(size_t(level));
     int round = 0;
+    bool was_full = false;
     for (size_t depth = 0; depth < most_depths.at(size_t(level)) &&
                            round < most_rounds.at(size_t(level)) && budget > 0;
          round++) {
         d_search.update(d_pilots, round == 0 ? first_iterations : later_iterations);
-        choose_candidates();
+        was_full = choose_candidates() || was_full;
         separate();
         for (int i = 0; i < refinements; i++) {
             refine_channels();
@@ -266,7 +267,7 @@ frame_result fading_decoder::decode(std::span<const sample> frame, effort level)
         }
     }
     frame_result result = report(scale);
-    result.capped = round == most_rounds.at(size_t(level)) || budget <= 0;
+    result.capped = was_full || round == most_rounds.at(size_t(level)) || budget <= 0;
     return result;
 }
 

@@ -47,7 +47,8 @@ private:
     };
 
     double load(std::span<const sample> frame);
-    void choose_candidates();
+    //! Says whether it had to leave some out, since too many would share each position.
+    bool choose_candidates();
     //! Sets the candidates' ratios and soft symbols, by LMMSE at each position.
     void separate();
     //! A step of expectation maximisation.

@@ -15,7 +15,7 @@ constexpr size_t most_sharers = 80;
 
 } // namespace
 
-void fading_decoder::choose_candidates()
+bool fading_decoder::choose_candidates()
 {
     std::vector<const pilot_search::candidate*> pilots;
     for (const pilot_search::candidate& each : d_search.candidates()) {
@@ -26,7 +26,9 @@ void fading_decoder::choose_candidates()
     std::ranges::stable_sort(pilots, std::greater(), [](const auto* each) {
         return each->shrink * each->observed.squaredNorm();
     });
-    pilots.resize(std::min(pilots.size(), most_sharers * d_code->columns()));
+    const size_t room = most_sharers * d_code->columns();
+    const bool is_full = pilots.size() > room;
+    pilots.resize(std::min(pilots.size(), room));
     d_candidates.clear();
     std::ranges::for_each(d_sharers, &std::vector<uint32_t>::clear);
     float explained = 0;
@@ -58,6 +60,7 @@ void fading_decoder::choose_candidates()
     d_noise = std::max({ std::min(of_pilots, left),
                          trusted_share * left - explained / float(d_code->columns()), 1e-5F * left,
                          1e-7F });
+    return is_full;
 }
 
 void fading_decoder::separate()

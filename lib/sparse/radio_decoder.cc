@@ -82,11 +82,15 @@ int radio_decoder::add_terminals(std::span<const ramp_search::peak> peaks,
             break;
         }
         const uint32_t pointer = peak.pilot * subframes + index;
-        if (d_terminals.size() == most_terminals || pointer >= d_code->pointers() ||
+        if (pointer >= d_code->pointers() ||
             std::ranges::any_of(d_terminals, [&](const terminal& each) {
                 return each.pointer == pointer && !each.word;
             })) {
             continue;
+        }
+        if (d_terminals.size() == most_terminals) {
+            d_was_full = true;
+            break;
         }
         terminal one = d_residual.make_terminal(pointer, peak.delay);
         d_residual.fit(one);
@@ -193,6 +197,7 @@ bool radio_decoder::decode_subframe(uint32_t index, effort level)
 {
     d_terminals.clear();
     d_rejected.clear();
+    d_was_full = false;
     int budget = radio_paths.at(size_t(level));
     int rounds = radio_rounds.at(size_t(level));
     const size_t depths = radio_depth_counts.at(size_t(level));
@@ -216,7 +221,7 @@ bool radio_decoder::decode_subframe(uint32_t index, effort level)
         }
         depth = found == 0 ? depth + 1 : found > 2 && depth > 0 ? depth - 1 : depth;
     }
-    return false;
+    return d_was_full;
 }
 
 void radio_decoder::report(uint32_t index, double scale, frame_result& result)

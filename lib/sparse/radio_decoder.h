@@ -21,7 +21,7 @@ public:
     frame_result decode(std::span<const sample> frame, effort level) override;
 
 private:
-    //! Says whether it stopped at a limit on its work.
+    //! Says whether it stopped at a limit on its work, or had no room for a user.
     bool decode_subframe(uint32_t index, effort level);
     //! The log of how seldom noise may pass for one pilot at one delay, and the peak that this
     //! takes.
@@ -44,6 +44,8 @@ private:
     subframe_residual d_residual;
     std::vector<sample> d_frame;
     std::vector<terminal> d_terminals;
+    //! Whether a pilot of this subframe was turned away because d_terminals was full.
+    bool d_was_full = false;
     std::vector<decoded_word> d_rejected;
 };
 

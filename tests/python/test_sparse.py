@@ -140,6 +140,26 @@ def test_overload_is_said_and_gives_few_false_messages(code, users, ebn0_db, cha
     assert len(as_set(found) - as_set(bits)) <= 0.03 * users
 
 
+def decoded_with_effort(code, users, **channel):
+    """High effort has rounds and list entries to spare, so those are not what caps it."""
+    medium = ura.channel(code, "rayleigh", **channel)
+    return code.decode(medium.transmit(code.random_messages(users), 35), effort="high")
+
+
+@pytest.mark.parametrize("users", [120, 170])
+def test_a_subframe_with_more_than_160_users_is_capped(users):
+    code = ura.sparse_polar_code(32, 4096, 12, 128, 24, 512, 0.3, subframes=1)
+    found = decoded_with_effort(code, users, power_spread_db=20)
+    assert (len(found), found.capped) == (min(users, 160), users > 160)
+
+
+@pytest.mark.parametrize("users", [20, 250])
+def test_more_than_80_users_at_a_position_are_capped(users):
+    # Each word takes half of the positions.
+    code = ura.sparse_polar_code(32, 512 + 128, 12, 128, 14, 512, 0.8)
+    assert decoded_with_effort(code, users, antennas=2).capped == (users > 160)
+
+
 @pytest.mark.parametrize("antennas", [3, 64])
 @each_code
 def test_antennas_lower_the_level(code, antennas):
