@@ -2,6 +2,7 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/ura/blocks/air_transmitter.h>
+#include <gnuradio/ura/blocks/restarts.h>
 #include <gnuradio/ura/core/require.h>
 
 namespace gr::ura {
@@ -29,11 +30,20 @@ air_transmitter::air_transmitter(const code& code, const options& options)
     set_msg_handler(key("timing"), [this](const pmt::pmt_t& message) { on_timing(message); });
 }
 
+bool air_transmitter::start()
+{
+    keep_output_buffers(*this);
+    return chunk_block::start();
+}
+
 void air_transmitter::resume()
 {
     chunk_block::resume();
     skip(d_schedule.size());
-    d_schedule.clear();
+    // The radio's time may have been set since, so nothing that was heard before still holds.
+    d_schedule = burst_schedule(d_options.live);
+    while (delete_head_nowait(key("timing"))) {
+    }
 }
 
 bool air_transmitter::fills_gaps() const

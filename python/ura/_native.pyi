@@ -226,6 +226,19 @@ class air_format:
     @property
     def prefix(self) -> int: ...
 
+class stream_guard(gr.basic_block):
+    def __init__(self, channels: int = 1, sample_rate: float = 1e6, period: int = 0) -> None: ...
+    def counts(self) -> dict[str, int]: ...
+
+class down_converter(gr.basic_block):
+    def __init__(
+        self, sample_rate: float, radio_rate: float, offset: float = 0.0, channels: int = 1
+    ) -> None: ...
+    def counts(self) -> dict[str, int]: ...
+
+class up_converter(gr.basic_block):
+    def __init__(self, sample_rate: float, radio_rate: float, offset: float = 0.0) -> None: ...
+
 class air_transmitter(gr.basic_block):
     def __init__(
         self,

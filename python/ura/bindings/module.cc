@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+namespace gr::ura::python {
+void bind_radios(py::module_& module);
+}
+
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::ura::python;
@@ -15,6 +19,7 @@ PYBIND11_MODULE(_native, module)
     bind_blocks(module);
     bind_air(module);
     bind_air_channel(module);
+    bind_radios(module);
 #define SCHEME(name) bind_##name(module);
 #include "schemes.inc"
 #undef SCHEME
