@@ -112,12 +112,14 @@ templates:
     ${pad}])
 
 documentation: |-
-  A USRP and a live URA Receiver: a PDU for each message comes out. It is what
+  A radio and a live URA Receiver: a PDU for each message comes out. It is what
   `gr_ura receive --device` runs. The stream outputs carry the radio's samples, for a display or
-  a recording.
+  a recording. Radio is the ID of a USRP Settings block or, for the Population set-up only, of a
+  SoapySDR Settings block.
 
   An access point also sends beacons. A receive gain of None is the middle of the radio's range,
-  and a max delay of None is what the code tolerates. In Python, call counts().
+  and a max delay of None is what the code tolerates. In Python, call counts() and diagnosis().
+  The count "acknowledged" means only that a beacon left the radio, not that it was heard.
 
   With Text and padding, PDUs leave without the zero bytes at their ends, and each message also
   leaves on "text" as a string, with \xNN for each byte that is not printable. GNU Radio never

@@ -58,15 +58,17 @@ templates:
     ura.companion.fixed(self.name(), '${id}', lambda: [${lead}, ${advance}])
 
 documentation: |-
-  Frames go in, from a Slot Pattern Mapper that sums its users, and a USRP sends them. It is what
-  `gr_ura transmit --device` runs.
+  Frames go in, from a Slot Pattern Mapper that sums its users, and a radio sends them. It is what
+  `gr_ura transmit --device` runs. Radio is the ID of a USRP Settings block or, for the Population
+  set-up only, of a SoapySDR Settings block.
 
   A population streams all its users after a beacon. In the other set-ups this is a terminal: it
   listens for the access point's beacons or follows the shared clock, and sends each frame as a
   timed burst. `gr_ura calibrate` measures its Advance. A receive gain of None is the middle of
   the radio's range.
 
-  Late bursts, underflows and skipped periods are logged. In Python, call counts().
+  Late bursts, underflows and skipped periods are logged. In Python, call counts(). Its
+  "acknowledged" means only that a burst left the radio, not that it was heard.
 
   Fixed while the flowgraph runs: Radio, Code, Set-up, Lead and Advance. The rest follow a slider
   or any other variable.

@@ -15,6 +15,7 @@ from .link import receiver as receiver, transmitter as transmitter
 from .radios import (
     advance_meter as advance_meter,
     burst_monitor as burst_monitor,
+    soapy_radio as soapy_radio,
     usrp as usrp,
     usrp_receiver as usrp_receiver,
     usrp_transmitter as usrp_transmitter,

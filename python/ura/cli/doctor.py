@@ -13,6 +13,7 @@ from gnuradio import gr
 
 from .. import _native
 from ..radios import host
+from ..radios.soapy import gr_soapy
 from ..support.installation import block_folder
 from ..support.optional import need
 
@@ -69,6 +70,15 @@ def uhd() -> str:
     return f"{version}, with the virtual USRP; no radio was looked for"
 
 
+def soapy() -> str:
+    gr_soapy()
+    try:
+        importlib.import_module("..virtual_soapy", __package__)
+    except ImportError as error:
+        return f"gr-soapy is there, but {error}"
+    return "gr-soapy, with the virtual RTL-SDR and HackRF; no radio was looked for"
+
+
 def package(name: str, purpose: str) -> Callable[[], str]:
     return lambda: need(name, purpose) and f"for {purpose}"
 
@@ -79,6 +89,8 @@ OPTIONAL = {
     "UHD tools": host.tools,
     "UHD images": host.images,
     "USB access": host.permissions,
+    "SoapySDR": soapy,
+    "SDR drivers": host.soapy_drivers,
     "sigmf": package("sigmf", "SigMF recordings"),
     "SciPy": package("scipy.special", "sweeps"),
     "Matplotlib": package("matplotlib.figure", "plots"),

@@ -4,7 +4,8 @@
 import argparse
 from typing import Any
 
-from ..radios import REFERENCES, SETUPS, usrp
+from ..radios import REFERENCES, SETUPS, radio_settings, soapy_radio, usrp
+from ..radios.interface import device_arguments
 from ..radios.setups import DEFAULT_LEAD
 from .code_options import add_code_options
 from .common import number
@@ -17,7 +18,12 @@ def add_radio_options(parser: argparse.ArgumentParser, setups: tuple[str, ...] =
     add_code_options(parser, 'the preset "default"')
     parser.add_argument("--rate", type=number, metavar="HZ", help="sample rate on the air (1e6)")
     add = parser.add_argument_group("radios").add_argument
-    add("--device", metavar="ARGS", help="UHD's arguments; type=ura_virtual needs no hardware")
+    add(
+        "--device",
+        metavar="ARGS",
+        help="SoapySDR's arguments if they have driver=, and otherwise UHD's; "
+        "type=ura_virtual and driver=ura_virtual need no hardware",
+    )
     add("--setup", choices=setups, default=setups[0], help=f"see docs/radios.md ({setups[0]})")
     add("--frequency", type=number, metavar="HZ", help="of the carrier (915e6, or REC's centre)")
     add("--tx-gain", type=number, default=0.0, metavar="DB", help="(0, the least)")
@@ -25,7 +31,8 @@ def add_radio_options(parser: argparse.ArgumentParser, setups: tuple[str, ...] =
     add("--rx-antenna", metavar="PORT", help="such as RX2 (the radio's choice)")
     add("--tx-antenna", metavar="PORT", help="such as TX/RX (the radio's choice)")
     add("--subdevice", metavar="SPEC", help="the channels to use, such as A:B (the first ones)")
-    add("--lo-offset", type=number, default=0.0, metavar="HZ", help="moves the LO's leak away (0)")
+    add("--lo-offset", type=number, metavar="HZ", help="from the carrier (0; SoapySDR 0.6 rate)")
+    add("--radio-rate", type=number, metavar="HZ", help="of a SoapySDR radio (the least that fits)")
     add("--bandwidth", type=number, metavar="HZ", help="of the analogue filters (the radio's)")
     add("--reference", choices=REFERENCES, help="of the clock (internal; external if it is shared)")
     add(
@@ -45,21 +52,32 @@ def air_rate(arguments: argparse.Namespace, recorded: float | None = None) -> fl
     return rate
 
 
+def chosen_radio(arguments: argparse.Namespace) -> radio_settings:
+    """A SoapySDR radio if --device names a driver, and otherwise a USRP."""
+    frequency = DEFAULT_FREQUENCY if arguments.frequency is None else arguments.frequency
+    where = (arguments.device, air_rate(arguments), frequency)
+    common = {name: getattr(arguments, name) for name in ("bandwidth", "rx_antenna", "tx_antenna")}
+    if "driver" in device_arguments(arguments.device):
+        if arguments.subdevice or arguments.reference not in (None, "internal"):
+            raise ValueError("--subdevice and --reference are for USRPs, not for SoapySDR radios")
+        return soapy_radio(
+            *where, lo_offset=arguments.lo_offset, radio_rate=arguments.radio_rate, **common
+        )
+    if arguments.radio_rate is not None:
+        raise ValueError("--radio-rate is for SoapySDR radios; a USRP runs at --rate")
+    return usrp(
+        *where,
+        reference=arguments.reference,
+        lo_offset=arguments.lo_offset or 0.0,
+        subdevice=arguments.subdevice,
+        **common,
+    )
+
+
 def station_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keywords that usrp_transmitter and usrp_receiver share."""
-    radio = usrp(
-        arguments.device,
-        air_rate(arguments),
-        DEFAULT_FREQUENCY if arguments.frequency is None else arguments.frequency,
-        reference=arguments.reference,
-        lo_offset=arguments.lo_offset,
-        bandwidth=arguments.bandwidth,
-        rx_antenna=arguments.rx_antenna,
-        tx_antenna=arguments.tx_antenna,
-        subdevice=arguments.subdevice,
-    )
     return {
-        "radio": radio,
+        "radio": chosen_radio(arguments),
         "setup": arguments.setup,
         "tx_gain_db": arguments.tx_gain,
         "rx_gain_db": arguments.rx_gain,
@@ -70,15 +88,11 @@ def station_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def tuning_summary(station: Any) -> str:
     """Where a usrp_transmitter or usrp_receiver really is, and the room that its gains have."""
-    parts = [f"{station.frequency / 1e6:g} MHz", f"{station.sample_rate / 1e6:.9g} MS/s"]
-    for way, block in (("receive", station.source), ("transmit", station.sink)):
-        if block is not None:
-            parts.append(
-                f"{way} gain {block.get_gain(0):g} of {block.get_gain_range(0).stop():g} dB"
-            )
-    return ", ".join(parts)
+    return str(station.tuning())
 
 
 def burst_summary(counts: dict[str, int]) -> str:
+    if "underflows" not in counts:
+        return "this radio does not report underflows"
     text = "{late} late bursts, {underflows} underflows, {skipped} periods skipped".format(**counts)
     return text + (f", {counts['lost_packets']} packets lost" if counts["lost_packets"] else "")

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .. import _native as ura
 from ..flowgraphs.python_block import kept_alive
 from ..schemes.presets import as_code
+from .interface import as_finite
 
 # Bursts are looked for this many samples either side of their time.
 REACH = 1000
@@ -103,7 +104,7 @@ class advance_meter(kept_alive, gr.sync_block):
             raise ValueError("the terminal's messages are needed, to know its burst")
         self._finder = burst_finder(as_code(code), payloads)
         gr.sync_block.__init__(self, "advance_meter", [np.complex64], None)
-        self._rate = Fraction(sample_rate)
+        self._rate = Fraction(as_finite("sample_rate", sample_rate))
         self._held: list[NDArray[np.complex64]] = []
         # The radio's numbers of the first sample that is held, and of the next to come.
         self._first: int | None = None

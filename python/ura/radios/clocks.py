@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Locking a radio to a reference, and setting its time."""
 
+import re
 import time
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +14,8 @@ LOCK_PATIENCE = 3.0
 PULSE_PATIENCE = 2.5
 # A time must be given this soon after a pulse, in seconds, to be sure of the next one.
 PULSE_DEADLINE = 0.9
+# The next pulse has come within this many seconds.
+PULSE_WAIT = 1.1
 ATTEMPTS = 3
 
 # How far the pulses' seconds were ahead of the computer's clock when radios were last set.
@@ -28,38 +31,64 @@ def _comes_true(condition: Callable[[], object], seconds: float) -> bool:
     return True
 
 
-def _sensor_says(block: Any, name: str) -> bool:
+def _sensor_says(block: Any, name: str, board: int) -> bool:
     """A radio without the sensor is believed."""
-    return (
-        name not in block.get_mboard_sensor_names(0) or block.get_mboard_sensor(name, 0).to_bool()
-    )
+    if name not in block.get_mboard_sensor_names(board):
+        return True
+    return bool(block.get_mboard_sensor(name, board).to_bool())
 
 
 def lock_to_reference(block: Any, reference: str, with_pulses: bool) -> None:
-    """Takes 10 MHz, and PPS if asked, from the radio's inputs or its GPSDO."""
-    if reference not in block.get_clock_sources(0):
-        has = ", ".join(block.get_clock_sources(0))
-        raise ValueError(f"it has no {reference} reference, only {has}")
-    block.set_clock_source(reference)
-    if with_pulses:
+    """Every motherboard takes 10 MHz, and PPS if asked, from its inputs or its GPSDO."""
+    boards = block.get_num_mboards()
+    for board in range(boards):
         try:
-            block.set_time_source(reference)
-        except (RuntimeError, ValueError) as error:
-            if "cannot be both" not in str(error):
+            _lock_board(block, board, reference, with_pulses)
+        except ValueError as error:
+            if boards == 1:
                 raise
-            raise ValueError(
-                "its one input takes either 10 MHz or PPS, and a shared clock needs both; "
-                "use the access-point set-up"
-            ) from None
-    # UHD accepts an input with nothing plugged into it.
-    if not _comes_true(lambda: _sensor_says(block, "ref_locked"), LOCK_PATIENCE):
-        cure = "check the 10 MHz cable" if reference == "external" else "let the GPSDO warm up"
+            raise ValueError(f"on motherboard {board}, {error}") from None
+
+
+def _lock_board(block: Any, board: int, reference: str, with_pulses: bool) -> None:
+    if reference not in block.get_clock_sources(board):
+        has = ", ".join(block.get_clock_sources(board))
+        raise ValueError(f"it has no {reference} reference, only {has}")
+    cure = "check the 10 MHz cable" if reference == "external" else "let the GPSDO warm up"
+    # Each call resets an X310's converters, also under the other side's stream.
+    if block.get_clock_source(board) != reference:
+        try:
+            block.set_clock_source(reference, board)
+        except RuntimeError as error:
+            # An X310 or an X410 waits for the lock itself, and throws if there is none.
+            if not re.search("(failed to|did not) lock", str(error)):
+                raise
+            # An X410 has gone back to its own clock by now, so its sensor shows nothing.
+            is_locked = _sensor_says(block, "ref_locked", board)
+            sign = str(error) if is_locked else "ref_locked is false"
+            raise ValueError(f"it does not lock to its reference ({sign}); {cure}") from None
+    if with_pulses and block.get_time_source(board) != reference:
+        _take_pulses(block, board, reference)
+    # Other radios accept an input with nothing plugged into it.
+    if not _comes_true(lambda: _sensor_says(block, "ref_locked", board), LOCK_PATIENCE):
         raise ValueError(f"it does not lock to its reference (ref_locked is false); {cure}")
-    if reference == "gpsdo" and not _sensor_says(block, "gps_locked"):
+    if reference == "gpsdo" and not _sensor_says(block, "gps_locked", board):
         raise ValueError(
             "its GPSDO has no fix (gps_locked is false); give the GPS antenna a view of the sky, "
             "and wait some minutes"
         )
+
+
+def _take_pulses(block: Any, board: int, reference: str) -> None:
+    try:
+        block.set_time_source(reference, board)
+    except (RuntimeError, ValueError) as error:
+        if "cannot be both" not in str(error):
+            raise
+        raise ValueError(
+            "its one input takes either 10 MHz or PPS, and a shared clock needs both; "
+            "use the access-point set-up"
+        ) from None
 
 
 def _wait_for_pulse(block: Any) -> float:
@@ -81,14 +110,58 @@ def _wait_for_pulse(block: Any) -> float:
     return before
 
 
-def _second_of_last_pulse(block: Any) -> int:
+def _computer_second() -> int:
+    """Of the pulse that has just come."""
     global _pulse_offset
-    if block.get_time_source(0) == "gpsdo":
-        return int(block.get_mboard_sensor("gps_time", 0).to_int())
     now = time.time()
     second = round(now + _pulse_offset)
     _pulse_offset = second - now
     return second
+
+
+def _gps_second(block: Any) -> int:
+    """It waits for the GPS receiver's next report, which names the pulse before it."""
+    return int(block.get_mboard_sensor("gps_time", 0).to_int())
+
+
+def _give_time(blocks: tuple[Any, ...], second: int) -> None:
+    """Makes this the second of the next pulse, on every motherboard."""
+    for block in blocks:
+        block.set_time_next_pps(need("gnuradio.uhd", "radios").time_spec(float(second)))
+
+
+def _last_pulses(blocks: tuple[Any, ...]) -> list[float]:
+    """What the clock of each motherboard read at its last pulse."""
+    return [
+        block.get_time_last_pps(board).get_real_secs()
+        for block in blocks
+        for board in range(block.get_num_mboards())
+    ]
+
+
+def _set_by_computer(blocks: tuple[Any, ...]) -> bool:
+    pulse = _wait_for_pulse(blocks[0])
+    _give_time(blocks, second := _computer_second() + 1)
+    in_time = time.monotonic() - pulse < PULSE_DEADLINE
+    time.sleep(PULSE_WAIT)
+    if in_time:
+        readings = _last_pulses(blocks)
+        for number, reading in enumerate(readings):
+            if not -0.5 < reading - second < time.monotonic() - pulse:
+                raise OSError(f"no pulse arrives at the PPS input of motherboard {number}")
+    return in_time
+
+
+def _set_by_gps(blocks: tuple[Any, ...]) -> bool:
+    """A report may come at any point of the second, so the next one is used to check the time."""
+    _give_time(blocks, _gps_second(blocks[0]) + 1)
+    second = _gps_second(blocks[0])
+    if all(round(each) == second for each in _last_pulses(blocks)):
+        return True
+    # A sensor that answers without waiting has been asked before the pulse.
+    time.sleep(PULSE_WAIT)
+    second = _gps_second(blocks[0])
+    return all(round(each) == second for each in _last_pulses(blocks))
 
 
 def set_clocks_at_next_pulse(*blocks: Any) -> None:
@@ -98,14 +171,9 @@ def set_clocks_at_next_pulse(*blocks: Any) -> None:
     time. Computers agree on the second if their clocks are within 0.4 s of the pulses, as under
     GPS and NTP. Radios of one program agree under any pulse.
     """
-    uhd = need("gnuradio.uhd", "radios")
-    for _ in range(ATTEMPTS):
-        pulse = _wait_for_pulse(blocks[0])
-        next_second = uhd.time_spec(float(_second_of_last_pulse(blocks[0]) + 1))
-        for block in blocks:
-            block.set_time_next_pps(next_second)
-        in_time = time.monotonic() - pulse < PULSE_DEADLINE
-        time.sleep(1.1)
-        if in_time:
-            return
+    by_gps = blocks[0].get_time_source(0) == "gpsdo"
+    if any((_set_by_gps if by_gps else _set_by_computer)(blocks) for _ in range(ATTEMPTS)):
+        return
+    if by_gps:
+        raise OSError("the radio's time still differs from its GPS time after it was set")
     raise OSError("the radio's time could not be set between two pulses: the computer is too busy")

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whether this computer is ready for a USRP. Only files are looked at; no device is opened."""
+"""Whether this computer is ready for a radio. Only files are looked at; no device is opened."""
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 FIRMWARE = "usrp_b200_fw.hex"
@@ -75,3 +76,19 @@ def permissions(root: Path = Path("/")) -> str:
     if not rules:
         raise OSError("no udev rule lets users open a USRP on USB: apt install uhd-host")
     return f"by {rules[0]}"
+
+
+def soapy_drivers(root: Path = Path("/")) -> str:
+    """The SoapySDR modules that are installed. Each drives one family of radios."""
+    named = os.environ.get("SOAPY_SDR_PLUGIN_PATH", "").split(os.pathsep)
+    folders = [Path(each) for each in named if each]
+    for prefix in (root / "usr", root / "usr/local", root / Path(sys.prefix).relative_to("/")):
+        for libraries in ("lib*", "lib/*"):
+            folders += prefix.glob(f"{libraries}/SoapySDR/modules*")
+    modules = {path.stem for folder in folders for path in folder.glob("*.so")}
+    if not modules:
+        raise OSError(
+            "SoapySDR has no driver: apt install soapysdr-module-rtlsdr, "
+            "or -hackrf, -bladerf, -lms7 or -airspy"
+        )
+    return ", ".join(sorted(each.removeprefix("lib").removesuffix("Support") for each in modules))

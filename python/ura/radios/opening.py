@@ -3,24 +3,36 @@
 
 import importlib
 import math
+import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from numbers import Real
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 from gnuradio import gr
 
 from ..support.optional import need
-from .clocks import REFERENCES, lock_to_reference
+from .clocks import REFERENCES, lock_to_reference, set_clocks_at_next_pulse
+from .interface import (
+    OCCUPIED_BAND,
+    SAME_RATE,
+    as_count,
+    as_gain,
+    device_arguments,
+    radio_capabilities,
+    radio_settings,
+    radio_stream,
+)
+from .usrp_streams import usrp_stream
 
 # A rate that is further off than this share was not rounded to a divider, but is out of range.
 WORST_COERCION = 0.25
-# Rates that differ by less are equal but for rounding.
-SAME_RATE = 1e-9
 # In Hz; far more than a synthesiser's step, and far less than any radio's own error.
 SAME_FREQUENCY = 100.0
-# The share of the sample rate that the signal takes up.
-OCCUPIED_BAND = 0.8
+# In seconds. A stopped stream's last packet takes a few milliseconds to arrive.
+LAST_PACKET_PATIENCE = 0.05
+# An X410 and an N320 start on one of the first master clocks, and can be given the last.
+LTE_CLOCKS = (122.88e6, 245.76e6)
+ROUND_CLOCK = 250e6
 
 # What UHD says, and what the user can do about it.
 CAUSES = {
@@ -32,13 +44,13 @@ CAUSES = {
 
 
 def require_gain(way: str, gain_db: float | None) -> None:
-    if gain_db is not None and not (isinstance(gain_db, Real) and math.isfinite(gain_db)):
-        raise ValueError(f"the {way} gain must be a finite number, not {gain_db!r}")
+    """Refuses a gain that is neither a finite number nor None."""
+    as_gain(way, gain_db)
 
 
 @dataclass(frozen=True)
-class usrp:
-    """A radio's settings. Its source and its sink share one device.
+class usrp(radio_settings):
+    """A USRP's settings. Its source and its sink share one device.
 
     A radio may coerce the rate, so give other blocks what get_samp_rate() of the source or the
     sink says. That, and any setting that the radio clips, is logged as a warning.
@@ -46,16 +58,19 @@ class usrp:
     Attributes:
         device: UHD's device arguments.
         shared_clock: take PPS as well as 10 MHz from the reference.
-        reference: "internal", "external" or "gpsdo"; by default external with a shared clock.
+        reference: "internal", "external" or "gpsdo"; by default external with a shared clock,
+            and for channels on several motherboards.
         lo_offset: the local oscillator, which leaks, is this many Hz from the carrier.
         bandwidth: of the analogue filters, in Hz.
         rx_antenna, tx_antenna: the ports, such as "RX2" and "TX/RX".
         subdevice: UHD's specification of the channels, such as "A:B".
     """
 
-    device: str
-    sample_rate: float = 1e6
-    frequency: float = 915e6
+    driven_by: ClassVar = "gr-uhd"
+    capabilities: ClassVar = radio_capabilities(
+        timed_bursts=True, shared_clock=True, reports_bursts=True
+    )
+
     shared_clock: bool = False
     reference: str | None = None
     lo_offset: float = 0.0
@@ -63,23 +78,34 @@ class usrp:
     rx_antenna: str | None = None
     tx_antenna: str | None = None
     subdevice: str | None = None
-    _warnings: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.reference not in (None, *REFERENCES):
             known = ", ".join(REFERENCES)
             raise ValueError(f"reference must be one of {known}, not {self.reference!r}")
         if self.shared_clock and self.reference == "internal":
             raise ValueError("a shared clock needs the external reference or a GPSDO")
-        for name in ("sample_rate", "frequency", "lo_offset"):
-            if not math.isfinite(getattr(self, name)):
-                raise ValueError(f"{name} must be a finite number, not {getattr(self, name)}")
-        if self.bandwidth is not None and not 0 < self.bandwidth < math.inf:
-            raise ValueError(f"bandwidth must be a positive number, not {self.bandwidth:g}")
+        self._hold_numbers("lo_offset")
+        self._hold_optional_widths("bandwidth")
+
+    def open_receiver(self, gain_db: float | None = None, channels: int = 1) -> radio_stream:
+        channels = as_count("channels", channels, 1)
+        return usrp_stream(self, self.source(gain_db, channels), "receive", channels)
+
+    def open_transmitter(self, gain_db: float = 0, bursts: bool = False) -> radio_stream:
+        return usrp_stream(self, self.sink(gain_db, bursts), "transmit", 1)
+
+    def on_shared_clock(self) -> "usrp":
+        return replace(self, shared_clock=True)
+
+    def settle(self, stream: radio_stream) -> None:
+        if self.shared_clock:
+            set_clocks_at_next_pulse(stream.block)
 
     def source(self, gain_db: float | None = None, channels: int = 1) -> Any:
         """Without `gain_db` the gain is the middle of the radio's range."""
-        uhd = self._uhd()
+        uhd, channels = self._uhd(), as_count("channels", channels, 1)
         arguments = uhd.stream_args("fc32", channels=list(range(channels)))
         block = self._open(
             lambda: uhd.usrp_source(self.device, arguments), "receive", gain_db, channels
@@ -105,45 +131,62 @@ class usrp:
             importlib.import_module("..virtual_usrp", __package__)
         return uhd
 
-    def _warn(self, text: str) -> None:
-        if text not in self._warnings:
-            self._warnings.add(text)
-            gr.logger("usrp").warn(text)
-
     def _open(self, make: Callable[[], Any], way: str, gain_db: float | None, channels: int) -> Any:
         require_gain(way, gain_db)
         try:
             block = make()
-            self._choose_channels(block, channels)
-            reference = self.reference or ("external" if self.shared_clock else None)
-            if reference not in (None, "internal"):
-                lock_to_reference(block, str(reference), self.shared_clock)
+            spans_boards = self._choose_channels(block, channels) > 1
+            self._choose_reference(block, spans_boards)
             block.set_samp_rate(self.sample_rate)
-            # A radio refuses its channels, or changes its master clock for them, only as a stream
-            # opens. Left to the flowgraph, that would hang its start or spoil the time.
-            block.start()
-            block.stop()
+            self._try_stream(block, way)
             for channel in range(channels):
                 self._choose_antenna(block, way, channel)
                 self._tune(block, channel)
                 self.set_gain(block, way, gain_db, channel)
+            if spans_boards and not self.shared_clock:
+                set_clocks_at_next_pulse(block)
         except (RuntimeError, LookupError, ValueError) as error:
-            text = " ".join(str(error).split())
-            cause = next((ours for theirs, ours in CAUSES.items() if theirs in text), text)
-            raise OSError(f"cannot open {self.device!r}: {cause}") from None
-        self._check_rate(block.get_samp_rate())
+            raise self.cannot_open(error, self._causes()) from None
+        self._check_rate(block)
         return block
 
-    def _choose_channels(self, block: Any, channels: int) -> None:
-        if self.subdevice:
-            block.set_subdev_spec(self.subdevice, 0)
-        offered = [
-            each
-            for board in range(block.get_num_mboards())
-            for each in block.get_subdev_spec(board).split()
-        ]
-        if channels > len(offered):
-            raise ValueError(f"{channels} channels are wanted, and it has {' '.join(offered)}")
+    def _causes(self) -> dict[str, str]:
+        if "driver" not in device_arguments(self.device):
+            return CAUSES
+        hint = "UHD found no radio; one that SoapySDR drives needs a soapy_radio's settings"
+        return CAUSES | {"No devices found": hint}
+
+    def _choose_channels(self, block: Any, channels: int) -> int:
+        """Gives the number of motherboards that they lie on."""
+        offered: list[str] = []
+        for board in range(block.get_num_mboards()):
+            if self.subdevice:
+                block.set_subdev_spec(self.subdevice, board)
+            offered += block.get_subdev_spec(board).split()
+            if channels <= len(offered):
+                return board + 1
+        raise ValueError(f"{channels} channels are wanted, and it has {' '.join(offered)}")
+
+    def _choose_reference(self, block: Any, spans_boards: bool) -> None:
+        if spans_boards and self.reference == "internal":
+            raise ValueError("channels on several motherboards need one 10 MHz and PPS, or GPSDOs")
+        with_pulses = self.shared_clock or spans_boards
+        reference = self.reference or ("external" if with_pulses else "internal")
+        if reference != "internal":
+            lock_to_reference(block, reference, with_pulses)
+
+    @staticmethod
+    def _try_stream(block: gr.sync_block, way: str) -> None:
+        """A radio refuses its channels, or changes its master clock for them, as a stream opens.
+
+        Left to the flowgraph, that would hang its start or spoil the time.
+        """
+        block.start()
+        block.stop()
+        if way == "receive":
+            # gr-uhd does not wait for the last packet, which would then begin the next stream.
+            time.sleep(LAST_PACKET_PATIENCE)
+            block.stop()
 
     def _choose_antenna(self, block: Any, way: str, channel: int) -> None:
         if name := self.rx_antenna if way == "receive" else self.tx_antenna:
@@ -155,7 +198,7 @@ class usrp:
         if self.bandwidth is not None:
             block.set_bandwidth(self.bandwidth, channel)
             if not math.isclose(got := block.get_bandwidth(channel), self.bandwidth, rel_tol=0.01):
-                self._warn(f"the bandwidth of {self.bandwidth:g} Hz was clipped to {got:g} Hz")
+                self.warn(f"the bandwidth of {self.bandwidth:g} Hz was clipped to {got:g} Hz")
         request = self._uhd().tune_request
         # With no offset of ours, UHD may know one that the daughterboard needs.
         block.set_center_freq(
@@ -163,35 +206,28 @@ class usrp:
             channel,
         )
         if abs((tuned := block.get_center_freq(channel)) - self.frequency) > SAME_FREQUENCY:
-            self._warn(
+            self.warn(
                 f"the frequency of {self.frequency / 1e6:.9g} MHz was clipped to "
                 f"{tuned / 1e6:.9g} MHz"
             )
         edge = OCCUPIED_BAND * block.get_samp_rate() / 2
         if 0 < abs(self.lo_offset) < edge:
-            self._warn(f"an LO offset under {edge:g} Hz leaves the leak within the signal's band")
+            self.warn(f"an LO offset under {edge:g} Hz leaves the leak within the signal's band")
         if 0 < block.get_bandwidth(channel) < (needed := 2 * (abs(self.lo_offset) + edge)):
-            self._warn(
-                f"the radio's filters cut the signal, which needs {needed:g} Hz of bandwidth"
-            )
+            self.warn(f"the radio's filters cut the signal, which needs {needed:g} Hz of bandwidth")
 
     def set_gain(self, block: Any, way: str, gain_db: float | None, channel: int) -> None:
         """Sets the gain of its source or sink, whose `way` is "receive" or "transmit"."""
-        require_gain(way, gain_db)
-        gains = block.get_gain_range(channel)
-        low, high = gains.start(), gains.stop()
-        block.set_gain((low + high) / 2 if gain_db is None else gain_db, channel)
-        if gain_db is not None and not low <= gain_db <= high:
-            self._warn(
-                f"the {way} gain of {gain_db:g} dB was clipped to {block.get_gain(channel):g} dB; "
-                f"its range is {low:g} to {high:g} dB"
-            )
+        usrp_stream(self, block, way, 1).set_gain(gain_db, as_count("channel", channel, 0))
 
-    def _check_rate(self, rate: float) -> None:
+    def _check_rate(self, block: Any) -> None:
+        rate = block.get_samp_rate()
         if not math.isclose(rate, self.sample_rate, rel_tol=WORST_COERCION):
             raise ValueError(f"the radio cannot run at {self.sample_rate:g} S/s; try {rate:g}")
         if not math.isclose(rate, self.sample_rate, rel_tol=SAME_RATE):
-            self._warn(
-                f"the rate of {self.sample_rate:.12g} S/s was coerced to {rate:.12g} S/s; "
-                "every radio of the link must run at that"
+            cure = "every radio of the link must run at that"
+            if block.get_clock_rate() in LTE_CLOCKS and ROUND_CLOCK % self.sample_rate == 0:
+                cure += ", unless you add master_clock_rate=250e6 to this one's device arguments"
+            self.warn(
+                f"the rate of {self.sample_rate:.12g} S/s was coerced to {rate:.12g} S/s; {cure}"
             )

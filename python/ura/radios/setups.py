@@ -1,26 +1,58 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The two ends of each set-up, with their radios. The command line and GRC both use these."""
 
-import dataclasses
+import functools
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from .. import _native as ura
+from ..link.ports import expose_outputs
 from ..link.receiver import AIR_PORTS, DECODER_PORTS, receiver
 from ..schemes.presets import as_code
-from .clocks import set_clocks_at_next_pulse
-from .monitor import burst_monitor
-from .opening import require_gain, usrp
+from .interface import as_count, as_finite, as_gain, radio_settings, radio_stream
+from .monitor import burst_monitor, count_publisher
 
 SETUPS = ("population", "access-point", "shared-clock")
 COMPLEX = gr.sizeof_gr_complex
 # Seconds. It rides out the pauses of a desktop computer.
 DEFAULT_LEAD = 0.2
 
+# What a receive stream's counts mean, for diagnosis().
+STREAM_FAULTS = {
+    "clipped": "the samples are clipped, so lower the receive gain",
+    "time_corrections": "the stream's time disagreed with the radio's clock and was corrected: "
+    "the radio overflowed, or its time was set",
+    "dropped_samples": "the blocks after the radio were too slow, so samples were dropped to keep "
+    "the beacons on time",
+}
+
+
+def _radio_for(radio: radio_settings, setup: str) -> radio_settings:
+    """The radio as this set-up needs it. One that cannot play a part in it is refused."""
+    if not isinstance(radio, radio_settings):
+        raise TypeError(f"radio must be a USRP's or a SoapySDR radio's settings, not {radio!r}")
+    if setup not in SETUPS:
+        raise ValueError(f"setup must be one of {', '.join(SETUPS)}, not {setup!r}")
+    can = radio.capabilities
+    lacking = ["timed bursts"] * (setup != "population" and not can.timed_bursts)
+    lacking += ["a clock set by PPS"] * (setup == "shared-clock" and not can.shared_clock)
+    if lacking:
+        raise ValueError(
+            f"the {setup} set-up needs {' and '.join(lacking)}, which {radio.driven_by} does not "
+            "offer; use the population set-up, or a USRP"
+        )
+    return radio.on_shared_clock() if setup == "shared-clock" else radio
+
+
+def _burst_counts(air: ura.air_transmitter | None, stream: radio_stream | None) -> dict[str, int]:
+    if air is None or stream is None:
+        return dict.fromkeys(["sent", "skipped", *dict(burst_monitor.KINDS).values()], 0)
+    return {"sent": air.frames(), "skipped": air.skipped()} | stream.counts()
+
 
 def _check_station(
-    radio: usrp,
+    radio: radio_settings,
     code: ura.code | str,
     setup: str,
     *,
@@ -30,80 +62,86 @@ def _check_station(
     advance: float,
 ) -> None:
     """Refuses what can be refused without opening the radio."""
-    if not isinstance(radio, usrp):
-        raise TypeError(f"radio must be a USRP's settings, not {radio!r}")
-    dataclasses.replace(radio, shared_clock=radio.shared_clock or setup == "shared-clock")
-    require_gain("transmit", tx_gain_db)
-    require_gain("receive", rx_gain_db)
+    _radio_for(radio, setup)
+    as_gain("transmit", tx_gain_db)
+    as_gain("receive", rx_gain_db)
+    lead, advance = as_finite("lead", lead), as_finite("advance", advance)
     ura.air_transmitter(as_code(code), lead=lead, advance=advance)
 
 
 class _station(gr.hier_block2):
     """What both ends share: a radio that may listen, send, or do both.
 
+    It keeps the radio open between runs of its flowgraph, and closes it once both it and the
+    flowgraph have been dropped.
+
     Attributes:
-        source, sink: gr-uhd's blocks, or None.
+        source, sink: the blocks of gr-uhd or gr-soapy, or None.
         air: the air_transmitter that feeds the sink, or None.
-        sample_rate, frequency: those at which the radio really runs.
+        sample_rate, frequency: those that the signal really has.
     """
 
-    def __init__(self, name: str, inputs: int, outputs: int, radio: usrp, setup: str) -> None:
-        if setup not in SETUPS:
-            raise ValueError(f"setup must be one of {', '.join(SETUPS)}, not {setup!r}")
+    def __init__(
+        self, name: str, inputs: int, outputs: int, radio: radio_settings, setup: str
+    ) -> None:
+        needed = _radio_for(radio, setup)
         gr.hier_block2.__init__(
             self,
             name,
             gr.io_signature(inputs, inputs, COMPLEX if inputs else 0),
             gr.io_signature(outputs, outputs, COMPLEX if outputs else 0),
         )
-        shared = setup == "shared-clock"
-        self.radio = dataclasses.replace(radio, shared_clock=True) if shared else radio
-        self.setup = setup
-        self._receive_channels = max(outputs, 1)
-        self.source: Any = None
-        self.sink: Any = None
+        self.radio, self.setup = needed, setup
         self.air: ura.air_transmitter | None = None
-        self._monitor = burst_monitor()
+        self._listening: radio_stream | None = None
+        self._sending: radio_stream | None = None
+
+    def _streams(self) -> list[radio_stream]:
+        return [each for each in (self._listening, self._sending) if each is not None]
 
     def _settle(self) -> None:
         """Reads back the radio once both sides are open, since either can change the other."""
-        opened = [each for each in (self.source, self.sink) if each is not None]
-        self.sample_rate: float = opened[0].get_samp_rate()
-        self.frequency: float = opened[0].get_center_freq(0)
-        if abs((other := opened[-1].get_samp_rate()) - self.sample_rate) > 1e-3:
+        opened = self._streams()
+        self.source: Any = self._listening and self._listening.block
+        self.sink: Any = self._sending and self._sending.block
+        self.sample_rate, self.frequency = opened[0].sample_rate(), opened[0].frequency()
+        if abs((other := opened[-1].sample_rate()) - self.sample_rate) > 1e-3:
             raise ValueError(
                 f"the radio receives at {self.sample_rate:.12g} S/s and transmits at {other:.12g}; "
                 "choose a rate that both sides have"
             )
-        if self.radio.shared_clock:
-            set_clocks_at_next_pulse(opened[0])
-
-    def _send(self, frames: Any, air: ura.air_transmitter, timer: Any = None) -> None:
-        """`timer` is the block whose "timing" messages grant timed bursts."""
-        self.air = air
-        self.connect(frames, air, self.sink)
-        self.msg_connect(self.sink, "async_msgs", self._monitor, "in")
-        if timer is not None:
-            self.msg_connect(timer, "timing", air, "timing")
+        self.radio.settle(opened[0])
 
     def set_tx_gain_db(self, gain_db: float) -> None:
         """It has no effect in a set-up in which this end does not send."""
-        if self.sink is not None:
-            self.radio.set_gain(self.sink, "transmit", gain_db, 0)
+        if self._sending is not None:
+            self._sending.set_gain(gain_db)
 
     def set_rx_gain_db(self, gain_db: float | None) -> None:
         """It has no effect in a set-up in which this end does not listen."""
-        for channel in range(0 if self.source is None else self._receive_channels):
-            self.radio.set_gain(self.source, "receive", gain_db, channel)
+        if self._listening is not None:
+            self._listening.set_gain(gain_db)
+
+    def tuning(self) -> str:
+        """Where the signal really is, and the room that the gains have."""
+        where = f"{self.frequency / 1e6:g} MHz, {self.sample_rate / 1e6:.9g} MS/s"
+        return ", ".join([where, *(each.description() for each in self._streams())])
 
     def burst_counts(self) -> dict[str, int]:
-        """Periods given to the radio, periods skipped, and the counts of a burst_monitor."""
-        sent, skipped = (self.air.frames(), self.air.skipped()) if self.air else (0, 0)
-        return {"sent": sent, "skipped": skipped} | self._monitor.counts()
+        """Periods given to the radio, periods skipped, and the counts of a burst_monitor.
+
+        Among those, `acknowledged` means only that a burst left the radio, not that it was heard.
+        A radio that does not report on its bursts has only `sent` and `skipped`.
+        """
+        return _burst_counts(self.air, self._sending)
+
+    def stream_counts(self) -> dict[str, int]:
+        """The counts of the stream_guard or the down_converter after its source, if it listens."""
+        return self._listening.counts() if self._listening else {}
 
 
 class usrp_transmitter(_station):
-    """Frames go in, and a USRP sends them: as a whole population, or as one terminal.
+    """Frames go in, and a radio sends them: as a whole population, or as one terminal.
 
     A terminal also listens, for the access point's beacons or to follow the shared clock. `lead`,
     `advance` and `max_bursts` are those of air_transmitter, and count only for a terminal.
@@ -111,7 +149,7 @@ class usrp_transmitter(_station):
 
     def __init__(
         self,
-        radio: usrp,
+        radio: radio_settings,
         code: ura.code | str = "default",
         setup: str = "population",
         tx_gain_db: float = 0,
@@ -120,29 +158,40 @@ class usrp_transmitter(_station):
         advance: float = 0,
         max_bursts: int = 0,
     ) -> None:
+        lead, advance = as_finite("lead", lead), as_finite("advance", advance)
+        max_bursts = as_count("max_bursts", max_bursts, 0)
         super().__init__("usrp_transmitter", 1, 0, radio, setup)
         code, timed = as_code(code), setup != "population"
-        self.sink = self.radio.sink(tx_gain_db, bursts=timed)
-        self.source = self.radio.source(rx_gain_db) if timed else None
+        self._sending = self.radio.open_transmitter(tx_gain_db, bursts=timed)
+        self._listening = self.radio.open_receiver(rx_gain_db) if timed else None
         self._settle()
-        rate, listener = self.sample_rate, None
-        if timed:
-            framing = "beacon" if setup == "access-point" else "clock"
-            listener = ura.air_receiver(code, framing, sample_rate=rate)
-            self.connect(self.source, listener)
+        rate, period = self.sample_rate, ura.air_format(code).period
         parts = "slots" if timed else "all"
-        air = ura.air_transmitter(code, parts, timed, rate, lead, advance, max_bursts, live=True)
-        self._send(self, air, listener)
+        self.air = ura.air_transmitter(
+            code, parts, timed, rate, lead, advance, max_bursts, live=True
+        )
+        self.connect(self, self.air, self._sending.attach(self, period))
+        if self._listening is None:
+            return
+        if setup == "access-point":
+            timer = ura.air_receiver(code, "beacon", sample_rate=rate)
+            self.connect(self._listening.attach(self), timer)
+        else:
+            timer = self._listening.attach(self, period)
+        self.msg_connect(timer, "timing", self.air, "timing")
 
     check = staticmethod(_check_station)
 
     def counts(self) -> dict[str, int]:
-        """The same as burst_counts()."""
-        return self.burst_counts()
+        """burst_counts(), and at a terminal stream_counts().
+
+        `acknowledged` means only that a burst left the radio, not that it was heard.
+        """
+        return self.burst_counts() | self.stream_counts()
 
 
 class usrp_receiver(_station):
-    """A USRP and a receiver: a PDU for each message leaves on "pdus".
+    """A radio and a receiver: a PDU for each message leaves on "pdus".
 
     It has the receiver's other message ports too, and the radio's samples on optional outputs.
     An access point also sends beacons, to which `tx_gain_db`, `lead` and `advance` apply. Other
@@ -151,7 +200,7 @@ class usrp_receiver(_station):
 
     def __init__(
         self,
-        radio: usrp,
+        radio: radio_settings,
         code: ura.code | str = "default",
         setup: str = "population",
         rx_gain_db: float | None = None,
@@ -161,26 +210,32 @@ class usrp_receiver(_station):
         advance: float = 0,
         **decoding: Any,
     ) -> None:
-        if antennas < 1:
-            raise ValueError(f"antennas must be 1 or more, not {antennas}")
+        antennas = as_count("antennas", antennas, 1)
+        lead, advance = as_finite("lead", lead), as_finite("advance", advance)
         super().__init__("usrp_receiver", 0, antennas, radio, setup)
-        code = as_code(code)
-        self.source = self.radio.source(rx_gain_db, antennas)
-        self.sink = self.radio.sink(tx_gain_db, bursts=True) if setup == "access-point" else None
+        code, sends = as_code(code), setup == "access-point"
+        self._listening = self.radio.open_receiver(rx_gain_db, antennas)
+        self._sending = self.radio.open_transmitter(tx_gain_db, bursts=True) if sends else None
         self._settle()
         rate, framing = self.sample_rate, "beacon" if setup == "population" else "clock"
         self.receiver = receiver(
             code, framing=framing, antennas=antennas, sample_rate=rate, live=True, **decoding
         )
+        period = ura.air_format(code).period
+        samples = self._listening.attach(self, period if sends else 0)
         for antenna in range(antennas):
-            self.connect((self.source, antenna), (self.receiver, antenna))
-            self.connect((self.source, antenna), (self, antenna))
-        for port in DECODER_PORTS + AIR_PORTS:
-            self.message_port_register_hier_out(port)
-            self.msg_connect(self.receiver, port, self, port)
-        if self.sink is not None:
-            beacons = ura.air_transmitter(code, "beacon", True, rate, lead, advance, live=True)
-            self._send(blocks.null_source(COMPLEX), beacons, self.receiver.air)
+            self.connect((samples, antenna), (self.receiver, antenna))
+            self.connect((samples, antenna), (self, antenna))
+        expose_outputs(self, self.receiver, *DECODER_PORTS, *AIR_PORTS)
+        if self._sending is not None:
+            self.air = ura.air_transmitter(code, "beacon", True, rate, lead, advance, live=True)
+            self.connect(blocks.null_source(COMPLEX), self.air, self._sending.attach(self, period))
+            # The grants come from before the receiver, so that its decoder cannot hold them up.
+            self.msg_connect(samples, "timing", self.air, "timing")
+            # It must not refer to the station, which would then never be freed.
+            publisher = count_publisher(functools.partial(_burst_counts, self.air, self._sending))
+            self.msg_connect(samples, "timing", publisher, "tick")
+            self.msg_connect(publisher, "counts", self.receiver, "bursts")
 
     def set_effort(self, effort: str) -> None:
         self.receiver.set_effort(effort)
@@ -192,12 +247,24 @@ class usrp_receiver(_station):
         return self.receiver.locked()
 
     @staticmethod
-    def check(radio: usrp, code: ura.code | str, setup: str, **keywords: Any) -> None:
+    def check(radio: radio_settings, code: ura.code | str, setup: str, **keywords: Any) -> None:
         """Refuses what can be refused without opening the radio."""
         own = {name: keywords.pop(name) for name in ("tx_gain_db", "rx_gain_db", "lead", "advance")}
         _check_station(radio, code, setup, **own)
+        keywords["antennas"] = as_count("antennas", keywords.get("antennas", 1), 1)
         receiver.parts(code, **keywords)
 
     def counts(self) -> dict[str, Any]:
-        """The receiver's counts, and at an access point the burst_counts() of its beacons."""
-        return self.receiver.counts() | (self.burst_counts() if self.air else {})
+        """The receiver's counts, stream_counts(), and an access point's burst_counts().
+
+        There `acknowledged` means only that a beacon left the radio, not that it was heard.
+        """
+        counts = self.receiver.counts()
+        for name, count in self.stream_counts().items():
+            counts[name] = counts.get(name, 0) + count
+        return counts | (self.burst_counts() if self.air else {})
+
+    def diagnosis(self) -> list[str]:
+        """A sentence for each thing that is wrong with the radio's stream or with the signal."""
+        own = [STREAM_FAULTS.get(name) for name, count in self.stream_counts().items() if count]
+        return list(dict.fromkeys(filter(None, own + self.receiver.diagnosis())))
