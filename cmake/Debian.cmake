@@ -10,7 +10,9 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio, python3-defusedxml, python3-jsonschema, python3-matplotlib, python3-scipy, python3-tqdm, uhd-host")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "soapysdr-module-hackrf, soapysdr-module-rtlsdr")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+    "gnuradio-dev, python3-distributed, soapysdr-module-bladerf, soapysdr-module-lms7")
 
 # Debian does not package sigmf, and its Python refuses pip, so the .deb carries a private copy.
 set(URA_BUNDLED_PACKAGES "" CACHE PATH "A folder of Python packages to install inside ours")

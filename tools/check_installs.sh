@@ -25,6 +25,9 @@ try() {
     printf 'hello\nT=21.5\n' >messages.txt
     "$2" transmit --text --messages messages.txt --frames 2 --output first.sigmf-meta
     "$2" receive --text first.sigmf-meta | grep '"hello"'
+    "$2" transmit --text --messages messages.txt --frames 80 --device driver=ura_virtual,model=hackrf &
+    "$2" receive --text --duration 3 --device driver=ura_virtual,model=rtlsdr | grep -c '"hello"'
+    wait $!
     GRC_BLOCKS_PATH=$3/gnuradio/grc/blocks "$2" doctor
 }
 

@@ -2,9 +2,9 @@
 # The set-up behind ./run, which sets $root and $build. It writes to standard error alone.
 
 build_packages=(build-essential ca-certificates ccache cmake gnuradio gnuradio-dev libboost-dev
-    libeigen3-dev libfftw3-dev libhwy-dev libuhd-dev ninja-build pkg-config pybind11-dev
-    python3-dev python3-jsonschema python3-matplotlib python3-scipy python3-tqdm python3-venv
-    uhd-host)
+    libeigen3-dev libfftw3-dev libhwy-dev libsoapysdr-dev libuhd-dev ninja-build pkg-config
+    pybind11-dev python3-dev python3-jsonschema python3-matplotlib python3-scipy python3-tqdm
+    python3-venv uhd-host)
 companion_packages=(adwaita-icon-theme fonts-dejavu-core gir1.2-gtk-3.0)
 develop_packages=(libgtest-dev python3-hypothesis python3-pytest python3-pytest-xdist xauth xvfb)
 

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opening radios that coerce, clip and refuse, and checking the computer for them."""
 
+import gc
 import os
 import time
 
+import numpy as np
 import pytest
 from air_helpers import fails_with
-from gnuradio import ura
+from gnuradio import blocks, gr, ura
 from gnuradio.ura.radios import clocks, host, opening
 from helpers import gr_ura
 from radio_helpers import virtual
@@ -82,7 +84,13 @@ def test_settings_reach_the_radio(warnings):
         ("model=b210", {"subdevice": "B:0"}, {}, "subdevices are A:A A:B"),
         ("model=b210", {"sample_rate": 30e6}, {}, "cannot run at"),
         ("model=b210,reference=none", {}, {"setup": "shared-clock"}, "check the 10 MHz cable"),
-        ("model=x310,reference=pps", {"reference": "external"}, {}, "ref_locked is false"),
+        ("model=n310,reference=pps", {"reference": "external"}, {}, "ref_locked is false"),
+        ("model=x310,reference=pps,lock_timeout=0", {"reference": "external"}, {}, "10 MHz cable"),
+        ("model=x410,reference=none", {}, {"setup": "shared-clock"}, "PLL1.*10 MHz cable"),
+        ("model=n320,boards=2,cabled_boards=1", {}, {"antennas": 3}, "motherboard 1.*10 MHz"),
+        ("model=x310,boards=2", {"reference": "internal"}, {"antennas": 3}, "several mother"),
+        ("", {"sample_rate": "1e6"}, {}, "sample_rate must be a finite number"),
+        ("", {}, {"antennas": 1.5}, "antennas must be a whole number"),
         ("model=b210,reference=10mhz", {}, {"setup": "shared-clock"}, "no pulse arrives"),
         ("model=b200mini", {}, {"setup": "shared-clock"}, "either 10 MHz or PPS"),
         ("model=b210,gpsdo=none", {"reference": "gpsdo"}, {}, "no gpsdo reference"),
@@ -103,13 +111,89 @@ def test_the_command_line_names_a_refused_pair():
     assert fails_with(result, "an access point on it has one antenna")
 
 
-@pytest.mark.parametrize("reference", ["external", "gpsdo"])
-def test_the_time_outlasts_a_second_channel(reference):
-    radio = virtual("model=b210,ppm=50", reference=reference)
+def test_the_time_outlasts_a_second_channel():
+    radio = virtual("model=b210,ppm=50")
     station = ura.usrp_receiver(radio, setup="shared-clock", antennas=2)
     station.source.start()
     station.source.stop()
     assert time.time() == pytest.approx(station.source.get_time_now().get_real_secs(), abs=0.4)
+
+
+@pytest.mark.parametrize(("setup", "antennas"), [("shared-clock", 1), ("population", 4)])
+def test_every_motherboard_takes_the_reference_and_the_time(setup, antennas):
+    radio = virtual("model=x310,boards=2,ppm=30")
+    source = ura.usrp_receiver(radio, setup=setup, antennas=antennas).source
+    for board in range(2):
+        assert source.get_clock_source(board) == source.get_time_source(board) == "external"
+        pulse = source.get_time_last_pps(board)
+        assert pulse.get_frac_secs() == 0
+        assert pulse.get_full_secs() == pytest.approx(time.time(), abs=3)
+
+
+@pytest.mark.parametrize("delay", [0, 0.95])
+def test_gps_time_is_set_whenever_the_report_comes(delay):
+    radio = virtual(f"model=n310,gps_report_delay={delay}", reference="gpsdo")
+    source = ura.usrp_receiver(radio, setup="shared-clock").source
+    before, reading, after = time.time(), source.get_time_now().get_real_secs(), time.time()
+    assert before - 0.01 < reading < after + 0.01
+
+
+def test_the_second_side_does_not_reset_the_converters():
+    station = ura.usrp_transmitter(
+        virtual("model=x310", reference="external"), setup="access-point"
+    )
+    assert station.source.get_mboard_sensor("converter_resets", 0).to_int() == 1
+
+
+@pytest.mark.parametrize("model", ["x410", "n320"])
+def test_a_clock_that_has_the_rate_is_suggested(model, warnings):
+    assert virtual(f"model={model}").sink().get_samp_rate() == 245.76e6 / 246
+    assert "master_clock_rate=250e6" in warnings.pop()
+    assert virtual(f"model={model},master_clock_rate=250e6").sink().get_samp_rate() == 1e6
+    assert not warnings
+
+
+def test_numpy_numbers_and_whole_floats_are_taken():
+    radio = virtual(
+        "model=b210",
+        np.int64(10**6),
+        np.float32(433e6),
+        lo_offset=np.int32(10**6),
+        bandwidth=np.float32(4e6),
+    )
+    sender = ura.usrp_transmitter(
+        radio,
+        "default",
+        "access-point",
+        np.float32(3),
+        np.int8(20),
+        np.float32(0.25),
+        np.int64(2),
+        5.0,
+    )
+    assert (sender.sample_rate, sender.frequency) == (1e6, 433e6)
+    sender.set_rx_gain_db(np.uint8(30))
+    assert (sender.sink.get_gain(0), sender.source.get_gain(0)) == (3, 30)
+    for antennas in (2.0, np.int64(2)):
+        station = ura.usrp_receiver(virtual(), antennas=antennas)
+        assert station.source.output_signature().max_streams() == 2
+
+
+@pytest.mark.parametrize("station_goes_first", [False, True])
+def test_a_dropped_station_closes_its_radio(tmp_path, station_goes_first):
+    graph, station = gr.top_block(), ura.usrp_receiver(virtual("model=b210"), setup="access-point")
+    graph.msg_connect(station, "pdus", blocks.message_debug(), "store")
+    if station_goes_first:
+        del station
+        gc.collect()
+    graph.start()
+    graph.stop()
+    graph.wait()
+    assert list(tmp_path.glob("ura-medium*"))
+    del graph
+    station = None
+    gc.collect()
+    assert not list(tmp_path.glob("ura-medium*"))
 
 
 def write(path, text=""):
@@ -125,6 +209,15 @@ def test_images_are_looked_for(tmp_path, monkeypatch):
     write(tmp_path / "own/usrp_b200_fw.hex")
     monkeypatch.setenv("UHD_IMAGES_DIR", str(tmp_path / "own"))
     assert host.images(tmp_path).startswith(f"{tmp_path / 'own'}, but for usrp_b200_fpga.bin")
+
+
+def test_soapy_drivers_are_read_from_files(tmp_path, monkeypatch):
+    monkeypatch.delenv("SOAPY_SDR_PLUGIN_PATH", raising=False)
+    with pytest.raises(OSError, match="apt install soapysdr-module-rtlsdr"):
+        host.soapy_drivers(tmp_path)
+    write(tmp_path / "usr/lib/x86_64-linux-gnu/SoapySDR/modules0.8/librtlsdrSupport.so")
+    write(tmp_path / "usr/local/lib/SoapySDR/modules0.8-2/libHackRFSupport.so")
+    assert host.soapy_drivers(tmp_path) == "HackRF, rtlsdr"
 
 
 def test_permissions_are_read_from_files(tmp_path, monkeypatch):

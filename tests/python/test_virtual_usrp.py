@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The virtual USRP's faults, and the limits of its models, as gr-uhd's blocks meet them."""
 
+import time
+
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, uhd
+from gnuradio import blocks, gr, uhd, ura
 from gnuradio.ura import virtual_usrp  # noqa: F401
-from helpers import finish, gr_ura
-from radio_helpers import level_db, record, virtual
+from helpers import finish, gr_ura, wait_until
+from radio_helpers import level_db, record, times_of, virtual
 
 pytestmark = pytest.mark.usefixtures("own_medium")
 
@@ -87,6 +89,7 @@ def test_an_lo_offset_moves_the_leak():
         ("model=b210,master_clock_rate=32e6", 1.1e6, 32e6 / 29),
         ("model=x310", 1.5e6, 200e6 / 133),
         ("model=n310", 2e6, 125e6 / 63),
+        ("model=x410", 1e6, 245.76e6 / 246),
         ("", 999990, 999990),
     ],
 )
@@ -118,13 +121,13 @@ def test_a_b210_refuses_one_receive_channel_with_two_transmit_channels():
     assert sink.start()
 
 
-def burst(radio_time, length):
+def burst(radio_time, length, after=0):
     when = pmt.make_tuple(pmt.from_uint64(int(radio_time)), pmt.from_double(radio_time % 1))
     tags = [
         gr.python_to_tag({"offset": 0, "key": pmt.intern(key), "value": value, "srcid": pmt.PMT_F})
         for key, value in (("tx_time", when), ("burst_length", pmt.from_long(length)))
     ]
-    return blocks.vector_source_c([0.5] * length, tags=tags)
+    return blocks.vector_source_c([0.5] * (length + after), tags=tags)
 
 
 @pytest.mark.parametrize(("length", "waits"), [(60000, False), (90000, True)])
@@ -143,6 +146,57 @@ def test_the_tail_of_a_late_burst(model, tail):
     signal = burst(sink.get_time_now().get_real_secs() + 0.4, 20000)
     loud = np.sum(abs(record(source, 65000, sink, signal)) > 0.01)
     assert 10000 < loud < 19000 if tail else loud == 0
+
+
+def test_an_x310_reports_each_late_packet_and_the_monitor_counts_the_burst():
+    sink = virtual("model=x310").sink(bursts=True)
+    graph, events, monitor = gr.top_block(), blocks.message_debug(), ura.burst_monitor(30)
+    graph.msg_connect(sink, "async_msgs", events, "store")
+    graph.msg_connect(sink, "async_msgs", monitor, "in")
+    sink.set_time_now(uhd.time_spec(100.0))
+    # The second input never comes, so the flowgraph stays for the reports.
+    stream = blocks.stream_mux(8, [5 * 4096, 1])
+    graph.connect(burst(50, 5 * 4096, after=1), stream, sink)
+    graph.connect(ura.transmitter(), (stream, 1))
+    graph.start()
+    wait_until(lambda: events.num_messages() >= 5 and monitor.counts()["late"])
+    graph.stop()
+    graph.wait()
+    assert monitor.counts()["late"] == 1
+
+
+@pytest.mark.parametrize(("model", "is_stale"), [("ideal", False), ("b210", True), ("x310", True)])
+def test_a_stopped_stream_leaves_a_packet_for_the_next(model, is_stale):
+    source = bare_source(f"model={model}")
+    source.set_time_now(uhd.time_spec(10.0))
+    source.start()
+    source.stop()
+    source.set_time_now(uhd.time_spec(1000.0))
+    graph, store = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(source, blocks.head(8, 10000), store)
+    finish(graph)
+    ((_, seconds),) = times_of(store)
+    assert (seconds < 1000) == is_stale
+
+
+def test_gps_time_waits_for_the_next_report():
+    source, before = bare_source("model=x310"), time.time()
+    assert before < source.get_mboard_sensor("gps_time", 0).to_int() <= time.time()
+
+
+@pytest.mark.parametrize(
+    ("rate", "offset", "cycles"), [(250e3, -50e3, 0.24), (50e3, 20e3, -0.2), (RATE, 90e3, None)]
+)
+def test_radios_at_other_rates_and_centres_hear_what_lies_in_their_band(rate, offset, cycles):
+    sink = virtual("", RATE).sink()
+    source = virtual("noise_db=-120", rate, 915e6 + offset).source()
+    again = blocks.vector_source_c(TONE.astype("c8"), repeat=True)
+    y = record(source, COUNT, sink, again, int(SKIP * rate / RATE))
+    power_db = 10 * np.log10(np.mean(abs(y) ** 2))
+    if cycles is None:
+        assert power_db < -75
+    else:
+        assert [level_db(y, cycles), power_db] == pytest.approx([-20, -20], abs=0.02)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "antenna.h"
+#include "channel_claim.h"
+#include "radiator.h"
 
 #include <uhd/stream.hpp>
 #include <uhd/transport/bounded_buffer.hpp>
@@ -9,7 +10,7 @@
 
 #include <deque>
 
-namespace gr::ura::virtual_usrp {
+namespace gr::ura::virtual_radio {
 
 using event_queue = uhd::transport::bounded_buffer<uhd::async_metadata_t>;
 
@@ -17,12 +18,11 @@ class transmit_streamer : public uhd::tx_streamer
 {
 public:
     //! \param policy the stream's `underflow_policy`.
-    transmit_streamer(std::shared_ptr<radio> radio,
-                      size_t channels,
+    transmit_streamer(const board_channels& channels,
                       const std::string& policy,
                       std::shared_ptr<event_queue> events);
 
-    size_t get_num_channels() const override { return d_antenna.channels(); }
+    size_t get_num_channels() const override { return d_claim.channels(); }
     size_t get_max_num_samps() const override { return packet_length; }
     size_t send(const buffs_type& buffers,
                 size_t count,
@@ -41,15 +41,16 @@ public:
 
 private:
     void begin_timed_burst(const radio_state& state, int64_t start);
-    void miss(const radio_state& state, uhd::async_metadata_t::event_code_t code);
+    //! Throws away the packets that are too late by now, or the rest of the burst.
+    void miss(const radio_state& state);
     void keep_up(const radio_state& state);
     //! The true time from which the radio has room for this many more samples.
     long double room_at(const radio_state& state, size_t count);
-    void convert(const radio_state& state, const buffs_type& buffers, size_t first, size_t count);
-    void radiate(const radio_state& state);
+    void convert(const buffs_type& buffers, size_t first, size_t count);
     void report(uhd::async_metadata_t::event_code_t code, const radio_state& state);
 
-    antenna d_antenna;
+    channel_claim d_claim;
+    radiator d_radiator;
     std::shared_ptr<event_queue> d_events;
     bool d_drops_late_bursts;
     int64_t d_next = 0;
@@ -61,13 +62,7 @@ private:
     //! The packets in the radio's buffer, as the sample at which each ends and its length.
     std::deque<std::pair<int64_t, size_t>> d_waiting;
     size_t d_waiting_samples = 0;
-    //! The mixer's faults and the multipath, and the rate that they were made for.
-    std::optional<terminal_path> d_path;
-    double d_path_rate = 0;
     std::vector<sample> d_packet;
-    std::vector<sample> d_leak;
-    std::vector<sample> d_padded;
-    std::vector<sample> d_air;
 };
 
-} // namespace gr::ura::virtual_usrp
+} // namespace gr::ura::virtual_radio

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-namespace gr::ura::virtual_usrp {
+namespace gr::ura::virtual_radio {
 
 namespace {
 
@@ -18,15 +18,15 @@ constexpr double transmit_leak_db = -50;
 radio_model ideal_model()
 {
     // The middle of the receive gains is unity, as it is for the other models.
-    return {
-        .name = "Virtual USRP",
-        .sides = { { { { "A:0", "A:1", "A:2", "A:3" }, { -60, 60, 0.25 }, 0, { "RX2", "TX/RX" } },
-                     { { "A:0" }, { 0, 60, 0.25 }, 0, { "TX/RX", "RX2" } } } },
-        .frequencies = { 0.0, 6e9 },
-        .bandwidths = { 8e6, 8e6 },
-        .any_rate = true,
-        .drops_late_bursts = true
-    };
+    return { .name = "Virtual USRP",
+             .sides = { { { { "A:0", "A:1", "A:2", "A:3" }, { -60, 60, 0.25 }, { "RX2", "TX/RX" } },
+                          { { "A:0" }, { 0, 60, 0.25 }, { "TX/RX", "RX2" } } } },
+             .frequencies = { 0.0, 6e9 },
+             .bandwidths = { 8e6, 8e6 },
+             .any_rate = true,
+             .drops_late_bursts = true,
+             .leaves_last_packet = false,
+             .waits_for_gps = false };
 }
 
 radio_model hardware_model(const std::string& name,
@@ -40,18 +40,15 @@ radio_model hardware_model(const std::string& name,
     return { .name = "Virtual " + name,
              .sides = { { { subdevices,
                             receive_gains,
-                            middle(receive_gains),
                             { "RX2", "TX/RX" },
-                            receive_leak_db },
+                            { middle(receive_gains), receive_leak_db, converter_noise_db } },
                           { subdevices,
                             transmit_gains,
-                            middle(transmit_gains),
                             { "TX/RX" },
-                            transmit_leak_db } } },
+                            { middle(transmit_gains), transmit_leak_db } } } },
              .frequencies = { 10e6, 6e9 },
              .bandwidths = { 100e6, 100e6 },
-             .noise_db = input_noise_db,
-             .floor_db = converter_noise_db };
+             .noise_db = input_noise_db };
 }
 
 radio_model b2xx_model(const std::string& name, const std::vector<std::string>& subdevices)
@@ -72,6 +69,27 @@ radio_model networked_model(radio_model model, double master_clock)
     return model;
 }
 
+radio_model x310_model()
+{
+    const uhd::meta_range_t ubx_gains(0, 31.5, 0.5);
+    radio_model model = hardware_model("X310", { "A:0", "B:0" }, ubx_gains, ubx_gains);
+    model.reference = { .failure = "Reference Clock PLL failed to lock to external source.",
+                        .lock_timeout = 30,
+                        .resets_converters = true };
+    return networked_model(model, 200e6);
+}
+
+//! An X410 or an N320, whose clock is a multiple of LTE's rates unless it is asked for 250 MHz.
+radio_model wideband_model(const std::string& name,
+                           const std::vector<std::string>& subdevices,
+                           double highest_frequency)
+{
+    const uhd::meta_range_t gains(0, 60, 1);
+    radio_model model = hardware_model(name, subdevices, gains, gains);
+    model.frequencies = { 1e6, highest_frequency };
+    return networked_model(model, 245.76e6);
+}
+
 } // namespace
 
 radio_model model_named(const std::string& name)
@@ -79,16 +97,18 @@ radio_model model_named(const std::string& name)
     radio_model mini = b2xx_model("B200mini", { "A:A" });
     mini.takes_gpsdo = false;
     mini.one_reference_input = true;
-    const uhd::meta_range_t ubx_gains(0, 31.5, 0.5);
-    const radio_model x310 = hardware_model("X310", { "A:0", "B:0" }, ubx_gains, ubx_gains);
+    radio_model x410 = wideband_model("X410", { "A:0", "A:1", "B:0", "B:1" }, 8e9);
+    x410.reference = { .failure = "Sample Clock PLL1 failed to lock!", .falls_back = true };
     const radio_model n310 =
         hardware_model("N310", { "A:0", "A:1", "B:0", "B:1" }, { 0, 75, 0.5 }, { 0, 65, 0.5 });
     return choose<radio_model>("model", name,
                                { { "ideal", ideal_model() },
                                  { "b200mini", mini },
                                  { "b210", b2xx_model("B210", { "A:A", "A:B" }) },
-                                 { "x310", networked_model(x310, 200e6) },
-                                 { "n310", networked_model(n310, 125e6) } });
+                                 { "x310", x310_model() },
+                                 { "x410", x410 },
+                                 { "n310", networked_model(n310, 125e6) },
+                                 { "n320", wideband_model("N320", { "A:0", "B:0" }, 6e9) } });
 }
 
 double automatic_master_clock(double rate)
@@ -101,4 +121,4 @@ double automatic_master_clock(double rate)
     return std::round(rate * decimation / step) * step;
 }
 
-} // namespace gr::ura::virtual_usrp
+} // namespace gr::ura::virtual_radio

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "radio_state.h"
+
 #include <uhd/types/ranges.hpp>
 
 #include <array>
@@ -9,20 +11,27 @@
 #include <string>
 #include <vector>
 
-namespace gr::ura::virtual_usrp {
-
-enum side : uint8_t { receive, transmit };
+namespace gr::ura::virtual_radio {
 
 //! What one side of a kind of radio can do.
 struct side_limits {
     //! One for each channel, as a subdevice specification names them.
     std::vector<std::string> subdevices;
     uhd::meta_range_t gains;
-    //! At this gain the signal passes unchanged.
-    double unity_gain_db = 0;
     std::vector<std::string> antennas;
-    //! The local oscillator's leak, in dB over full scale.
-    std::optional<double> leak_db{};
+    side_levels levels{};
+};
+
+//! What a kind of radio does when its clock source is set.
+struct reference_behaviour {
+    //! What it throws if it cannot lock. With none, it accepts an input that has no signal.
+    std::string failure{};
+    //! It waits this many seconds before it throws.
+    double lock_timeout = 0;
+    //! After it throws, it runs on its internal clock.
+    bool falls_back = false;
+    //! Every call resets its converters, but one from "internal" to "internal".
+    bool resets_converters = false;
 };
 
 //! The limits of one kind of USRP.
@@ -39,9 +48,9 @@ struct radio_model {
     bool shares_codec = false;
     //! The samples that can wait to be sent.
     int64_t send_buffer = INT64_MAX;
-    //! The noise at the input and that of the converter, in dB over full scale at unity gain.
+    //! At the input, in dB over full scale at unity gain.
     double noise_db = -50;
-    std::optional<double> floor_db{};
+    reference_behaviour reference{};
     bool takes_gpsdo = true;
     //! One input takes either 10 MHz or PPS.
     bool one_reference_input = false;
@@ -49,9 +58,13 @@ struct radio_model {
     bool obeys_underflow_policy = true;
     //! It does so without being asked.
     bool drops_late_bursts = false;
+    //! A stream's last packet arrives only after the stream has been stopped.
+    bool leaves_last_packet = true;
+    //! Reading the sensor `gps_time` waits for the GPS receiver's next report.
+    bool waits_for_gps = true;
 };
 
-//! "ideal", "b200mini", "b210", "x310" or "n310".
+//! "ideal", "b200mini", "b210", "x310", "x410", "n310" or "n320".
 radio_model model_named(const std::string& name);
 
 //! The master clock that a B2xx chooses for a sample rate on one channel.
@@ -60,4 +73,4 @@ double automatic_master_clock(double rate);
 //! The highest master clock of a B2xx, shared by its channels.
 inline constexpr double fastest_codec_clock = 61.44e6;
 
-} // namespace gr::ura::virtual_usrp
+} // namespace gr::ura::virtual_radio

@@ -5,25 +5,22 @@
 #include <uhd/exception.hpp>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
-#include <thread>
 
-namespace gr::ura::virtual_usrp {
+namespace gr::ura::virtual_radio {
 
-long double true_time()
-{
-    return std::chrono::duration<long double>(std::chrono::system_clock::now().time_since_epoch())
-        .count();
-}
+namespace {
 
-void sleep_for(long double seconds)
-{
-    std::this_thread::sleep_for(std::chrono::duration<double>(double(seconds)));
-}
+// No two motherboards are alike: each further one's oscillator is this many ppm faster, and its
+// clock starts this many seconds later.
+constexpr double ppm_between_boards = 1;
+constexpr long double start_between_boards = 0.01L;
 
-radio::radio(const uhd::device_addr_t& given)
-    : arguments(argument_reader(given)),
+} // namespace
+
+radio::radio(const usrp_arguments& given, size_t board)
+    : arguments(given),
+      d_board(board),
       d_held_clock(arguments.master_clock_rate),
       d_master_clock(d_held_clock.value_or(arguments.model.master_clock))
 {
@@ -31,8 +28,8 @@ radio::radio(const uhd::device_addr_t& given)
         each.carrier_offset = arguments.carrier_offset;
     }
     // As on a real radio, the clock starts from 0.
-    apply(true_time(), 0);
-    set_clock_source("internal");
+    apply(true_time() + start_between_boards * board, 0);
+    select_clock("internal");
     retime();
 }
 
@@ -44,10 +41,18 @@ void radio::apply(long double true_epoch, long double local_epoch)
     }
 }
 
+void radio::set_reading(long double true_epoch, long double local_epoch)
+{
+    apply(true_epoch, local_epoch);
+    for (radio_state& each : d_states) {
+        each.time_settings++;
+    }
+}
+
 void radio::catch_up()
 {
     if (d_next_pulse && true_time() >= d_next_pulse->first) {
-        apply(d_next_pulse->first, d_next_pulse->second);
+        set_reading(d_next_pulse->first, d_next_pulse->second);
         d_next_pulse.reset();
     }
 }
@@ -57,13 +62,6 @@ radio_state radio::state(side which)
     const std::lock_guard lock(d_mutex);
     catch_up();
     return d_states.at(which);
-}
-
-std::string radio::medium_name(side which)
-{
-    const radio_state now = state(which);
-    return arguments.medium + "-" + std::to_string(std::llround(now.rate)) + "-" +
-           std::to_string(std::llround(now.frequency()));
 }
 
 void radio::tune(side which, double radio_state::* setting, double value)
@@ -148,24 +146,47 @@ void radio::require_source(const std::string& name, const std::string& other) co
     }
 }
 
-bool radio::has_reference() const { return d_clock_source != "external" || arguments.has_10_mhz; }
+bool radio::has_reference() const
+{
+    return d_clock_source != "external" ||
+           (arguments.has_10_mhz && d_board < arguments.cabled_boards);
+}
 
-bool radio::has_pulses() const { return d_time_source != "external" || arguments.has_pps; }
+bool radio::has_pulses() const
+{
+    return d_time_source != "external" || (arguments.has_pps && d_board < arguments.cabled_boards);
+}
 
 void radio::set_clock_source(const std::string& name)
 {
     const std::lock_guard lock(d_mutex);
     require_source(name, d_time_source);
+    const reference_behaviour& behaviour = arguments.model.reference;
+    const bool stays_internal = name == "internal" && d_clock_source == "internal";
+    select_clock(name);
+    if (!has_reference() && !behaviour.failure.empty()) {
+        sleep_for(arguments.lock_timeout);
+        if (behaviour.falls_back) {
+            select_clock("internal");
+        }
+        throw uhd::runtime_error(behaviour.failure);
+    }
+    d_converter_resets += int(behaviour.resets_converters && !stays_internal);
+}
+
+void radio::select_clock(const std::string& name)
+{
     d_clock_source = name;
     // A GPSDO that has no satellites still gives a clock to lock to, but not the right one.
     const bool is_true = name == "external"
-                             ? arguments.has_10_mhz
+                             ? has_reference()
                              : name == "gpsdo" && arguments.gpsdo == gpsdo_state::locked;
     catch_up();
     const long double now = true_time();
     apply(now, d_states[0].local(now));
     for (radio_state& each : d_states) {
-        each.speed = is_true ? 1 : 1 + arguments.ppm * 1e-6L;
+        each.speed =
+            is_true ? 1 : 1 + (arguments.ppm + ppm_between_boards * double(d_board)) * 1e-6L;
     }
 }
 
@@ -176,10 +197,32 @@ void radio::set_time_source(const std::string& name)
     d_time_source = name;
 }
 
+std::string radio::clock_source()
+{
+    const std::lock_guard lock(d_mutex);
+    return d_clock_source;
+}
+
 bool radio::is_reference_locked()
 {
     const std::lock_guard lock(d_mutex);
     return has_reference();
+}
+
+int radio::converter_resets()
+{
+    const std::lock_guard lock(d_mutex);
+    return d_converter_resets;
+}
+
+int64_t radio::gps_time() const
+{
+    if (!arguments.model.waits_for_gps) {
+        return int64_t(true_time());
+    }
+    const long double second = std::floor(true_time() - arguments.gps_report_delay) + 1;
+    sleep_for(second + arguments.gps_report_delay - true_time());
+    return int64_t(second);
 }
 
 void radio::set_time(const uhd::time_spec_t& time, bool at_next_pulse)
@@ -189,7 +232,7 @@ void radio::set_time(const uhd::time_spec_t& time, bool at_next_pulse)
     const long double reading =
         static_cast<long double>(time.get_full_secs()) + time.get_frac_secs();
     if (!at_next_pulse) {
-        apply(true_time(), reading);
+        set_reading(true_time(), reading);
     } else if (has_pulses()) {
         d_next_pulse = { std::floor(true_time()) + 1, reading };
     }
@@ -207,4 +250,4 @@ uhd::time_spec_t radio::time(bool of_last_pulse)
     return { int64_t(std::floor(reading)), double(reading - std::floor(reading)) };
 }
 
-} // namespace gr::ura::virtual_usrp
+} // namespace gr::ura::virtual_radio

@@ -1,81 +1,47 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The face that UHD sees: discovery, the property tree, and the making of streamers.
-#include "receive_streamer.h"
-#include "transmit_streamer.h"
-#include <gnuradio/ura/core/require.h>
+#include "property_tree.h"
 
-#include <uhd/device.hpp>
 #include <uhd/exception.hpp>
 #include <uhd/types/ranges.hpp>
 #include <uhd/types/sensors.hpp>
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
-#include <uhd/utils/static.hpp>
 
-namespace gr::ura::virtual_usrp {
+#include <algorithm>
+
+namespace gr::ura::virtual_radio {
 
 namespace {
 
-constexpr const char* type_name = "ura_virtual";
-// This bounds the memory when nobody reads the asynchronous messages.
-constexpr size_t most_events = 1000;
-
-class device : public uhd::device
+class tree_builder
 {
 public:
-    explicit device(const uhd::device_addr_t& arguments)
-        : d_radio(std::make_shared<radio>(arguments)),
-          d_events(std::make_shared<event_queue>(most_events))
+    tree_builder(uhd::property_tree& tree, std::string root, std::shared_ptr<radio> board)
+        : d_tree(tree),
+          d_root(std::move(root)),
+          d_radio(std::move(board))
     {
-        _type = USRP;
-        _tree = uhd::property_tree::make();
-        constant<std::string>("/name", "Virtual USRP");
+    }
+
+    void build()
+    {
         add_motherboard();
         add_side(receive, "rx");
         add_side(transmit, "tx");
     }
 
-    uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& arguments) override
-    {
-        return std::make_shared<receive_streamer>(d_radio, channels_of(arguments, "rx"));
-    }
-
-    uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& arguments) override
-    {
-        return std::make_shared<transmit_streamer>(d_radio, channels_of(arguments, "tx"),
-                                                   arguments.args.get("underflow_policy", ""),
-                                                   d_events);
-    }
-
-    bool recv_async_msg(uhd::async_metadata_t& event, double timeout) override
-    {
-        return d_events->pop_with_timed_wait(event, timeout);
-    }
-
 private:
-    size_t channels_of(const uhd::stream_args_t& arguments, const std::string& side_name)
-    {
-        const size_t most =
-            _tree->access<uhd::usrp::subdev_spec_t>("/mboards/0/" + side_name + "_subdev_spec")
-                .get()
-                .size();
-        require(arguments.cpu_format == "fc32", "the virtual USRP streams fc32, not ",
-                arguments.cpu_format);
-        require_range("the number of channels", arguments.channels.size(), 0, most);
-        return std::max<size_t>(1, arguments.channels.size());
-    }
-
     template <class T>
     uhd::property<T>& constant(const std::string& path, const T& value)
     {
-        return _tree->create<T>(path.starts_with('/') ? path : "/mboards/0/" + path).set(value);
+        return d_tree.create<T>(d_root + path).set(value);
     }
 
     //! A value that the radio holds.
     template <class T, class Read>
     uhd::property<T>& reading(const std::string& path, Read read)
     {
-        return _tree->create<T>("/mboards/0/" + path).set_publisher(read);
+        return d_tree.create<T>(d_root + path).set_publisher(read);
     }
 
     void add_motherboard()
@@ -106,21 +72,27 @@ private:
         reading<sensor_value_t>("sensors/ref_locked", [shared] {
             return sensor_value_t("Ref", shared->is_reference_locked(), "locked", "unlocked");
         });
+        // No real radio has this sensor. It shows what a program has done to one.
+        reading<sensor_value_t>("sensors/converter_resets", [shared] {
+            return sensor_value_t("Converter resets", shared->converter_resets(), "");
+        });
         std::vector<std::string> sources{ "internal", "external" };
         if (const gpsdo_state gpsdo = shared->arguments.gpsdo; gpsdo != gpsdo_state::none) {
             sources.emplace_back("gpsdo");
             constant("sensors/gps_locked",
                      sensor_value_t("GPS lock status", gpsdo == gpsdo_state::locked, "locked",
                                     "unlocked"));
-            reading<sensor_value_t>("sensors/gps_time", [] {
-                return sensor_value_t("GPS epoch time", int(true_time()), "seconds");
+            reading<sensor_value_t>("sensors/gps_time", [shared] {
+                return sensor_value_t("GPS epoch time", int(shared->gps_time()), "seconds");
             });
         }
         constant("clock_source/options", sources);
         constant("time_source/options", sources);
-        constant<std::string>("clock_source/value", "internal")
-            .add_desired_subscriber(
-                [shared](const std::string& name) { shared->set_clock_source(name); });
+        reading<std::string>("clock_source/value", [shared] {
+            return shared->clock_source();
+        }).add_desired_subscriber([shared](const std::string& name) {
+            shared->set_clock_source(name);
+        });
         constant<std::string>("time_source/value", "internal")
             .add_desired_subscriber(
                 [shared](const std::string& name) { shared->set_time_source(name); });
@@ -185,9 +157,9 @@ private:
             all.push_back(uhd::usrp::subdev_spec_t(subdevice).front());
             const auto& [board, frontend] = all.back();
             add_frontend(which, "dboards/" + board + "/" + name + "_frontends/" + frontend);
-            if (const std::string path = "/mboards/0/" + name + "_codecs/" + board + "/gains";
-                !_tree->exists(path)) {
-                _tree->create<int>(path);
+            if (const std::string path = d_root + name + "_codecs/" + board + "/gains";
+                !d_tree.exists(path)) {
+                d_tree.create<int>(path);
             }
         }
         constant(name + "_subdev_spec", all)
@@ -203,30 +175,18 @@ private:
             });
     }
 
+    uhd::property_tree& d_tree;
+    std::string d_root;
     std::shared_ptr<radio> d_radio;
-    std::shared_ptr<event_queue> d_events;
 };
-
-//! It answers only when asked for by type. Equal addresses share one device within a process.
-uhd::device_addrs_t find(const uhd::device_addr_t& hint)
-{
-    if (hint.get("type", "") != type_name || hint.has_key("unplugged")) {
-        return {};
-    }
-    uhd::device_addr_t address;
-    address["type"] = type_name;
-    address["serial"] = hint.get("serial", "0");
-    address["medium"] = hint.get("medium", "air");
-    return { address };
-}
 
 } // namespace
 
-UHD_STATIC_BLOCK(register_virtual_usrp)
+std::string board_path(size_t number) { return "/mboards/" + std::to_string(number) + "/"; }
+
+void add_board(uhd::property_tree& tree, size_t number, const std::shared_ptr<radio>& board)
 {
-    uhd::device::register_device(
-        find, [](const uhd::device_addr_t& address) { return std::make_shared<device>(address); },
-        uhd::device::USRP);
+    tree_builder(tree, board_path(number), board).build();
 }
 
-} // namespace gr::ura::virtual_usrp
+} // namespace gr::ura::virtual_radio
