@@ -70,17 +70,13 @@ dense<sample> generalized_hadamard(const py::object& x)
 
 std::vector<cover_matrix> covers_of(int dimension, const py::object& covers)
 {
-    const auto array = numbers_of<int64_t>(covers, "covers", "iu");
-    if (array.ndim() == 0) {
-        return standard_covers(dimension,
-                               int(std::clamp<int64_t>(*array.data(), INT32_MIN, INT32_MAX)));
-    }
-    require(array.ndim() == 3,
+    const auto array = numbers_of<double>(covers, "covers", "iuf");
+    require(array.ndim() == 0 || array.ndim() == 3,
             "covers must be a count, or a list of square matrices, not of the shape ",
             shape_of(array));
-    return array.attr("clip")(INT32_MIN, INT32_MAX)
-        .attr("tolist")()
-        .cast<std::vector<cover_matrix>>();
+    const py::object listed = array.attr("clip")(INT32_MIN, INT32_MAX).attr("tolist")();
+    return array.ndim() == 0 ? standard_covers(dimension, listed.cast<int>())
+                             : listed.cast<std::vector<cover_matrix>>();
 }
 
 void bind_codebook(py::module_& module)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "numbers.h"
 #include <gnuradio/ura/core/require.h>
 #include <gnuradio/ura/core/types.h>
 

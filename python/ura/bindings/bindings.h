@@ -85,6 +85,8 @@ public:
                 field = value.cast<Field>();
             } catch (const py::cast_error&) {
                 refuse(name, " cannot be ", std::string(py::repr(value)));
+            } catch (const std::invalid_argument& cause) {
+                refuse(name, ": ", cause.what());
             }
         }
     }

@@ -20,9 +20,7 @@ py::dict options_of_any_code()
 
 named_value to_named_value(const py::handle& object)
 {
-    const bool is_numpy = py::isinstance(object, py::module_::import("numpy").attr("generic"));
-    const auto plain =
-        is_numpy ? object.attr("item")() : py::reinterpret_borrow<py::object>(object);
+    const py::object plain = without_numpy(object);
     if (plain.is_none()) {
         return {};
     }
