@@ -37,6 +37,7 @@ void bind_code(py::module_& module);
 void bind_python_code(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_topology(py::module_& module);
 void bind_air(py::module_& module);
 void bind_air_channel(py::module_& module);
 

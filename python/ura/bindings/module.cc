@@ -17,6 +17,7 @@ PYBIND11_MODULE(_native, module)
     bind_python_code(module);
     bind_channel(module);
     bind_blocks(module);
+    bind_topology(module);
     bind_air(module);
     bind_air_channel(module);
     bind_radios(module);
