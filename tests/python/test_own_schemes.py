@@ -195,7 +195,7 @@ def test_a_flowgraph_logs_the_traceback_goes_on_and_lets_python_exit():
         (lambda: Custom().decode(np.ones(32), depth=3), "no decoder has the option 'depth'"),
         (lambda: ura.frame_decoder(CHIRRUP, decoder="fast"), "must be a function"),
         (lambda: ura.frame_decoder(CHIRRUP, decoder=lambda y: []), "must be a function"),
-        (lambda: ura.scheme(8, 128 / 8), "must be integers"),
+        (lambda: ura.scheme(8, 128 / 3), "slot_length must be a whole number"),
         (lambda: ura.simulate(ura.experiment(Custom), 1, 1), "not its class"),
         (lambda: ura.scheme(8, 2**20, 2), "slot_length x slot_count must be"),
     ],

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..support.numbers import plain
 from ..support.optional import need
 from ..support.text_files import decode_text
 
@@ -67,7 +68,7 @@ def data_name(fields: Fields, metadata_name: str) -> str:
 
 def number(fields: Fields, name: str, default: Any, low: float, high: float = math.inf) -> Any:
     """A field that must be a number within a range if it is there, and whole if `default` is."""
-    value = fields.get(name)
+    value = plain(fields.get(name))
     if value is None:
         return default
     if type(value) not in (int, float) or not low <= value <= high or value == math.inf:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
+from ..support.numbers import real
 from .reader import Samples, recording
 from .resampling import band_resampler, check_ratio
 
@@ -21,6 +22,7 @@ class playback:
     def __init__(
         self, source: recording, sample_rate: float | None, frequency: float | None
     ) -> None:
+        sample_rate = None if sample_rate is None else real("sample_rate", sample_rate)
         if sample_rate is not None and not 1 <= sample_rate <= 1e10:
             raise ValueError(f"sample_rate must be from 1 to 1e10, not {sample_rate:g}")
         self._source = source

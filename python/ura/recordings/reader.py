@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .._native import air_format, code
 from ..link.payloads import printable
 from ..schemes.presets import from_description, preset
+from ..support.numbers import real, whole
 from .archives import DAMAGE, archive
 from .dataset import dataset, number
 from .datatypes import RAW_FORMATS, datatype_check, sample_type
@@ -185,6 +186,7 @@ class recording:
         That is None where it is outside the recorded band. A recording that gives no centre has it
         at 0 Hz if `frequency` is then within the band, and otherwise at `frequency` itself.
         """
+        frequency = real("frequency", frequency)
         with self._naming_errors():
             if not self.sample_rate:
                 raise ValueError("it does not say its sample rate, which is needed to tune it")
@@ -223,6 +225,8 @@ class recording:
 
         No block spans two captures.
         """
+        if (size := whole("size", size)) < 1:
+            raise ValueError(f"size must be 1 or more, not {size}")
         edges = sorted({0, self._end} | {at for at in self._headers if at < self._end})
         position = 0
         with self._naming_errors(), self._dataset.open() as file:
@@ -256,10 +260,10 @@ class recording:
                 # What a pipe has given is not held back for more.
                 if self.is_pipe:
                     break
-            whole = bytes(memoryview(data)[: len(data) - len(data) % stride])
-            del data[: len(whole)]
-            count -= len(whole) // stride
-            self._check.add(whole)
-            yield self._type.decode(whole).reshape(-1, self.channels).T
+            complete = bytes(memoryview(data)[: len(data) - len(data) % stride])
+            del data[: len(complete)]
+            count -= len(complete) // stride
+            self._check.add(complete)
+            yield self._type.decode(complete).reshape(-1, self.channels).T
         if count and (data or self._dataset.size is not None):
             self._note_end(within_sample=self._dataset.size is None)

@@ -10,6 +10,8 @@ import numpy as np
 from gnuradio import filter as gr_filter
 from numpy.typing import NDArray
 
+from ..support.numbers import real
+
 MOST_RATIO = 256
 # The filter is a brick wall at half the narrower rate, blurred by a Gaussian of this deviation, in
 # units of that rate. It is then within 1e-4 of 1 up to 0.4, and of 0 from 0.6.
@@ -120,6 +122,7 @@ def resampler(from_rate: float, to_rate: float) -> Any:
 
     It delays the samples, and not their tags. For a recording, give recording_source the rate.
     """
+    from_rate, to_rate = real("from_rate", from_rate), real("to_rate", to_rate)
     check_ratio(from_rate, to_rate)
     ratio = Fraction(to_rate / from_rate)
     if abs(ratio.limit_denominator(256) / ratio - 1) < 1e-9 and ratio < 4:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._native import sparse_polar_code
+from ..support.numbers import plain
 
 CHANNELS = ("gaussian", "rayleigh", "radio")
 SUBFRAME, SUBFRAME_PILOTS, MOST_SUBFRAMES = 4096, 512, 64
@@ -180,7 +181,8 @@ def design(
         ("users", users, 1, 10000),
         ("antennas", antennas, 1, 64),
     ]
-    for name, value, low, high in limits:
+    for name, given, low, high in limits:
+        value = plain(given)
         if not isinstance(value, Real) or not low <= float(value) <= high or value % 1:
             raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
     if channel not in CHANNELS:

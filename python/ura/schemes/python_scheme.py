@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._native import _python_code, code, detection
+from ..support.numbers import plain, whole
 from .results import detections
 from .revisions import revision_of
 
 # The mean energy of this many frames is within 0.1 dB even if a frame's varies by a third.
 ENERGY_MESSAGES = 1000
 
+SIZES = ("message_bits", "slot_length", "slot_count", "words_per_message")
 NATIVE = frozenset(name for name in vars(code) if not name.startswith("_"))
 
 Samples = NDArray[np.complex64]
@@ -33,7 +35,14 @@ class scheme_type(type(_python_code)):  # type: ignore[misc]
             raise TypeError(f"{cls.__name__} must call ura.scheme's super().__init__()")
         given = inspect.signature(made.__init__).bind(*arguments, **keywords)
         given.apply_defaults()
-        vars(made).setdefault("parameters", dict(given.arguments))
+        # Schemes are compared by their reprs, in which 64.0 and 64 would differ.
+        sizes = {
+            name: size
+            for name, size in zip(SIZES, made._geometry, strict=False)
+            if isinstance(number := plain(given.arguments.get(name)), int | float)
+            and number == size
+        }
+        vars(made).setdefault("parameters", given.arguments | sizes)
         return made
 
 
@@ -71,10 +80,8 @@ class scheme(_python_code, metaclass=scheme_type):
         if message_energy is not None and not 0 < message_energy < math.inf:
             raise ValueError(f"message_energy must be a positive number, not {message_energy}")
         words = slot_count if words_per_message is None else words_per_message
-        sizes = message_bits, slot_length, slot_count, words
-        if not all(isinstance(each, int | np.integer) for each in sizes):
-            raise TypeError(f"a scheme's sizes must be integers, not {sizes[:3]} and {words!r}")
-        geometry = *sizes, bool(time_domain), delay_tolerance
+        sizes = map(whole, SIZES, (message_bits, slot_length, slot_count, words))
+        geometry: tuple[Any, ...] = *sizes, bool(time_domain), delay_tolerance
         _python_code.__init__(self, *geometry)
         # Not by assignment, which a frozen dataclass refuses.
         vars(self).update(_geometry=geometry, _given_energy=message_energy)

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What every room needs: the installation, optional packages, and files of text."""
+"""What all other packages need: the installation, optional packages, numbers and files."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ..support.numbers import real
 from .points import point
 from .results import sweep_results
 from .running import grid_of, runner
@@ -95,19 +96,15 @@ def threshold(
     The interval runs from the highest level that surely misses the target to the lowest that surely
     meets it. More `errors` and `max_frames` narrow it, down to the step between the levels.
     """
-    if not 0 < target < 1:
+    if not 0 < (target := real("target", target)) < 1:
         raise ValueError(f"target must lie between 0 and 1, not {target}")
     loads, levels = grid_of(trial, users, ebn0_db, snr_db)
     with runner(trial, **how) as run:
-        others = [
-            each
-            for each in run.results.thresholds
-            if each["users"] not in loads or each["target"] != target
-        ]
-        run.results.thresholds = sorted(
-            others + search(run, target, loads, levels).run(),
-            key=lambda each: (each["target"], each["users"]),
-        )
+        known = {(each["target"], each["users"]): each for each in run.results.thresholds}
+        for found in search(run, target, loads, levels).run():
+            # Keys that a user has added to an earlier result stay.
+            known[target, found["users"]] = known.get((target, found["users"]), {}) | found
+        run.results.thresholds = [known[key] for key in sorted(known)]
         return run.results
 
 

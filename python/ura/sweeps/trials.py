@@ -11,6 +11,7 @@ from .. import _native as ura
 from ..schemes import as_code, describe, scheme, with_decoder
 from ..schemes.descriptions import as_json
 from ..schemes.revisions import revision_of
+from ..support.numbers import whole
 from ..support.optional import need
 
 # A batch has about this many samples: enough to hide the cost of handing it to a worker.
@@ -65,6 +66,13 @@ class experiment:
     air: bool = False
     poisson: bool = False
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seed", whole("seed", self.seed))
+
+    @property
+    def antennas(self) -> int:
+        return whole("antennas", self.channel.get("antennas", 1))
+
     @property
     def waveform(self) -> ura.code:
         return as_code(self.code)
@@ -118,7 +126,7 @@ class experiment:
 
     def batch_frames(self) -> int:
         # Released sweeps, with up to four antennas, must go on in the batches that they began with.
-        samples = self.waveform.frame_length * max(1, self.channel.get("antennas", 1) // 4)
+        samples = self.waveform.frame_length * max(1, self.antennas // 4)
         return int(np.clip(BATCH_SAMPLES // samples, 1, MOST_BATCH_FRAMES))
 
     def users_in(self, frame: int, users: int) -> int:
@@ -131,18 +139,19 @@ class experiment:
 
     def run(self, users: int, ebn0_db: float, first: int, end: int) -> tally:
         """Runs the frames from `first` up to `end`."""
+        users, first, end = whole("users", users), whole("first", first), whole("end", end)
         code = self.waveform
         medium = self._medium()
         sent = [
             code.random_messages(self.users_in(i, users), self.seed, i) for i in range(first, end)
         ]
-        shape = (len(sent), self.channel.get("antennas", 1), code.frame_length)
+        shape = (len(sent), self.antennas, code.frame_length)
         received = [medium.transmit(bits, ebn0_db, i) for i, bits in enumerate(sent, first)]
         frames = np.reshape([*map(self._synchronise, received)] if self.air else received, shape)
         errors = self._quantize(frames[:, 0]) if self.quantize else self._decode(sent, frames)
         missed, false = np.reshape(errors, (-1, 2)).T
         sums = (missed, missed**2, missed > 0, false, false > 0)
-        loads = np.array([len(each) for each in sent]) * self.poisson
+        loads = np.array([len(each) for each in sent]) * bool(self.poisson)
         more = (loads, loads**2, loads * missed)
         return tally(len(sent), *(int(each.sum()) for each in sums + more))
 

@@ -11,6 +11,7 @@ import time
 import warnings
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 
+from ..support.numbers import whole
 from ..support.optional import need
 from .trials import experiment, tally
 
@@ -46,7 +47,7 @@ class local_workers:
 
     def __init__(self, trial: experiment, count: int | None) -> None:
         self._trial = trial
-        self.count = len(os.sched_getaffinity(0)) if count is None else count
+        self.count = len(os.sched_getaffinity(0)) if count is None else whole("workers", count)
         if not 1 <= self.count <= MOST_WORKERS:
             raise ValueError(f"workers must be from 1 to {MOST_WORKERS}, not {count}")
         self._pool = self._start()
