@@ -60,6 +60,9 @@ documentation: |-
   reads the recording with no flags. A named pipe, standard output (-) and a file with a raw
   suffix, such as .ci16 or .dat, get the samples alone.
 
+  If the disk fills, the recording ends there with an error in the log, and the flowgraph's
+  other branches go on.
+
   Fixed while the flowgraph runs: all its parameters.
 
 file_format: 1

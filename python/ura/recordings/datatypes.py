@@ -83,6 +83,12 @@ class sample_type:
             parts = np.rint(clipped * self._full_scale + self._zero)
         return parts.astype(self._part).tobytes()
 
+    def count_clipped(self, samples: NDArray[np.complex64]) -> int:
+        """The samples that encode() cannot keep, since I or Q is beyond full scale."""
+        if self._part.kind == "f":
+            return 0
+        return np.count_nonzero((abs(samples.real) > 1) | (abs(samples.imag) > 1))
+
     def bits_per_byte(self, data: bytes) -> float:
         """The length of a code for the data, if they are Gaussian samples of this type.
 
