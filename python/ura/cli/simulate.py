@@ -1,19 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Run a Monte Carlo sweep, or a study that redraws a paper's experiment.
 
-A RANGE is a number, a list such as 50,100,200, or FIRST:LAST:STEP. Run the same command again to
-resume it.
+A RANGE is a number, a list such as 50,100,200, or FIRST:LAST:STEP. The step comes last, unlike
+in MATLAB. Run the same command again to resume it.
 """
 
 import argparse
+import contextlib
 import signal
+import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._native import chirrup_code
 from ..schemes.presets import as_code
 from ..studies import STUDIES, run_study
+from ..support.saving import claimed, final_path, require_writable
 from ..sweeps import experiment, plots, simulate, sweep_results, threshold
 from ..sweeps.files import table_of
 from ..sweeps.thresholds import describe_threshold
@@ -21,6 +26,8 @@ from .code_options import add_code_options, chosen_code, keywords
 from .common import number, whole_number
 
 MOST_VALUES = 10000
+# In steps. LAST is included even if rounding leaves it this far out of reach.
+STEP_TOLERANCE = 1e-6
 ROW = (
     "{users:6}{ebn0_db:8.2f}{snr_db:8.2f}{frames:8}{pupe:11.3e}  "
     "{pupe_low:.3e} to {pupe_high:.3e} {false_per_frame:.3g}"
@@ -28,15 +35,38 @@ ROW = (
 RUNNER_OPTIONS = ("errors", "min_messages", "max_frames", "workers", "scheduler")
 
 
+def count_of_values(first: float, last: float, step: float) -> int:
+    """In a rising range; 0 if it is none, or has too many."""
+    if step <= 0 or not 0 <= (last - first) / step < MOST_VALUES:
+        return 0
+    return int((last - first) / step + STEP_TOLERANCE) + 1
+
+
 def value_range(text: str) -> list[float]:
     if ":" not in text:
         return [number(each) for each in text.split(",")]
     first, last, step, *more = [*map(number, text.split(":")), 1.0]
-    if len(more) > 1 or step <= 0 or not 0 <= (last - first) / step < MOST_VALUES:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not FIRST:LAST:STEP, rising in up to {MOST_VALUES} steps"
+    count = count_of_values(first, last, step) if len(more) <= 1 else 0
+    # MATLAB and Julia write FIRST:STEP:LAST, which often makes sense in our order too.
+    swapped = count_of_values(first, step, last) if len(more) == 1 else 0
+    hint = ""
+    if swapped > max(count, 1):
+        hint = (
+            f"; for the {swapped} values from {first:g} to {step:g} in steps of {last:g}, "
+            f"write {first:g}:{step:g}:{last:g}"
         )
-    return [round(float(each), 9) for each in np.arange(first, last + step * 1e-6, step)]
+    if not count:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not FIRST:LAST:STEP, rising in up to {MOST_VALUES} steps{hint}"
+        )
+    values = np.arange(first, last + step * STEP_TOLERANCE, step)
+    if hint:
+        listed = ", ".join(f"{each:g}" for each in values[:3]) + (", ..." if count > 3 else "")
+        print(
+            f"gr_ura simulate: a range is FIRST:LAST:STEP, so {text} runs only {listed}{hint}",
+            file=sys.stderr,
+        )
+    return [round(float(each), 9) for each in values]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -103,6 +133,7 @@ def check_by_product(name: str, arguments: argparse.Namespace, is_ours: bool) ->
         raise ValueError(f"{name} is the --output too; give each a file of its own")
     if not path.parent.is_dir():
         raise ValueError(f"the folder of {name} does not exist")
+    require_writable(name)
     if path.exists() and not (is_ours and output.is_file()) and not arguments.force:
         raise FileExistsError(f"{name} exists; choose another name, or give --force")
 
@@ -143,6 +174,20 @@ def run(arguments: argparse.Namespace) -> int:
         check_by_product(arguments.plot, arguments, is_ours=bears_name(arguments))
     if arguments.table:
         check_by_product(arguments.table, arguments, is_ours=is_our_table(arguments))
+    if (
+        arguments.plot
+        and arguments.table
+        and final_path(arguments.plot) == final_path(arguments.table)
+    ):
+        raise ValueError(f"{arguments.table} is the --plot too; give each a file of its own")
+    with contextlib.ExitStack() as held:
+        for name in filter(None, (arguments.table, arguments.plot)):
+            held.enter_context(claimed(name, "sweep"))
+        report(sweep(arguments, how), arguments)
+    return 0
+
+
+def sweep(arguments: argparse.Namespace, how: dict[str, Any]) -> sweep_results:
     trial = experiment(
         as_code(chosen_code(arguments) or chirrup_code()),
         arguments.channel or {},
@@ -158,14 +203,25 @@ def run(arguments: argparse.Namespace) -> int:
         "snr_db": arguments.snr,
         "output": arguments.output,
     }
-    results = (
-        simulate(trial, **how)
-        if arguments.target is None
-        else threshold(trial, arguments.target, **how)
-    )
-    print_table(results)
-    if arguments.table:
-        results.save_table(arguments.table)
-    if arguments.plot:
-        plots.plot(results, arguments.plot, "ebn0_db" if arguments.snr is None else "snr_db")
-    return 0
+    if arguments.target is None:
+        return simulate(trial, **how)
+    return threshold(trial, arguments.target, **how)
+
+
+def report(results: sweep_results, arguments: argparse.Namespace) -> None:
+    """Writes each output that it can, and then raises the first failure. The files come first."""
+    across = "ebn0_db" if arguments.snr is None else "snr_db"
+    outputs: list[tuple[object, Callable[[], None]]] = [
+        (arguments.table, lambda: results.save_table(arguments.table)),
+        (arguments.plot, lambda: plots.plot(results, arguments.plot, across)),
+        (True, lambda: print_table(results)),
+    ]
+    failures = []
+    for is_wanted, write in outputs:
+        try:
+            if is_wanted:
+                write()
+        except OSError as error:
+            failures.append(error)
+    if failures:
+        raise failures[0]

@@ -2,17 +2,26 @@
 """The files of sweep results: JSON, or CSV whose first line holds all but the points."""
 
 import csv
+import functools
 import io
+import itertools
 import json
-import os
 import re
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..support.text_files import decode_text
+from ..support.saving import replacing
+from ..support.text_files import decode_text, encoding_of
 
 CSV_MARK = "# gr-ura sweep "
 SEPARATORS = ",;\t"
+# What a spreadsheet puts around a line that has fewer cells than the others.
+PADDING = f'{SEPARATORS}" \r\n'
+# The columns by which the header is recognised.
+KEY_COLUMNS = frozenset(["users", "ebn0_db", "pupe", "frames", "missed"])
+# How Python holds a byte that was not UTF-8.
+RAW_BYTE = "[\udc80-\udcff]"
 
 Rows = list[dict[str, Any]]
 
@@ -23,51 +32,115 @@ def is_csv(path: str | Path) -> bool:
     return suffix == ".csv"
 
 
-def write_whole(path: str | Path, text: str) -> None:
+def write_whole(path: str | Path, text: str, encoding: str = "utf-8") -> None:
     """The file is whole at every moment."""
-    draft = Path(f"{path}.part")
-    try:
-        draft.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    os.replace(draft, path)
+    with replacing(path) as file:
+        file.write(text.encode(encoding, "surrogateescape"))
 
 
 def table_of(rows: Rows) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]) if rows else [], lineterminator="\n")
+    columns = list({name: None for row in rows for name in row})
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
 
 
-def write(path: str | Path, head: dict[str, Any], rows: Rows) -> None:
-    if is_csv(path):
-        write_whole(path, f"{CSV_MARK}{json.dumps(head)}\n{table_of(rows)}")
-    else:
-        write_whole(path, json.dumps(head | {"points": rows}, indent=1) + "\n")
-
-
-def read(path: str | Path) -> Any:
-    """The file's head, with its rows as "points". Those of a CSV file are still text."""
-    text = decode_text(Path(path).read_bytes())
+def write(path: str | Path, head: dict[str, Any], rows: Rows, remarks: Sequence[str] = ()) -> None:
+    """Only CSV has a place for remarks, which are lines that start with #."""
     if not is_csv(path):
-        return json.loads(text)
-    lines = [line for line in text.splitlines() if line.strip(f'{SEPARATORS}" ')]
+        write_whole(path, json.dumps(head | {"points": rows}, indent=1) + "\n")
+        return
+    text = "\n".join([CSV_MARK + json.dumps(head), *remarks, table_of(rows)])
+    # Excel reads UTF-8 as such only after a byte-order mark, which no other encoding may have.
+    needs_mark = not text.isascii() and not re.search(RAW_BYTE, text)
+    write_whole(path, text, "utf-8-sig" if needs_mark else "utf-8")
+
+
+def read(path: str | Path) -> tuple[Any, list[str]]:
+    """The file's head with its rows as "points", and its remarks. Cells of CSV are still text."""
+    data = Path(path).read_bytes()
+    # A note in one of Windows' older encodings is then written back byte for byte.
+    text = decode_text(data, "surrogateescape" if encoding_of(data) == "utf-8" else "replace")
+    if not is_csv(path):
+        return json.loads(text), []
+    lines = io.StringIO(text, newline="").readlines()
     marked = [line for line in lines if line.lstrip('" ').startswith(CSV_MARK)]
     if not marked:
         raise ValueError(f'it lacks the line that starts with "{CSV_MARK}", as a plain table does')
-    table = [line for line in lines if line not in marked]
-    start = next((at for at, line in enumerate(table) if "pupe" in line.lower()), None)
-    if start is None and table:
+    lines = [line for line in lines if line not in marked]
+    start = next((at for at, line in enumerate(lines) if _is_header(line)), len(lines))
+    titles, table = [line for line in lines[:start] if line.strip(PADDING)], lines[start:]
+    if not table and not all(map(_is_remark, titles)):
         raise ValueError("it lacks the header of its columns")
-    table = table[start:]
     separator = max(SEPARATORS, key=(table or marked)[0].count)
-    points = [
-        {re.sub(r"\W+", "_", str(name).strip().lower()): cell for name, cell in row.items()}
-        for row in csv.DictReader(table, delimiter=separator, skipinitialspace=True)
-    ]
-    return _head_of(marked[0], separator) | {"points": points}
+    head = _head_of(marked[0], separator)
+    # Two files that were joined may hold different experiments.
+    if any(_head_of(line, separator)["experiment"] != head["experiment"] for line in marked[1:]):
+        raise ValueError("it describes more than one experiment")
+    points, remarks = _read_table(table, separator)
+    return head | {"points": points}, [_as_remark(line) for line in titles + remarks]
+
+
+@functools.lru_cache(maxsize=256)
+def _name_of(heading: str) -> str:
+    """Our name for a column whose heading a user has tidied, as "EBN0 dB"."""
+    return re.sub(r"\W+", "_", heading.strip('" \t\r\n').lower())
+
+
+def _is_header(line: str) -> bool:
+    """A title may mention one or two of the columns, but hardly three."""
+    return len(KEY_COLUMNS.intersection(map(_name_of, re.split(f"[{SEPARATORS}]", line)))) >= 3
+
+
+def _is_remark(line: str) -> bool:
+    return line.lstrip('" ').startswith("#")
+
+
+def _as_remark(line: str) -> str:
+    text = " ".join(line.strip(PADDING).splitlines())
+    return text if text.startswith("#") else f"# {text}"
+
+
+def _read_table(lines: list[str], separator: str) -> tuple[Rows, list[str]]:
+    """The rows, by their headings, and the remarks between them."""
+    records = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    headings = [each.strip() for each in next(records, [])]
+    rows, remarks = [], []
+    for cells in records:
+        filled = [each for each in cells if each.strip()]
+        # A user's own first column may hold a cell such as "#1".
+        if _is_remark("".join(cells[:1])) and _name_of(headings[0]) in KEY_COLUMNS:
+            remarks.append(separator.join(cells))
+        elif len(filled) == 1 and not re.search(r"^\s*[\d.,+-]+\s*$", filled[0]):
+            remarks.append(filled[0])
+        elif filled:
+            rows.append(_row_of(headings, cells))
+    return rows, remarks
+
+
+def _row_of(headings: list[str], cells: list[str]) -> dict[str, Any]:
+    """A column with no heading, or with that of another, is named by its number."""
+    row: dict[str, Any] = {}
+    for number, (heading, cell) in enumerate(itertools.zip_longest(headings, cells), 1):
+        if heading and heading not in row:
+            row[heading] = cell
+        elif cell:
+            row[f"{heading or 'column'} ({number})"] = cell
+    return row
+
+
+def split_row(row: dict[str, Any], names: Collection[str]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The cells of the columns with these names, by name, and the other cells, by heading."""
+    ours, others = {}, {}
+    for heading, cell in row.items():
+        name = _name_of(heading)
+        if name in names and name not in ours and (heading == name or name not in row):
+            ours[name] = cell
+        else:
+            others[heading] = cell
+    return ours, others
 
 
 def _head_of(line: str, separator: str) -> Any:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..schemes.descriptions import name_of
 from ..support.optional import need
+from ..support.saving import replacing
 from .bound_curves import bound_curves
 
 if TYPE_CHECKING:
@@ -183,7 +184,8 @@ def overlay(
         draw_rates(axes, curves, across)
     finish(axes, labels[0] if len(results) == 1 else "", references.items())
     if path is not None:
-        axes.figure.savefig(path, dpi=120)
+        with replacing(path) as file:
+            axes.figure.savefig(file, dpi=120, format=Path(path).suffix[1:].lower())
     return axes.figure
 
 

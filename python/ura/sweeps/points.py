@@ -4,22 +4,33 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..support.numbers import real
 from ..support.optional import need
 from .trials import tally
 
 #: The counts that only a sweep with a varying number of users has.
 LOAD_COUNTS = ("sent", "sent_squares", "sent_missed")
+#: The columns of a row besides its counts.
+OTHER_COLUMNS = (
+    *("users", "ebn0_db", "snr_db", "gr_ura", "revision"),
+    *("pupe", "pupe_low", "pupe_high", "false_per_frame"),
+)
 
 
 @dataclass
 class point:
-    """The counts at one load and Eb/N0, with the release and the decoder's revision behind them."""
+    """The counts at one load and Eb/N0, with the release and the decoder's revision behind them.
+
+    Attributes:
+        notes: its cells in the columns that a user has added to the file, by heading.
+    """
 
     users: int
     ebn0_db: float
     counts: tally = field(default_factory=tally)
     gr_ura: str = ""
     revision: str = ""
+    notes: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def sent(self) -> int:
@@ -35,7 +46,11 @@ class point:
         With no misses it bounds the share of frames that have any, as they may all come together.
         """
         special = need("scipy.special", "sweeps")
-        frames, share, tail = self.counts.frames, self.pupe, (1 - confidence) / 2
+        frames, share, tail = (
+            self.counts.frames,
+            self.pupe,
+            (1 - real("confidence", confidence)) / 2,
+        )
         if frames < 2 or self.users == 0:
             return 0.0, 1.0
         trials = float(frames)

@@ -10,14 +10,20 @@ from typing import Any
 
 from .._native import __version__
 from ..schemes.descriptions import GEOMETRY, PYTHON, from_description
+from ..support.numbers import real, whole
+from ..support.saving import claimed
 from . import files, plots
 from .files import count_of, is_csv, number_of
-from .points import LOAD_COUNTS, point
+from .points import LOAD_COUNTS, OTHER_COLUMNS, point
 from .trials import FLAGS, tally
 
 FORMAT_VERSION = 1
 # Of the points in a file from before revisions were recorded.
 FIRST_REVISION = "1"
+HEAD_KEYS = ("format_version", "gr_ura", "experiment", "thresholds", "superseded", "points")
+# In dB. Up to 100 dB, a float32 is within 4e-6 of the level that was meant, and so is a cell that a
+# spreadsheet has cut to eight digits.
+SAME_LEVEL = 1e-5
 
 
 @dataclass
@@ -30,16 +36,24 @@ class sweep_results:
         thresholds: for each search, its `users` and `target`; `ebn0_db`, the lowest level that met
             it; and its 95% interval, `ebn0_low` to `ebn0_high`. Each is None if there was none.
         superseded: the rows of unfinished points that a newer decoder had to begin again.
+        notes: the keys that a user has added to the file's head.
+        remarks: the lines of text that a user has added to a CSV file.
     """
 
     experiment: dict[str, Any]
     points: dict[tuple[int, float], point] = field(default_factory=dict)
     thresholds: list[dict[str, Any]] = field(default_factory=list)
     superseded: list[dict[str, Any]] = field(default_factory=list)
+    notes: dict[str, Any] = field(default_factory=dict, compare=False)
+    remarks: list[str] = field(default_factory=list, compare=False)
 
     def at(self, users: int, ebn0_db: float) -> point:
-        key = (int(users), round(float(ebn0_db), 9))
-        return self.points.setdefault(key, point(*key))
+        """The point, which is added if it is new. A level that differs by rounding is the same."""
+        users, level = whole("users", users), round(real("ebn0_db", ebn0_db), 9)
+        if (users, level) not in self.points:
+            near = (x for load, x in self.points if load == users and abs(x - level) < SAME_LEVEL)
+            level = next(near, level)
+        return self.points.setdefault((users, level), point(users, level))
 
     def geometry(self) -> dict[str, int]:
         """The code's message_bits, slot_length, slot_count and words_per_message."""
@@ -67,6 +81,11 @@ class sweep_results:
 
     def save(self, path: str | Path) -> None:
         """Writes JSON or CSV, by the suffix. The file is whole at every moment."""
+        is_csv(path)
+        with claimed(path, "sweep"):
+            self._write(path)
+
+    def _write(self, path: str | Path) -> None:
         head = {
             "format_version": FORMAT_VERSION,
             "gr_ura": __version__,
@@ -74,7 +93,8 @@ class sweep_results:
             "thresholds": self.thresholds,
             **({"superseded": self.superseded} if self.superseded else {}),
         }
-        files.write(path, head, self.rows())
+        rows = [row | self.points[row["users"], row["ebn0_db"]].notes for row in self.rows()]
+        files.write(path, head | self.notes, rows, self.remarks)
 
     def save_table(self, path: str | Path) -> None:
         """Writes the points as plain CSV, whose first row is the header. It cannot resume."""
@@ -106,9 +126,10 @@ class sweep_results:
         """Opens a file of any release, also after a spreadsheet has saved it again."""
         is_csv(path)
         try:
-            head = files.read(path)
+            head, remarks = files.read(path)
             if head["format_version"] <= FORMAT_VERSION:
                 results = cls._from_file(head)
+                results.remarks = remarks
                 results.rows()  # Damage that this shows is then reported with the file.
                 return results
         except (ValueError, OverflowError, csv.Error) as error:
@@ -119,14 +140,23 @@ class sweep_results:
 
     @classmethod
     def _from_file(cls, head: dict[str, Any]) -> "sweep_results":
-        lists = ([*map(dict, each)] for each in (head["thresholds"], head.get("superseded", ())))
-        results = cls(dict(head["experiment"]), {}, *lists)
+        results = cls(
+            dict(head["experiment"]),
+            thresholds=[*map(dict, head["thresholds"])],
+            superseded=[*map(dict, head.get("superseded", ()))],
+        )
+        results.notes = {key: value for key, value in head.items() if key not in HEAD_KEYS}
         is_poisson = results.experiment.get("poisson")
         names = [name for name in tally._fields if is_poisson or name not in LOAD_COUNTS]
-        for row in head["points"]:
+        for cells in head["points"]:
+            row, notes = files.split_row(cells, {*names, *OTHER_COLUMNS})
             if not math.isfinite(level := number_of(row, "ebn0_db")):
                 raise ValueError(f"a point's ebn0_db is {level}")
-            each = results.at(count_of(row, "users"), level)
+            key = count_of(row, "users"), round(level, 9)
+            each = results.points.setdefault(key, point(*key))
+            each.notes |= {
+                name: cell for name, cell in notes.items() if name not in each.notes or cell
+            }
             counts = tally(*(count_of(row, name) for name in names))
             if each.counts not in (tally(), counts):
                 raise ValueError(f"two points differ at {each.users} users and {level:g} dB")

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running points until they are precise enough."""
 
+import contextlib
 import itertools
+import math
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable
@@ -15,9 +18,11 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .._native import __version__
+from ..support.numbers import plain, whole
 from ..support.optional import need
 from .points import point
 from .results import open_results, sweep_results
+from .results_file import kept_in
 from .trials import experiment, tally
 from .workers import KILLED, cluster_workers, local_workers
 
@@ -26,6 +31,21 @@ SAVE_SECONDS = 1.0
 LEAST_MISSED_FRAMES = 10
 MOST_LOSSES = 5
 MOST_POINTS = 10000
+
+
+class progress_stream:
+    """Standard error for the progress bar. A sweep goes on when nothing reads that any more."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(sys.stderr, name)
+
+    def write(self, text: str) -> None:
+        with contextlib.suppress(OSError, AttributeError):
+            sys.stderr.write(text)
+            sys.stderr.flush()
+
+    def flush(self) -> None:
+        """write() has done so."""
 
 
 @dataclass
@@ -37,6 +57,7 @@ class runner:
         min_messages: and this many were sent,
         max_frames: or after this many frames.
         output: a .json or .csv file, saved as the sweep runs. If it exists the sweep resumes.
+            A file that another sweep is writing is refused.
         overwrite: start that file afresh instead.
         workers: local processes (default: one a core).
         scheduler: a Dask scheduler's address, to use its workers instead.
@@ -54,26 +75,40 @@ class runner:
     progress: bool = False
 
     def __enter__(self) -> "runner":
+        # It may be infinite. The other two limits are only compared, so any number will do.
+        if self.max_frames != math.inf:
+            self.max_frames = whole("max_frames", self.max_frames)
         if min(self.errors, self.max_frames) < 1 or self.min_messages < 0:
             raise ValueError("errors and max_frames must be 1 or more, and min_messages 0 or more")
         # Now, since an import that Ctrl-C cuts short would fail again as the results are saved.
         need("scipy.special", "sweeps")
-        self.results = open_results(self.trial.describe(), self.output, self.overwrite)
-        self._revision = self.trial.revision
-        self._check_revisions()
-        self._pool = (
-            cluster_workers(self.trial, self.scheduler)
-            if self.scheduler is not None
-            else local_workers(self.trial, self.workers)
-        )
-        self._save()
-        self._bar = tqdm(unit="frame", disable=not self.progress, mininterval=0.5, leave=False)
+        with contextlib.ExitStack() as held:
+            self._file = None if self.output is None else held.enter_context(kept_in(self.output))
+            self.results = open_results(self.trial.describe(), self.output, self.overwrite)
+            self._revision = self.trial.revision
+            self._check_revisions()
+            self._pool = (
+                cluster_workers(self.trial, self.scheduler)
+                if self.scheduler is not None
+                else local_workers(self.trial, self.workers)
+            )
+            held.callback(self._pool.close)
+            self._save()
+            self._bar = tqdm(
+                file=progress_stream(),
+                unit="frame",
+                disable=not self.progress,
+                mininterval=0.5,
+                leave=False,
+                dynamic_ncols=True,
+            )
+            held.callback(self._bar.close)
+            self._held = held.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._save()
-        self._bar.close()
-        self._pool.close()
+        with self._held:
+            self._save()
 
     def _check_revisions(self) -> None:
         old = [each for each in self.results.points.values() if each.revision != self._revision]
@@ -93,8 +128,8 @@ class runner:
         )
 
     def _save(self) -> None:
-        if self.output is not None:
-            self.results.save(self.output)
+        if self._file is not None:
+            self._file.save(self.results)
         self._saved = time.monotonic()
 
     def is_precise(self, each: point) -> bool:
@@ -111,9 +146,11 @@ class runner:
         So where a point ends does not depend on the workers, or on an interruption.
         """
         size = self.trial.batch_frames()
+        # Two levels that differ only by rounding are one point, which must not be counted twice.
+        distinct = {id(each): each for each in points}.values()
         # For each open point, its batches that are not yet counted: (first, end, future).
         queues: list[tuple[point, list[tuple[int, int, Future[tally]]]]] = [
-            (each, []) for each in points if not is_done(each)
+            (each, []) for each in distinct if not is_done(each)
         ]
         for each, _ in queues:
             if each.counts.frames and each.revision != self._revision:
@@ -160,9 +197,8 @@ def grid_of(
     if (ebn0_db is None) == (snr_db is None):
         raise ValueError("give either ebn0_db or snr_db")
     offset = trial.waveform.ebn0_db(0) if ebn0_db is None else 0
-    levels = (
-        np.unique(np.asarray(snr_db if ebn0_db is None else ebn0_db, float)) + offset
-    ).tolist()
+    given = [plain(each) for each in np.ravel(snr_db if ebn0_db is None else ebn0_db)]  # type: ignore[arg-type]
+    levels = (np.unique(np.asarray(given, float)) + offset).tolist()
     loads = np.unique(np.asarray(users, float))
     if not 1 <= len(loads) * len(levels) <= MOST_POINTS or np.any(loads != np.round(loads)):
         raise ValueError(f"a sweep has 1 to {MOST_POINTS} points, and whole numbers of users")
