@@ -7,7 +7,6 @@ in MATLAB. Run the same command again to resume it.
 
 import argparse
 import contextlib
-import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -139,7 +138,6 @@ def check_by_product(name: str, arguments: argparse.Namespace, is_ours: bool) ->
 
 
 def run(arguments: argparse.Namespace) -> int:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     given = {
         name: value
         for name, value in vars(arguments).items()
