@@ -139,20 +139,35 @@ def test_keys_that_a_user_added_to_json_are_kept(tmp_path):
     assert search() == edited
 
 
-def test_files_of_two_experiments_that_were_joined_are_refused(tmp_path):
-    ura.simulate(
-        ura.experiment(TRIAL.code, seed=1),
-        9,
-        8,
-        output=(other := tmp_path / "o.csv"),
-        max_frames=1,
-        workers=1,
-    )
-    sweep(path := tmp_path / "r.csv")
-    head, _, row = other.read_text().splitlines()
-    path.write_text(f"{path.read_text()}{head}\n{row}\n")
+def test_files_can_be_joined_if_they_are_of_one_experiment(tmp_path):
+    def text_of(seed, users):
+        trial, part = ura.experiment(TRIAL.code, seed=seed), tmp_path / f"{seed}-{users}.csv"
+        ura.threshold(trial, 0.5, users, [20], output=part, max_frames=2, workers=1)
+        return part.read_text()
+
+    (path := tmp_path / "r.csv").write_text(text_of(0, 3) + text_of(0, 5))
+    joined = ura.sweep_results.load(path)
+    assert [each["users"] for each in joined.rows() + joined.thresholds] == [3, 5, 3, 5]
+    path.write_text(text_of(0, 3) + text_of(1, 5))
     with pytest.raises(ValueError, match="more than one experiment"):
         ura.sweep_results.load(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("r.csv", "9,6.0,", "9,n/a,", r"'n/a', which is no number \(point number 2\)"),
+        ("r.csv", "\n9,6.0,", "\n9;5.0;-1.3\n9,6.0,", "lacks its ebn0_db"),
+        ("r.json", '"experiment"', '"trial"', "it lacks 'experiment'"),
+        ("r.json", '"thresholds": []', '"thresholds": [{"users": 9}]', "threshold is damaged"),
+    ],
+)
+def test_a_damaged_file_is_refused_with_the_cause_and_left_alone(tmp_path, name, old, new, cause):
+    sweep(path := tmp_path / name)
+    path.write_text(damaged := path.read_text().replace(old, new))
+    with pytest.raises(ValueError, match=cause):
+        sweep(path)
+    assert path.read_text() == damaged
 
 
 def test_levels_that_differ_by_rounding_are_one_point(tmp_path):

@@ -65,7 +65,7 @@ def read(path: str | Path) -> tuple[Any, list[str]]:
     text = decode_text(data, "surrogateescape" if encoding_of(data) == "utf-8" else "replace")
     if not is_csv(path):
         return json.loads(text), []
-    lines = io.StringIO(text, newline="").readlines()
+    lines = io.StringIO(text.replace(f"\ufeff{CSV_MARK}", CSV_MARK), newline="").readlines()
     marked = [line for line in lines if line.lstrip('" ').startswith(CSV_MARK)]
     if not marked:
         raise ValueError(f'it lacks the line that starts with "{CSV_MARK}", as a plain table does')
@@ -75,12 +75,21 @@ def read(path: str | Path) -> tuple[Any, list[str]]:
     if not table and not all(map(_is_remark, titles)):
         raise ValueError("it lacks the header of its columns")
     separator = max(SEPARATORS, key=(table or marked)[0].count)
-    head = _head_of(marked[0], separator)
-    # Two files that were joined may hold different experiments.
-    if any(_head_of(line, separator)["experiment"] != head["experiment"] for line in marked[1:]):
-        raise ValueError("it describes more than one experiment")
+    head = _joined_head([_head_of(line, separator) for line in marked])
     points, remarks = _read_table(table, separator)
     return head | {"points": points}, [_as_remark(line) for line in titles + remarks]
+
+
+def _joined_head(heads: list[Any]) -> Any:
+    """Files of one experiment may have been joined end to end, each with its own first line."""
+    first, *others = heads
+    for other in others:
+        if other["experiment"] != first["experiment"]:
+            raise ValueError("it describes more than one experiment")
+        for key in other.keys() & {"thresholds", "superseded"}:
+            known = first.setdefault(key, [])
+            known += [each for each in other[key] if each not in known]
+    return first
 
 
 @functools.lru_cache(maxsize=256)
@@ -113,8 +122,10 @@ def _read_table(lines: list[str], separator: str) -> tuple[Rows, list[str]]:
         # A user's own first column may hold a cell such as "#1".
         if _is_remark("".join(cells[:1])) and _name_of(headings[0]) in KEY_COLUMNS:
             remarks.append(separator.join(cells))
-        elif len(filled) == 1 and not re.search(r"^\s*[\d.,+-]+\s*$", filled[0]):
+        elif len(filled) == 1 and not filled[0].strip()[0].isdigit():
             remarks.append(filled[0])
+        elif _is_header(separator.join(cells)):
+            headings = [each.strip() for each in cells]
         elif filled:
             rows.append(_row_of(headings, cells))
     return rows, remarks

@@ -127,14 +127,18 @@ class sweep_results:
         is_csv(path)
         try:
             head, remarks = files.read(path)
-            if head["format_version"] <= FORMAT_VERSION:
+            if float(head["format_version"]) <= FORMAT_VERSION:
                 results = cls._from_file(head)
                 results.remarks = remarks
                 results.rows()  # Damage that this shows is then reported with the file.
                 return results
         except (ValueError, OverflowError, csv.Error) as error:
             raise ValueError(f"{path} is not a whole file of sweep results: {error}") from None
-        except (KeyError, TypeError, AttributeError, RecursionError):
+        except KeyError as key:
+            raise ValueError(
+                f"{path} is not a whole file of sweep results: it lacks {key}"
+            ) from None
+        except (TypeError, AttributeError, RecursionError):
             raise ValueError(f"{path} is not a whole file of sweep results") from None
         raise ValueError(f"{path} has a newer format than this release of gr-ura reads")
 
@@ -142,33 +146,54 @@ class sweep_results:
     def _from_file(cls, head: dict[str, Any]) -> "sweep_results":
         results = cls(
             dict(head["experiment"]),
-            thresholds=[*map(dict, head["thresholds"])],
+            thresholds=[*map(threshold_of, head["thresholds"])],
             superseded=[*map(dict, head.get("superseded", ()))],
         )
         results.notes = {key: value for key, value in head.items() if key not in HEAD_KEYS}
-        is_poisson = results.experiment.get("poisson")
-        names = [name for name in tally._fields if is_poisson or name not in LOAD_COUNTS]
-        for cells in head["points"]:
-            row, notes = files.split_row(cells, {*names, *OTHER_COLUMNS})
-            if not math.isfinite(level := number_of(row, "ebn0_db")):
-                raise ValueError(f"a point's ebn0_db is {level}")
-            key = count_of(row, "users"), round(level, 9)
-            each = results.points.setdefault(key, point(*key))
-            each.notes |= {
-                name: cell for name, cell in notes.items() if name not in each.notes or cell
-            }
-            counts = tally(*(count_of(row, name) for name in names))
-            if each.counts not in (tally(), counts):
-                raise ValueError(f"two points differ at {each.users} users and {level:g} dB")
-            each.counts = counts
-            if counts.missed > each.sent:
-                raise ValueError(f"a point has {counts.missed} misses in {each.sent} messages")
-            each.gr_ura = str(row.get("gr_ura") or head.get("gr_ura", "")).strip()
-            each.revision = str(row.get("revision") or "").strip()
-            if each.revision[:1].isdigit():
-                each.revision = str(count_of(row, "revision"))
-            each.revision = each.revision or FIRST_REVISION
+        for number, cells in enumerate(head["points"], 1):
+            try:
+                results._add_row(cells, head.get("gr_ura", ""))
+            except ValueError as error:
+                raise ValueError(f"{error} (point number {number})") from None
         return results
+
+    def _add_row(self, cells: dict[str, Any], release: str) -> None:
+        """`release` is that of the file, for rows that do not give their own."""
+        is_poisson = self.experiment.get("poisson")
+        names = [name for name in tally._fields if is_poisson or name not in LOAD_COUNTS]
+        row, notes = files.split_row(cells, {*names, *OTHER_COLUMNS})
+        if not math.isfinite(level := number_of(row, "ebn0_db")):
+            raise ValueError(f"a point's ebn0_db is {level}")
+        key = count_of(row, "users"), round(level, 9)
+        each = self.points.setdefault(key, point(*key))
+        each.notes |= {name: cell for name, cell in notes.items() if name not in each.notes or cell}
+        counts = tally(*(count_of(row, name) for name in names))
+        if each.counts not in (tally(), counts):
+            raise ValueError(f"two points differ at {each.users} users and {level:g} dB")
+        each.counts = counts
+        if counts.missed > each.sent:
+            raise ValueError(f"a point has {counts.missed} misses in {each.sent} messages")
+        each.gr_ura = str(row.get("gr_ura") or release).strip()
+        each.revision = str(row.get("revision") or "").strip()
+        if each.revision[:1].isdigit():
+            each.revision = str(count_of(row, "revision"))
+        each.revision = each.revision or FIRST_REVISION
+
+
+def threshold_of(stored: dict[str, Any]) -> dict[str, Any]:
+    """With its numbers as numbers, however the file spells them."""
+    try:
+        ends = (
+            name for name in ("ebn0_db", "ebn0_low", "ebn0_high") if stored.get(name) is not None
+        )
+        levels = {name: float(stored[name]) for name in ends}
+        search = {
+            "users": whole("users", float(stored["users"])),
+            "target": float(stored["target"]),
+        }
+    except (KeyError, TypeError, ValueError):
+        raise ValueError(f"a threshold is damaged: {stored!r:.120}") from None
+    return stored | {"ebn0_db": None} | search | levels
 
 
 def open_results(
