@@ -75,6 +75,14 @@ def test_results_are_printed_though_the_table_cannot_be_written():
     assert "/dev/full: No space left" in done.stderr
 
 
+def test_a_table_on_standard_output_replaces_no_file_behind_it(tmp_path):
+    command = [*PROGRAM, "--ebn0", "4", "--max-frames", "1", "--table", "/dev/stdout", "--force"]
+    (path := tmp_path / "log").write_text("earlier\n")
+    with path.open("a") as log:
+        subprocess.run(command, stdout=log, stderr=subprocess.DEVNULL, timeout=300, check=True)
+    assert path.read_text().startswith("earlier\nusers,ebn0_db,")
+
+
 def test_saving_keeps_links_permissions_and_neighbours(tmp_path):
     (link := tmp_path / "latest.csv").symlink_to(path := tmp_path / "r.csv")
     (neighbour := tmp_path / "latest.csv.part").write_text("mine")

@@ -5,8 +5,10 @@ import contextlib
 import errno
 import fcntl
 import os
+import re
 import secrets
 import shutil
+import sys
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,11 +36,15 @@ def final_path(path: str | Path) -> Path:
 
 
 def _is_stream(path: str | Path) -> bool:
-    return Path(path).is_fifo() or Path(path).is_char_device()
+    """A descriptor's name may lead to an ordinary file, which its owner still has open."""
+    is_descriptor = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/self)/fd/\d+", str(path))
+    return bool(is_descriptor) or Path(path).is_fifo() or Path(path).is_char_device()
 
 
 def require_writable(path: str | Path) -> None:
     """Raises what writing the file would, as far as that can be told without touching it."""
+    if _is_stream(path):
+        return
     target = final_path(path)
     if target.is_dir():
         code = errno.EISDIR
@@ -59,7 +65,9 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """
     with naming(path):
         if _is_stream(path):
-            with open(path, "wb") as file:
+            # The command line moves its standard output to another descriptor.
+            where = os.dup(sys.stdout.fileno()) if str(path) == "/dev/stdout" else path
+            with open(where, "ab") as file:
                 yield file
             return
         require_writable(path)
