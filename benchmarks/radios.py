@@ -1,48 +1,84 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A minute of each set-up between virtual B210s, at a coerced rate and with default options"""
+"""A minute of each set-up between virtual radios, and another after a stop and a restart"""
 
+import itertools
 import os
+import time
+from collections import Counter
 
-from gnuradio import ura
+from gnuradio import gr, ura
+from gnuradio.ura.flowgraphs.callback_sink import callback_sink
+from gnuradio.ura.radios import radio_settings
 
 from .measure import show
-from .stations import fresh_bench
 
 SECONDS = float(os.environ.get("URA_RADIO_SECONDS", 60))
-# The radios make 1 MS/s of it.
-ASKED_RATE = 1.00001e6
+# Every model then makes a strong signal that does not clip.
+TX_GAIN_DB = 10
+# Each of these counts stands for a period that was lost. An overflow may cost more than one.
+TROUBLES = ("skipped", "late", "underflows", "dropped", "gaps")
 
 
-def measure(setup: str, users: int) -> None:
-    periods = round(SECONDS * ASKED_RATE / ura.air_format(ura.preset()).period)
-    options = ("--setup", setup, "--rate", ASKED_RATE)
-    with fresh_bench(users) as bench:
-        receiver = bench.start("receive", "ppm=-1", *options)
-        sender = bench.start(
-            "transmit",
-            "ppm=1.5,delay=2",
-            *options,
-            "--messages",
-            bench.messages,
-            "--frames",
-            periods,
+class link:
+    """A sender and a receiver, each in a flowgraph of its own."""
+
+    def __init__(
+        self, sending: radio_settings, listening: radio_settings, setup: str, users: int
+    ) -> None:
+        code, self._users = ura.preset(), users
+        self._sender = ura.usrp_transmitter(sending, code, setup, TX_GAIN_DB)
+        self._receiver = ura.usrp_receiver(listening, code, setup, tx_gain_db=TX_GAIN_DB)
+        self._period = ura.air_format(code).period / self._receiver.sample_rate
+        sent = [f"dev {user:04d}".encode() for user in range(users)]
+        self._heard = heard = Counter[int]()
+
+        def note(pdu: tuple[dict[str, int], bytes]) -> None:
+            heard[pdu[0]["frame"]] += bytes(pdu[1]) in sent
+
+        self._graphs = gr.top_block(), gr.top_block()
+        self._graphs[0].msg_connect(self._receiver, "pdus", callback_sink(note), "in")
+        source = ura.message_source(code, frames=0, payloads=sent)
+        self._graphs[1].connect(
+            source, ura.encoder(code), ura.slot_mapper(code, True), self._sender
         )
-        if not sender.has_ended(2 * SECONDS + 10):
-            sender.stop()
-        # The last periods are still in the air.
-        receiver.has_ended(1)
-        receiver.stop()
-        frames = receiver.messages_by_frame(bench.sent)
-        # Skipped periods draw a terminal's bursts out over more periods than it sends.
-        span = max(periods, max(frames, default=0) - min(frames, default=0) + 1)
-        delivered = sum(count == users for count in frames.values())
-        troubles = ("periods skipped", "late bursts", "underflows")
-        shown = sum(sender.count(each) for each in troubles) + receiver.count("frames dropped")
-    show(f"{setup}: delivered, of {span} periods", 100 * delivered / span, "%", least=95)
-    show(f"{setup}: lost, and not in a command's counts", max(0, span - delivered - shown), most=0)
+
+    def _troubles(self) -> int:
+        stations = (self._sender, self._receiver)
+        return sum(each.counts().get(name, 0) for each in stations for name in TROUBLES)
+
+    def measure(self, label: str) -> None:
+        """The periods are all from start() to stop(), so the time to lock counts as a loss."""
+        self._heard.clear()
+        started, earlier_troubles = time.monotonic(), self._troubles()
+        for graph in self._graphs:
+            graph.start()
+        time.sleep(SECONDS)
+        periods = round((time.monotonic() - started) / self._period)
+        for graph in self._graphs:
+            graph.stop()
+            graph.wait()
+        whole = [frame for frame, count in self._heard.items() if count == self._users]
+        missing = max(whole) - min(whole) + 1 - len(whole) if whole else 0
+        show(f"{label}: delivered, of {periods}", 100 * len(whole) / periods, "%", least=95)
+        uncounted = missing - (self._troubles() - earlier_troubles)
+        show("    lost after the first, and in no count", max(0, uncounted), most=0)
+
+
+def measure(name: str, pair: link) -> None:
+    pair.measure(name)
+    pair.measure(f"{name}, restarted")
 
 
 def run() -> None:
-    measure("population", 20)
-    measure("access-point", 1)
-    measure("shared-clock", 1)
+    # Each link has a medium of its own, since the last one's bursts may still be on theirs.
+    media = (f"medium=bench-{os.getpid()}-{number}" for number in itertools.count())
+    for model in ("b210", "x310"):
+        for setup, users in (("population", 20), ("access-point", 1), ("shared-clock", 1)):
+            device = f"type=ura_virtual,model={model},{next(media)}"
+            sender = ura.usrp(f"{device},serial=1,ppm=1.5,delay=2")
+            receiver = ura.usrp(f"{device},serial=2,ppm=-1")
+            measure(f"{model}, {setup}", link(sender, receiver, setup, users))
+    device = f"driver=ura_virtual,{next(media)}"
+    hackrf = ura.soapy_radio(f"{device},model=hackrf,ppm=15")
+    rtlsdr = ura.soapy_radio(f"{device},model=rtlsdr")
+    measure("hackrf to rtlsdr, population", link(hackrf, rtlsdr, "population", 20))
