@@ -59,13 +59,15 @@ def numeric_defaults():
 
 
 DEFAULTS = numeric_defaults()
-#: The arguments that have no default, where those are not just a code.
+#: The arguments that have no default, where those are not just a code. A new name may need a row.
 REQUIRED = {
     "detection": [[0, 1]],
     "synchronise": [CODE, noise(100)],
     "apply_paths": [noise(8), [(1, 0.0, 1)]],
     "prach_preamble": [140],
     "detect_prach": [noise(100)],
+    "down_converter": [1e6, 2e6],
+    "up_converter": [1e6, 2e6],
 }
 
 
