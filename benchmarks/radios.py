@@ -66,6 +66,8 @@ class link:
 
 def measure(name: str, pair: link) -> None:
     pair.measure(name)
+    # The bursts that the radios still hold leave by then, and do not count for the second run.
+    time.sleep(1)
     pair.measure(f"{name}, restarted")
 
 

@@ -106,8 +106,11 @@ def test_a_link_with_a_usrp_delivers_and_restarts(sending, listening):
     with link:
         link.delivers(3)
         link.restart()
+        link.delivers(3)
+        link.graph.lock()
+        link.graph.unlock()
         link.delivers(5)
-    assert link.listener.counts()["gaps"] >= 1
+    assert link.listener.counts()["gaps"] >= 2
 
 
 def test_a_lone_message_and_the_last_frames_leave_a_hackrf():

@@ -9,6 +9,8 @@ from typing import Any, ClassVar
 
 from gnuradio import gr
 
+from ..support.numbers import plain, whole
+
 # The share of the sample rate that the signal takes up.
 OCCUPIED_BAND = 0.8
 # Rates that differ by less are equal but for rounding.
@@ -17,16 +19,14 @@ SAME_RATE = 1e-9
 
 def as_finite(name: str, value: object) -> float:
     """Any real number, NumPy's too, as a float, which is all that the drivers' bindings take."""
-    if not (isinstance(value, Real) and math.isfinite(value)):
-        raise ValueError(f"{name} must be a finite number, not {value!r}")
-    return float(value)
+    if not (isinstance(number := plain(value), Real) and math.isfinite(number)):
+        raise ValueError(f"{name} must be a finite number, not {number!r}")
+    return float(number)
 
 
 def as_count(name: str, value: object, least: int) -> int:
     """A whole number of any type, such as 2.0, as an int."""
-    if not (isinstance(value, Real) and float(value).is_integer()):
-        raise ValueError(f"{name} must be a whole number, not {value!r}")
-    if (count := int(float(value))) < least:
+    if (count := whole(name, value)) < least:
         raise ValueError(f"{name} must be {least} or more, not {count}")
     return count
 
@@ -138,7 +138,7 @@ class radio_settings(ABC):
     def _hold_optional_widths(self, *names: str) -> None:
         """For settings in Hz that are either None or positive."""
         for name in names:
-            if (value := getattr(self, name)) is not None:
+            if (value := plain(getattr(self, name))) is not None:
                 if not (isinstance(value, Real) and 0 < float(value) < math.inf):
                     raise ValueError(f"{name} must be a positive number, not {value}")
                 self._hold_numbers(name)

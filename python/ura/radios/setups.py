@@ -10,7 +10,7 @@ from .. import _native as ura
 from ..link.ports import expose_outputs
 from ..link.receiver import AIR_PORTS, DECODER_PORTS, receiver
 from ..schemes.presets import as_code
-from .interface import as_count, as_finite, as_gain, radio_settings, radio_stream
+from .interface import as_count, as_gain, radio_settings, radio_stream
 from .monitor import burst_monitor, count_publisher
 
 SETUPS = ("population", "access-point", "shared-clock")
@@ -65,7 +65,6 @@ def _check_station(
     _radio_for(radio, setup)
     as_gain("transmit", tx_gain_db)
     as_gain("receive", rx_gain_db)
-    lead, advance = as_finite("lead", lead), as_finite("advance", advance)
     ura.air_transmitter(as_code(code), lead=lead, advance=advance)
 
 
@@ -158,8 +157,6 @@ class usrp_transmitter(_station):
         advance: float = 0,
         max_bursts: int = 0,
     ) -> None:
-        lead, advance = as_finite("lead", lead), as_finite("advance", advance)
-        max_bursts = as_count("max_bursts", max_bursts, 0)
         super().__init__("usrp_transmitter", 1, 0, radio, setup)
         code, timed = as_code(code), setup != "population"
         self._sending = self.radio.open_transmitter(tx_gain_db, bursts=timed)
@@ -211,7 +208,6 @@ class usrp_receiver(_station):
         **decoding: Any,
     ) -> None:
         antennas = as_count("antennas", antennas, 1)
-        lead, advance = as_finite("lead", lead), as_finite("advance", advance)
         super().__init__("usrp_receiver", 0, antennas, radio, setup)
         code, sends = as_code(code), setup == "access-point"
         self._listening = self.radio.open_receiver(rx_gain_db, antennas)
@@ -251,7 +247,6 @@ class usrp_receiver(_station):
         """Refuses what can be refused without opening the radio."""
         own = {name: keywords.pop(name) for name in ("tx_gain_db", "rx_gain_db", "lead", "advance")}
         _check_station(radio, code, setup, **own)
-        keywords["antennas"] = as_count("antennas", keywords.get("antennas", 1), 1)
         receiver.parts(code, **keywords)
 
     def counts(self) -> dict[str, Any]:
