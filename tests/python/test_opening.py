@@ -192,7 +192,6 @@ def test_a_dropped_station_closes_its_radio(tmp_path, station_goes_first):
     assert list(tmp_path.glob("ura-medium*"))
     del graph
     station = None
-    gc.collect()
     assert not list(tmp_path.glob("ura-medium*"))
 
 

@@ -64,10 +64,12 @@ class radio_stream(ABC):
     Attributes:
         block: the driver's source or sink.
         way: "receive" or "transmit".
+        counter: a block whose counts() tell what has gone wrong since attach(), or None.
     """
 
     def __init__(self, radio: "radio_settings", block: Any, way: str, channels: int) -> None:
         self.radio, self.block, self.way, self.channels = radio, block, way, channels
+        self.counter: Any = None
 
     @abstractmethod
     def sample_rate(self) -> float:
@@ -93,9 +95,8 @@ class radio_stream(ABC):
         stream then grants each period of the radio's clock, on its port "timing".
         """
 
-    @abstractmethod
     def counts(self) -> dict[str, int]:
-        """What has gone wrong since it was attached, as far as the driver tells."""
+        return {} if self.counter is None else dict(self.counter.counts())
 
     def description(self) -> str:
         gain_db, (_, highest) = self.block.get_gain(0), self.gain_range()

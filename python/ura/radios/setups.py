@@ -45,10 +45,8 @@ def _radio_for(radio: radio_settings, setup: str) -> radio_settings:
     return radio.on_shared_clock() if setup == "shared-clock" else radio
 
 
-def _burst_counts(air: ura.air_transmitter | None, stream: radio_stream | None) -> dict[str, int]:
-    if air is None or stream is None:
-        return dict.fromkeys(["sent", "skipped", *dict(burst_monitor.KINDS).values()], 0)
-    return {"sent": air.frames(), "skipped": air.skipped()} | stream.counts()
+def _burst_counts(air: ura.air_transmitter, monitor: burst_monitor | None) -> dict[str, int]:
+    return {"sent": air.frames(), "skipped": air.skipped()} | (monitor.counts() if monitor else {})
 
 
 def _check_station(
@@ -132,7 +130,9 @@ class _station(gr.hier_block2):
         Among those, `acknowledged` means only that a burst left the radio, not that it was heard.
         A radio that does not report on its bursts has only `sent` and `skipped`.
         """
-        return _burst_counts(self.air, self._sending)
+        if self.air is None or self._sending is None:
+            return dict.fromkeys(["sent", "skipped", *dict(burst_monitor.KINDS).values()], 0)
+        return _burst_counts(self.air, self._sending.counter)
 
     def stream_counts(self) -> dict[str, int]:
         """The counts of the stream_guard or the down_converter after its source, if it listens."""
@@ -228,8 +228,9 @@ class usrp_receiver(_station):
             self.connect(blocks.null_source(COMPLEX), self.air, self._sending.attach(self, period))
             # The grants come from before the receiver, so that its decoder cannot hold them up.
             self.msg_connect(samples, "timing", self.air, "timing")
-            # It must not refer to the station, which would then never be freed.
-            publisher = count_publisher(functools.partial(_burst_counts, self.air, self._sending))
+            # A Python block outlives its flowgraph for a while, so it must not hold the radio.
+            read = functools.partial(_burst_counts, self.air, self._sending.counter)
+            publisher = count_publisher(read)
             self.msg_connect(samples, "timing", publisher, "tick")
             self.msg_connect(publisher, "counts", self.receiver, "bursts")
 

@@ -227,6 +227,7 @@ class _soapy_stream(radio_stream):
         if self.way == "transmit":
             graph.connect(self._converter, self.block)
             return self._converter
+        self.counter = self._converter
         for channel in range(self.channels):
             self.block.set_min_output_buffer(channel, SOURCE_BUFFER)
             graph.connect((self.block, channel), (self._converter, channel))
@@ -234,9 +235,7 @@ class _soapy_stream(radio_stream):
 
     def counts(self) -> dict[str, int]:
         # A receiver counts the overflows itself, as `gaps`.
-        if isinstance(self._converter, ura.down_converter):
-            return {"clipped": self._converter.counts()["clipped"]}
-        return {}
+        return {name: count for name, count in super().counts().items() if name != "overflows"}
 
     def description(self) -> str:
         centre, rate = self.block.get_frequency(0) / 1e6, self._radio_rate / 1e6

@@ -14,8 +14,6 @@ from .monitor import burst_monitor
 class usrp_stream(radio_stream):
     """A source with its stream_guard, or a sink with its burst_monitor."""
 
-    _counter: ura.stream_guard | burst_monitor | None = None
-
     def sample_rate(self) -> float:
         return float(self.block.get_samp_rate())
 
@@ -32,17 +30,14 @@ class usrp_stream(radio_stream):
     def attach(self, graph: gr.hier_block2, timed_period: int = 0) -> Any:
         if self.way == "transmit":
             same_burst = 0 if self._is_b2xx() else timed_period / self.sample_rate() / 2
-            self._counter = burst_monitor(same_burst)
-            graph.msg_connect(self.block, "async_msgs", self._counter, "in")
+            self.counter = burst_monitor(same_burst)
+            graph.msg_connect(self.block, "async_msgs", self.counter, "in")
             return self.block
-        self._counter = guard = ura.stream_guard(self.channels, self.sample_rate(), timed_period)
+        self.counter = guard = ura.stream_guard(self.channels, self.sample_rate(), timed_period)
         for channel in range(self.channels):
             graph.connect((self.block, channel), (guard, channel))
         graph.msg_connect(guard, "command", self.block, "command")
         return guard
-
-    def counts(self) -> dict[str, int]:
-        return self._counter.counts() if self._counter else {}
 
     def _is_b2xx(self) -> bool:
         """Those drop the whole of a late burst, and so report it only once."""
