@@ -184,6 +184,14 @@ def test_what_cannot_work_is_refused_with_the_reason(arguments, settings, statio
         ura.usrp_receiver(virtual_soapy(arguments, **settings), **station)
 
 
+@pytest.mark.parametrize("radio_rate", [None, 5e6])
+def test_a_hackrfs_queue_holds_about_a_quarter_second(radio_rate):
+    radio = virtual_soapy("model=hackrf", radio_rate=radio_rate)
+    buffers = int(radio._stream_arguments("transmit").removeprefix("buffers="))
+    rate = radio.open_transmitter().block.get_sample_rate(0)
+    assert 0.25 <= buffers * 131072 / rate < 0.3
+
+
 def test_a_driver_must_be_named():
     with pytest.raises(ValueError, match="name a driver"):
         ura.soapy_radio("serial=1")

@@ -48,14 +48,18 @@ def describe(ranges: Ranges) -> str:
     return ", ".join(" to ".join(each) for each in parts)
 
 
+def wanted_rate(sample_rate: float, lo_offset: float | None) -> float:
+    """The lowest rate with room for the signal beside the given offset, or beside our own."""
+    offset = CLEAR_OFFSET * sample_rate if lo_offset is None else lo_offset
+    return max(sample_rate, round(needed_bandwidth(sample_rate, offset) / USABLE_BAND))
+
+
 def choose_rate(rates: Ranges, sample_rate: float, lo_offset: float | None) -> float:
     """The lowest of a radio's rates that has room for the signal beside the local oscillator.
 
     If no offset is given and no rate has room for our own, it is the lowest that holds the signal.
     """
-    offset = CLEAR_OFFSET * sample_rate if lo_offset is None else lo_offset
-    wanted = max(sample_rate, round(needed_bandwidth(sample_rate, offset) / USABLE_BAND))
-    rate = least_from(rates, wanted)
+    rate = least_from(rates, wanted := wanted_rate(sample_rate, lo_offset))
     if rate is None and lo_offset is None:
         rate = least_from(rates, wanted := sample_rate)
     if rate is None:

@@ -35,6 +35,11 @@ SOURCE_BUFFER = 1 << 21
 LEAST_SINK_RATE = 2e6
 # Half of the up_converter's limit, which leaves room for rounding up to a rate that the radio has.
 MOST_UPSAMPLING = 512
+# A HackRF's driver queues so many buffers of so many samples, and a new message waits 0.65 s
+# behind them at 3 MS/s. The shorter queue, in seconds, still rides out a computer's pauses.
+HACKRF_BUFFERS = 15
+HACKRF_BUFFER = 131072
+HACKRF_QUEUE = 0.25
 
 
 def gr_soapy() -> Any:
@@ -109,7 +114,7 @@ class soapy_radio(radio_settings):
         soapy = self._soapy()
         make = soapy.source if way == "receive" else soapy.sink
         try:
-            block = make(self.device, "fc32", channels, "", "", [""], [""])
+            block = make(self.device, "fc32", channels, "", self._stream_arguments(way), [""], [""])
             stream = _soapy_stream(self, block, way, channels)
             stream.set_gain(gain_db)
             # A driver refuses a stream only as it opens, which would hang the flowgraph's start.
@@ -118,6 +123,14 @@ class soapy_radio(radio_settings):
         except (RuntimeError, LookupError, ValueError) as error:
             raise self.cannot_open(error, self._causes(way, channels)) from None
         return stream
+
+    def _stream_arguments(self, way: str) -> str:
+        if way == "receive" or self.driver not in ("hackrf", "ura_virtual"):
+            return ""
+        # They are needed before the radio tells its rates, which are the whole MS/s.
+        wanted = band_plan.wanted_rate(self.sample_rate, self.lo_offset)
+        rate = self.radio_rate or max(LEAST_SINK_RATE, math.ceil(wanted / 1e6) * 1e6)
+        return f"buffers={min(math.ceil(HACKRF_QUEUE * rate / HACKRF_BUFFER), HACKRF_BUFFERS)}"
 
     def _causes(self, way: str, channels: int) -> dict[str, str]:
         package = DRIVER_PACKAGES.get(self.driver)
