@@ -118,7 +118,7 @@ def test_the_view_words_each_count_that_it_is_given():
     status |= {"interfered": 2, "late_beacons": 1, "acknowledged": 5, "diagnosis": ["a", "b"]}
     assert "acknowledged 5 (a burst left the radio" in describe_counts(3, status)
     assert [line[2:] for line in describe_faults(status).splitlines()[1:]] == [
-        "1 beacons sent too late, 2 frames with interference",
+        "1 beacons late or skipped, 2 frames with interference",
         "a",
         "b",
     ]

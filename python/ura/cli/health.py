@@ -15,6 +15,8 @@ from .common import say
 # several times a second.
 SILENCE = 2.0
 NO_SAMPLES = "no samples are arriving"
+# The counts of the events for which UHD and gr-soapy print a letter or two, with no line end.
+MARKED_BY_DRIVERS = ("gaps", "late", "underflows", "lost_packets")
 
 
 def wall_clock() -> str:
@@ -27,9 +29,9 @@ def summary(counts: dict[str, int], is_radio: bool) -> str:
     text = f"{counts['messages']} messages in {counts['frames']} frames"
     if not counts["frames"] and not counts["beacons"]:
         text = f"no frame in {counts['samples']} samples"
-    # A radio's gaps are overflows. A recording does not say why it has one.
-    if is_radio:
-        counts = counts | {"overflows": counts["gaps"] + counts.get("overflows", 0), "gaps": 0}
+    # A radio's gaps are overflows, unless we dropped samples. A recording gives no cause.
+    if is_radio and not counts.get("dropped_samples"):
+        counts = counts | {"overflows": counts["gaps"], "gaps": 0}
     return ", ".join([text, *describe_troubles(counts)])
 
 
@@ -53,6 +55,7 @@ class status_printer:
         self._interval, self._health = interval, health
         self._started = self._samples_at = time.monotonic()
         self._due, self._samples = self._started + interval, 0
+        self._marks = 0
 
     def tick(self, samples: int) -> None:
         now = time.monotonic()
@@ -72,4 +75,5 @@ class status_printer:
             line["diagnosis"] = [*line["diagnosis"], NO_SAMPLES]
         if "acknowledged" in line:
             line["acknowledged_means"] = ACKNOWLEDGED_MEANS
-        say(json_line(line))
+        earlier, self._marks = self._marks, sum(line.get(name, 0) for name in MARKED_BY_DRIVERS)
+        say("\n" * (self._marks > earlier) + json_line(line))

@@ -124,7 +124,7 @@ class printing_receiver:
     def health(self) -> dict[str, Any]:
         """The fields of a line of --status."""
         status, counts = self._statuses[0], self.counts()
-        diagnosis = self.receiver.diagnosis()
+        diagnosis = self._block.diagnosis()
         if self.recorder and self.recorder.error:
             diagnosis.append(f"the recording has failed: {self.recorder.error}")
         return {
@@ -138,7 +138,7 @@ class printing_receiver:
 
     def remarks(self, framing: str) -> list[str]:
         """What is wrong with the signal, or else advice if nothing was decoded."""
-        return self.receiver.diagnosis() or advice(self.counts(), framing)
+        return self._block.diagnosis() or advice(self.counts(), framing)
 
     def run(self, seconds: float | None = None, tick: Callable[[], None] = lambda: None) -> None:
         deadline = time.monotonic() + (math.inf if seconds is None else seconds)

@@ -9,9 +9,10 @@ ACKNOWLEDGED_MEANS = "a burst left the radio, whether or not anyone heard it"
 TROUBLES = {
     "overflows": "overflows",
     "gaps": "gaps in the samples",
+    "dropped_samples": "samples dropped",
     "cut": "frames cut short",
     "missed_beacons": "beacons missed",
-    "late_beacons": "beacons sent too late",
+    "late_beacons": "beacons late or skipped",
     "impulses": "frames with impulses",
     "interfered": "frames with interference",
     "overloaded": "frames overloaded",
