@@ -65,7 +65,7 @@ def ended_by(number, process):
 @pytest.mark.parametrize(
     ("setup", "sender", "listener"),
     [
-        ("population", f"{B210},ppm=15", B210),
+        ("population", "driver=ura_virtual,model=hackrf,ppm=15", "driver=ura_virtual,model=rtlsdr"),
         ("access-point", f"{B210},ppm=2", B210),
         ("shared-clock", f"{B210},ppm=2", B210),
     ],
@@ -202,6 +202,17 @@ def test_a_source_that_falls_silent_is_not_called_locked(monkeypatch, capsys):
         (True, []),
         (False, ["no samples are arriving"]),
     ]
+
+
+def test_a_status_line_does_not_follow_a_drivers_letters(capsys):
+    counts = {"locked": True, "diagnosis": [], "gaps": 0}
+    status = health.status_printer(1, lambda: counts)
+    status.print()
+    print("sO", end="", file=sys.stderr)
+    counts["gaps"] += 1
+    status.print()
+    status.print()
+    assert [line[:2] for line in capsys.readouterr().err.splitlines()] == ['{"', "sO", '{"', '{"']
 
 
 def test_no_cause_is_named_for_empty_frames_or_for_a_gap_in_a_file(tmp_path):
