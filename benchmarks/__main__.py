@@ -22,6 +22,7 @@ NAMES = (
     "antennas",
     "sweeps",
     "radios",
+    "gateway",
 )
 # These take too long to run unless they are named.
 ON_REQUEST = ("endurance", "constants")
