@@ -22,6 +22,8 @@ from recording_helpers import json_lines, write_pair
 COMMAND = [sys.executable, "-m", "gnuradio.ura"]
 FOLLOW = ["transmit", "--follow", "--text", "--messages"]
 B210 = "type=ura_virtual,model=b210"
+# A progress bar shows this once some frames are done.
+PROGRESS = r"\d(frame/s|s/frame)"
 
 
 @pytest.fixture
@@ -156,9 +158,9 @@ def test_nohup_is_obeyed_and_the_last_line_has_the_diagnosis(start):
 @pytest.mark.parametrize(
     ("command", "sign", "counts"),
     [
-        (["demo", "--frames", 20000], "frame", r"sent \d+, recovered"),
+        (["demo", "--frames", 20000], PROGRESS, r"sent \d+, recovered"),
         (["prach", "--file-rate", 1.92e6, "-"], "--format ci16", r"0 preambles in"),
-        (["simulate", "--users", 50, "--ebn0", 9, "--max-frames", 20000], "frame/s", "interrupted"),
+        (["simulate", "--users", 50, "--ebn0", 9, "--max-frames", 20000], PROGRESS, "interrupted"),
     ],
     ids=lambda each: each[0] if isinstance(each, list) else "",
 )
@@ -168,12 +170,31 @@ def test_other_commands_end_in_order_on_a_hangup(start, command, sign, counts):
         process.stdin.buffer.write(np.random.default_rng(0).normal(0, 900, 40000).astype("<i2"))
         process.stdin.flush()
     said = ""
-    while sign not in said:
+    while not re.search(sign, said):
         said += process.stderr.read(1) or pytest.fail(said)
     os.killpg(process.pid, signal.SIGHUP)
     assert process.wait(60) == 129
     said = process.stdout.read() + process.stderr.read()
     assert re.search(counts, said) and "Traceback" not in said
+
+
+SIGNAL_IN_A_FINALISER = """
+import signal, sys, time
+from gnuradio.ura import cli
+class doomed:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+def run(arguments):
+    doomed()
+    time.sleep(50)
+cli.COMMANDS["presets"].run = run
+sys.exit(cli.main(["presets"]))
+"""
+
+
+def test_a_signal_is_not_lost_where_python_drops_exceptions():
+    result = subprocess.run([sys.executable, "-c", SIGNAL_IN_A_FINALISER], capture_output=True)
+    assert (result.returncode, result.stderr) == (143, b"gr_ura presets: interrupted\n")
 
 
 def test_a_stalled_reader_costs_bounded_memory_and_is_counted(monkeypatch):

@@ -14,6 +14,8 @@ SIGNAL_STATUS = 128
 # Seconds. `timeout`, and a terminal that closes, deliver one request as two signals in quick
 # succession. The second must not break into the orderly end that the first began.
 SAME_REQUEST = 0.2
+# Seconds until a KeyboardInterrupt that was dropped is raised again.
+RETRY = 0.05
 
 
 class end_requests:
@@ -27,12 +29,12 @@ class end_requests:
         self.received: list[int] = []
         self._last_at = -math.inf
         self._is_deferred = False
-        # A terminal that closes signals a sweep's workers too, which end with their parent.
-        os.register_at_fork(after_in_child=self._leave_hangups_to_the_parent)
+        self._process = os.getpid()
 
     def listen(self) -> None:
         """A signal that is ignored stays so, as nohup arranges for SIGHUP."""
         self.received.clear()
+        self._process, sys.unraisablehook = os.getpid(), self._raise_again
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._handle)
@@ -57,6 +59,11 @@ class end_requests:
         return SIGNAL_STATUS + (self.received[0] if self.received else signal.SIGINT)
 
     def _handle(self, number: int, _frame: object) -> None:
+        if os.getpid() != self._process:
+            # A terminal signals a sweep's workers too, but it is their parent that ends them.
+            if number == signal.SIGTERM:
+                os._exit(SIGNAL_STATUS + number)
+            return
         if number == signal.SIGHUP:
             discard_output_to_a_closed_terminal()
         if time.monotonic() - self._last_at < SAME_REQUEST:
@@ -66,9 +73,14 @@ class end_requests:
         if not self._is_deferred:
             raise KeyboardInterrupt
 
-    def _leave_hangups_to_the_parent(self) -> None:
-        if signal.getsignal(signal.SIGHUP) == self._handle:
-            signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    @staticmethod
+    def _raise_again(dropped: "sys.UnraisableHookArgs") -> None:
+        """Python drops an exception within a finaliser or a hook of fork(), and would run on."""
+        if dropped.exc_type is KeyboardInterrupt:
+            signal.signal(signal.SIGALRM, signal.default_int_handler)
+            signal.setitimer(signal.ITIMER_REAL, RETRY)
+        else:
+            sys.__unraisablehook__(dropped)
 
 
 def discard_output_to_a_closed_terminal() -> None:
