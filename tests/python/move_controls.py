@@ -5,6 +5,7 @@ move_controls.py NAME [SCREENSHOT]
 """
 
 import importlib
+import itertools
 import json
 import sys
 import time
@@ -12,7 +13,7 @@ import time
 from gnuradio import ura
 from PyQt5 import Qt, QtTest
 
-# Frames that were made before a change and may still be in the buffers.
+# Frames that were made before a change and may still be inside the blocks.
 SETTLING = 10
 # It counts at least this many frames, and this many messages if any are sent.
 FRAMES, MESSAGES = 6, 200
@@ -28,6 +29,15 @@ def wait_for(condition, seconds=PATIENCE):
     return bool(condition())
 
 
+def let_buffers_pass(graph):
+    """Waits until the decoder has been given all that the source has made so far."""
+    decoder = getattr(graph.decoder, "air", graph.decoder)
+    chain = [graph.source, graph.encoder, graph.mapper, graph.channel, decoder]
+    for writer, reader in itertools.pairwise(chain):
+        written = writer.nitems_written(0)
+        assert wait_for(lambda: reader.nitems_read(0) >= written), "the flowgraph is stuck"  # noqa: B023
+
+
 def scores(graph):
     """The scoreboard's counts over the next few frames."""
 
@@ -36,6 +46,7 @@ def scores(graph):
         assert wait_for(lambda: graph.scoreboard.counts()["frames"] >= wanted), "no results arrive"
         return graph.scoreboard.counts()
 
+    let_buffers_pass(graph)
     before, now = after(SETTLING), after(FRAMES)
     while 0 < now["sent"] - before["sent"] < MESSAGES:
         now = after(1)
