@@ -13,8 +13,8 @@ from ..link.message_feed import light_load, message_feed
 from ..link.message_list import read_messages
 from .common import say
 
-# Seconds that a line may wait before lines share frames, and so lose their order. With the time in
-# the air and in the buffers, each then still arrives within a second.
+# Seconds that a line may wait before lines share frames, and so lose their order. A few lines
+# that are written together keep it, and a long paste still arrives in about a second.
 ORDER_PATIENCE = 0.25
 # Seconds after a signal in which lines that were already written may still leave.
 LAST_CALL = 0.5

@@ -5,7 +5,6 @@ With --follow, send each line once, as it arrives.
 """
 
 import argparse
-import dataclasses
 import os
 import stat
 import sys
@@ -18,7 +17,7 @@ from gnuradio import gr
 from .. import _native as ura
 from ..link.feed_source import idling
 from ..link.message_list import MOST_MESSAGES
-from ..radios import radio_settings, soapy_radio, usrp_transmitter
+from ..radios import usrp_transmitter
 from ..recordings import WRITTEN_FORMATS, is_pipe, recording_sink
 from ..recordings.pipes import STANDARD_OUTPUT
 from ..schemes.presets import as_code
@@ -43,11 +42,6 @@ STREAM_TO_A_RADIO = idling(before=0.2, between=True, after=1.0)
 STREAM_TO_A_PIPE = STREAM_TO_A_RADIO._replace(by_clock=True)
 # A terminal's stream stays open after its last burst, so that the radio can report on it.
 BURSTS = idling(after=None)
-# A HackRF's driver holds 18 buffers of 131,072 samples, and a new line waits behind them all. That
-# is 0.8 s at the 3 MS/s which the signal needs, and under 0.5 s at this rate.
-PROMPT_HACKRF_RATE = 5e6
-# The air's rates that this one has room for, and can be resampled from.
-PROMPT_AIR_RATES = (1e4, 2e6)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -145,21 +139,9 @@ def to_file(messages: traffic, code: ura.code, arguments: argparse.Namespace) ->
             raise sink.error
 
 
-def prompt(radio: radio_settings) -> radio_settings:
-    """The radio, set so that samples spend little time in its driver, unless its rate is given."""
-    if isinstance(radio, soapy_radio) and radio.driver in ("hackrf", "ura_virtual"):
-        is_free = radio.radio_rate is None and radio.lo_offset is None
-        if is_free and PROMPT_AIR_RATES[0] <= radio.sample_rate <= PROMPT_AIR_RATES[1]:
-            return dataclasses.replace(radio, radio_rate=PROMPT_HACKRF_RATE)
-    return radio
-
-
 def to_radio(messages: traffic, code: ura.code, arguments: argparse.Namespace) -> None:
     exit_if_stuck(arguments.command)
-    options = station_options(arguments)
-    if arguments.follow:
-        options["radio"] = prompt(options["radio"])
-    station = usrp_transmitter(code=code, max_bursts=arguments.frames, **options)
+    station = usrp_transmitter(code=code, max_bursts=arguments.frames, **station_options(arguments))
     period, timed = ura.air_format(code).period / station.sample_rate, station.setup != "population"
 
     def frames_sent() -> int:
