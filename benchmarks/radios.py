@@ -4,7 +4,7 @@
 import itertools
 import os
 import time
-from collections import Counter
+from collections import Counter, deque
 
 from gnuradio import gr, ura
 from gnuradio.ura.flowgraphs.callback_sink import callback_sink
@@ -36,7 +36,10 @@ class link:
             heard[pdu[0]["frame"]] += bytes(pdu[1]) in sent
 
         self._graphs = gr.top_block(), gr.top_block()
-        self._graphs[0].msg_connect(self._receiver, "pdus", callback_sink(note), "in")
+        self._cut = cut = deque([-1], maxlen=1)
+        self._sinks = callback_sink(note), callback_sink(lambda timing: cut.append(timing["frame"]))
+        for port, sink in zip(("pdus", "timing"), self._sinks, strict=True):
+            self._graphs[0].msg_connect(self._receiver, port, sink, "in")
         source = ura.message_source(code, frames=0, payloads=sent)
         self._graphs[1].connect(
             source, ura.encoder(code), ura.slot_mapper(code, True), self._sender
@@ -48,7 +51,8 @@ class link:
 
     def measure(self, label: str) -> None:
         """The periods are all from start() to stop(), so the time to lock counts as a loss."""
-        self._heard.clear()
+        # A frame that the decoder held at the stop comes out after the restart, and does not count.
+        last_of_earlier_run = self._cut[0]
         started, earlier_troubles = time.monotonic(), self._troubles()
         for graph in self._graphs:
             graph.start()
@@ -57,7 +61,13 @@ class link:
         for graph in self._graphs:
             graph.stop()
             graph.wait()
-        whole = [frame for frame, count in self._heard.items() if count == self._users]
+        for sink in self._sinks:
+            sink.drain()
+        whole = [
+            frame
+            for frame, count in self._heard.items()
+            if count == self._users and frame > last_of_earlier_run
+        ]
         missing = max(whole) - min(whole) + 1 - len(whole) if whole else 0
         show(f"{label}: delivered, of {periods}", 100 * len(whole) / periods, "%", least=95)
         uncounted = missing - (self._troubles() - earlier_troubles)
