@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The signal processing. It knows nothing of GNU Radio's scheduler, so it is tested alone.
-file(GLOB sources CONFIGURE_DEPENDS core/*.cc simd/*.cc coding/*.cc channel/*.cc air/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS core/*.cc simd/*.cc coding/*.cc frontend/*.cc channel/*.cc
+     air/*.cc)
 scheme_sources(sources .)
 add_library(ura-dsp OBJECT ${sources})
 target_include_directories(ura-dsp PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
