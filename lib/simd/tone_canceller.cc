@@ -16,6 +16,13 @@ constexpr size_t tone_block = 32;
 constexpr size_t most_searched = 16384;
 // Over the spectrum's mean. Noise exceeds it at some frequency in one stretch of four million.
 constexpr float least_peak = 25;
+// Over the median of the spectrum around it. The highest bin of a modulated neighbour has about 9.
+constexpr float least_prominence = 20;
+// That median takes in this share of the spectrum either way, and at least this many bins.
+constexpr double surrounding_share = 0.005;
+constexpr long fewest_surrounding = 12;
+// The search gives up after so many peaks that are not prominent.
+constexpr int most_humps = 8;
 // Bins on either side that belong to a tone. Closer tones are followed as one that changes.
 constexpr long tone_width = 1;
 // A steady tone has this share of its mean power in each quarter of the stretch. A user's
@@ -28,6 +35,9 @@ constexpr float least_dc_evidence = 8;
 // that sweeps past a tone then gives up to 14.
 constexpr double step_penalty = 25;
 constexpr size_t shortest_step = 2;
+// The median change between two blocks' averages, in variances, that shows modulation. Noise gives
+// 0.7. Following such changes would chop a neighbour up, and spread it over the band.
+constexpr float least_modulation = 2;
 // While tones remain, this share of the blocks counts as equally quiet. Otherwise the moments when
 // two tones cancel each other would outweigh all the rest.
 constexpr double searching_quiet_share = 0.5;
@@ -132,12 +142,25 @@ std::optional<double> tone_canceller::strongest_frequency(std::span<const double
             d_sorted[bin % size] = 0;
         }
     }
-    const auto peak = d_sorted.begin() + long(highest_of(d_sorted));
-    if (!(*peak >
-          least_peak * std::reduce(d_sorted.begin(), d_sorted.end()) / float(d_sorted.size()))) {
-        return std::nullopt;
+    const float least = least_peak * std::reduce(d_sorted.begin(), d_sorted.end()) / float(size);
+    const long reach = std::max(fewest_surrounding, long(surrounding_share * double(size)));
+    std::vector<float> around;
+    for (int humps = 0; humps < most_humps; humps++) {
+        const long peak = long(highest_of(d_sorted));
+        const float power = d_sorted[peak];
+        if (!(power > least)) {
+            break;
+        }
+        around.clear();
+        for (long bin = peak + size - reach; bin <= peak + size + reach; bin++) {
+            around.push_back(std::norm(spectrum[bin % size]));
+            d_sorted[bin % size] = 0;
+        }
+        if (power > least_prominence * quantile(around, 0.5)) {
+            return double(peak) / double(size);
+        }
     }
-    return double(peak - d_sorted.begin()) / double(d_sorted.size());
+    return std::nullopt;
 }
 
 void tone_canceller::average_blocks(double frequency)
@@ -253,12 +276,25 @@ void tone_canceller::refit(carrier& tone)
     }
 }
 
+bool tone_canceller::is_modulated()
+{
+    d_sorted.clear();
+    for (size_t index = 1; index < d_averages.size(); index++) {
+        d_sorted.push_back(std::norm(d_averages[index] - d_averages[index - 1]) *
+                           std::min(d_weights[index], d_weights[index - 1]) / 2);
+    }
+    return quantile(d_sorted, 0.5) > least_modulation;
+}
+
 bool tone_canceller::follow_steps(const carrier& tone)
 {
     if (evidence_of(tone) < 4 * step_penalty) {
         return false; // No step of this tone could be seen.
     }
     average_blocks(tone.frequency);
+    if (is_modulated()) {
+        return false;
+    }
     // A change far larger than the tone, and than all that is left of it, is a user's subcarrier.
     const float largest = 16 * std::max(std::norm(tone.amplitude), steady_power());
     const std::vector<segment> runs =

@@ -38,7 +38,7 @@ private:
     void store(std::span<sample> samples);
     //! The quietest blocks, up to this share of all, get the same weight.
     void weigh_blocks(double quiet_share);
-    //! The frequency of the highest peak of the spectrum away from those tried, unless it is noise.
+    //! The frequency of the highest sharp peak of the spectrum away from those tried, if any.
     std::optional<double> strongest_frequency(std::span<const double> tried);
     void average_blocks(double frequency);
     //! The weighted mean of these blocks' averages.
@@ -53,6 +53,9 @@ private:
     //! Its power over the variance of its estimate.
     float evidence_of(const carrier& tone) const;
     void refit(carrier& tone);
+    //! Whether the averages change from each block to the next, far more than noise would make
+    //! them.
+    bool is_modulated();
     //! True if there were any.
     bool follow_steps(const carrier& tone);
 
