@@ -14,18 +14,27 @@ constexpr long double longest_baseline = 1 << 19;
 constexpr double sure_trailer_snr_db = -6;
 // A trailer that moves by this many samples shows a lost one. Noise moves it by under 0.1.
 constexpr double least_slip = 0.7;
+// So a start that is foretold over several periods may be off by this many samples for each.
+constexpr double drift_per_period = 0.2;
 
 } // namespace
+
+void period_tracker::note_gap()
+{
+    d_excused = true;
+    d_grid.reset();
+}
 
 void period_tracker::note_early_beacon()
 {
     d_counts.breaks++;
-    d_excused = true;
+    d_counts.shifts++;
+    note_gap();
 }
 
 double period_tracker::note_trailer(std::optional<double> clock_offset, double beacon_snr_db)
 {
-    d_broken = beacon_snr_db > sure_trailer_snr_db;
+    d_broken = d_is_strong = beacon_snr_db > sure_trailer_snr_db;
     if (clock_offset) {
         d_counts.trailers++;
         // A few lost samples look like a clock offset, but not like the one of the periods before.
@@ -38,11 +47,35 @@ double period_tracker::note_trailer(std::optional<double> clock_offset, double b
         d_clock_offsets.resize(std::min<size_t>(d_clock_offsets.size(), 2));
     }
     d_counts.breaks += uint64_t(d_broken);
+    d_is_whole = clock_offset && !d_broken;
+    if (d_is_whole) {
+        d_steady_clock_offset = clock_offset;
+    }
     return d_clock_offsets.empty() ? 0 : d_clock_offsets.front();
+}
+
+void period_tracker::follow_grid(long double start)
+{
+    if (d_grid && d_grid->is_in_doubt) {
+        if (!d_is_strong || !d_steady_clock_offset) {
+            return; // This beacon's time, or the period's length, is too rough to tell.
+        }
+        const long double period = d_format.period * (1 + *d_steady_clock_offset);
+        const long double periods = std::round((start - d_grid->start) / period);
+        const bool is_off = std::abs(start - d_grid->start - periods * period) >
+                            least_slip + drift_per_period * (periods - 1);
+        // A change within the beacon itself can put that one beacon off the grid.
+        if (is_off && !d_is_whole && !std::exchange(d_grid->was_left, true)) {
+            return;
+        }
+        d_counts.shifts += uint64_t(is_off);
+    }
+    d_grid = grid{ start, d_broken };
 }
 
 uint64_t period_tracker::note_start(long double start)
 {
+    follow_grid(start);
     const bool excused = std::exchange(d_excused, d_broken);
     uint64_t number = 0;
     if (!d_sightings.empty()) {
@@ -59,8 +92,10 @@ uint64_t period_tracker::note_start(long double start)
             // A pause also leaves the grid. But none makes a period short, and it is seldom so
             // brief after a steady run.
             const int suspect_periods = d_sightings.size() > 1 ? 2 : 1;
-            d_counts.breaks += uint64_t(!excused && elapsed < suspect_periods * d_format.period -
-                                                                  air_format::gap / 2.0);
+            const bool is_break =
+                !excused && elapsed < suspect_periods * d_format.period - air_format::gap / 2.0;
+            d_counts.breaks += uint64_t(is_break);
+            d_counts.shifts += uint64_t(is_break);
             d_sightings.clear();
         }
     }

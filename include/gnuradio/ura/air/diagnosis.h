@@ -36,8 +36,8 @@ struct signal_report : synchroniser::counters {
     //! An access point's own beacons that left late, or were skipped because they would have.
     uint64_t late_beacons = 0;
 
-    //! Breaks in timing are lost samples only if some period had this code's length.
-    uint64_t slips() const { return trailers > 0 && other_preset.empty() ? breaks : 0; }
+    //! Shifts of the beacons' grid are lost samples only if some period had this code's length.
+    uint64_t slips() const { return trailers > 0 && other_preset.empty() ? shifts : 0; }
 };
 
 //! A sentence for each thing that is wrong. They hold no counts, so that each stays the same.

@@ -16,6 +16,9 @@ public:
         uint64_t trailers = 0;
         //! Periods that did not last as long as they should.
         uint64_t breaks = 0;
+        //! Those after which the beacons came off their old grid. A trailer is also lost when the
+        //! level or the carrier changes within a period, but that leaves the grid where it was.
+        uint64_t shifts = 0;
         //! Periods that passed unheard between two that were heard.
         uint64_t missed_beacons = 0;
     };
@@ -25,7 +28,7 @@ public:
     const counters& counts() const { return d_counts; }
 
     //! The source said that it lost samples, so what that breaks is not counted again.
-    void note_gap() { d_excused = true; }
+    void note_gap();
     //! A beacon came before the last one's period had ended.
     void note_early_beacon();
     //! Takes the clock offset that a trailer shows, if there was one. Returns the one to use.
@@ -42,6 +45,9 @@ private:
         long double start;
     };
 
+    //! Counts a shift if the period at hand shows one.
+    void follow_grid(long double start);
+
     air_format d_format;
     //! Recent beacons that lie whole periods apart.
     std::deque<sighting> d_sightings;
@@ -50,6 +56,20 @@ private:
     //! The period at hand is broken, and the one before it was or had a gap.
     bool d_broken = false;
     bool d_excused = false;
+    //! Of the period at hand: its beacon is strong, and its trailer stood where it should.
+    bool d_is_strong = false;
+    bool d_is_whole = false;
+
+    //! Where the periods started before the first break that is neither confirmed nor cleared.
+    struct grid {
+        long double start;
+        //! A break has come since, and a beacon that lay off this grid.
+        bool is_in_doubt = false;
+        bool was_left = false;
+    };
+    std::optional<grid> d_grid;
+    //! Of the last period that was whole.
+    std::optional<double> d_steady_clock_offset;
     counters d_counts;
 };
 
