@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/live_antennas.h"
 #include <gnuradio/ura/core/code.h>
 #include <gnuradio/ura/core/require.h>
 
@@ -52,7 +53,11 @@ std::unique_ptr<decoder> code::make_decoder(const decoder_options& options) cons
         require_range("gain", *options.gain, 1e-30, 1e30);
     }
     require_range("max_users", options.max_users.value_or(0), 0, max_frame_users);
-    return do_make_decoder(options);
+    std::unique_ptr<decoder> own = do_make_decoder(options);
+    if (options.antennas == 1 || !takes_any_antennas()) {
+        return own;
+    }
+    return std::make_unique<live_antenna_decoder>(share(), options, std::move(own));
 }
 
 void add_words(const slot_words& words, std::span<sample> frame)

@@ -45,6 +45,7 @@ public:
     int slot_count() const final { return 1; }
     int words_per_message() const final { return 1; }
     int decoder_revision() const override { return 2; }
+    bool takes_any_antennas() const override { return true; }
     bool takes_option(std::string_view name, const decoder_options& options) const final
     {
         return name == "list_size" ? has_list_size(options.method)

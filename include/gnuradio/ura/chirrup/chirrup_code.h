@@ -42,7 +42,8 @@ public:
     int slot_length() const override { return d_format.slot_length(); }
     int slot_count() const override { return patch_count() * d_format.slot_count(); }
     int words_per_message() const override { return 2 * patch_count(); }
-    int decoder_revision() const override { return 2; }
+    int decoder_revision() const override { return 3; }
+    bool takes_any_antennas() const override { return true; }
     bool takes_option(std::string_view name, const decoder_options& options) const override
     {
         return name == "gain" ? options.max_delay == 0 : code::takes_option(name, options);

@@ -44,7 +44,7 @@ void settle(std::vector<detection>& detections, std::optional<int> most);
 struct frame_result {
     //! Distinct messages, in the order of their bits.
     std::vector<detection> detections;
-    //! Many slots still hold signal that the decoder could not resolve.
+    //! The frame holds more users than the decoder can separate.
     bool overloaded = false;
     //! The decoder stopped at one of its limits on work or memory.
     bool capped = false;
@@ -54,6 +54,8 @@ struct frame_result {
     std::vector<uint16_t> slot_load;
     //! What is left at the first antenna, from a decoder that keeps it.
     std::vector<sample> residual;
+    //! Many slots still hold signal that no message explains, whatever the cause.
+    bool unresolved = false;
 };
 
 //! Decodes frames of one code. It owns its workspace, so each thread needs its own.
@@ -109,6 +111,10 @@ public:
 
     //! It rises with each change to what its decoders find, so that sweeps never mix two.
     virtual int decoder_revision() const { return 1; }
+
+    //! Whether its decoders work alike on any number of antennas. They are then spared those
+    //! whose samples are all zero.
+    virtual bool takes_any_antennas() const { return false; }
 
     //! Whether all bits are messages, so that it can carry text.
     virtual bool takes_any_bits() const { return true; }

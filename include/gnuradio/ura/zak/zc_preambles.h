@@ -29,7 +29,8 @@ public:
     double delay_tolerance() const override { return std::min(6, d_grid.delay_bins - 1); }
     bool is_time_domain() const override { return true; }
     bool takes_any_bits() const override { return false; }
-    int decoder_revision() const override { return 2; }
+    int decoder_revision() const override { return 3; }
+    bool takes_any_antennas() const override { return true; }
     //! "max_doppler" is the largest Doppler shift, in cycles a slot.
     bool takes_option(std::string_view name, const decoder_options& options) const override
     {
