@@ -21,6 +21,8 @@ constexpr double highest_snr = 1e10;
 constexpr std::array<int, 3> most_resumptions{ 1, 2, 4 };
 // Alternatives are evaluated if at most this many false messages a frame can be expected of them.
 constexpr double false_alternatives = 1e-3;
+// A slot of 256 samples carries 16 to 22 users. From half of that they are a crowd.
+constexpr float crowd_load_share = 8.0F / 256;
 } // namespace
 
 chirrup_decoder::chirrup_decoder(std::shared_ptr<const chirrup_code> code,
@@ -93,7 +95,10 @@ frame_result chirrup_decoder::decode(std::span<const sample> frame, effort level
         }
         left.insert(left.end(), patch.residual_power.begin(), patch.residual_power.end());
     }
-    result.overloaded = is_overloaded(left, found, patches[0].dimensions);
+    const leftover rest = judge_leftover(left, found, patches[0].dimensions,
+                                         crowd_load_share * float(format.slot_length()));
+    result.unresolved = rest != leftover::noise;
+    result.overloaded = rest == leftover::crowd;
     const float noise = quantile(left, 0.5);
     result.noise_power = noise * scale * scale;
 

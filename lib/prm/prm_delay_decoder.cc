@@ -53,6 +53,8 @@ const decoder_options& checked_for_delays(const prm_code& code, const decoder_op
             "the paper's PRM decoder does not search over delays, so max_delay must be 0");
     return options;
 }
+// A slot of 128 samples carries about 44 users. From half of that they are a crowd.
+constexpr float crowd_load_share = 22.0F / 128;
 
 } // namespace
 
@@ -197,7 +199,10 @@ frame_result prm_delay_decoder::report(double scale) const
     for (uint32_t slot = 0; slot < left.size(); slot++) {
         left[slot] = d_residual.energy(slot) / dimensions;
     }
-    result.overloaded = is_overloaded(left, found, dimensions);
+    const leftover rest =
+        judge_leftover(left, found, dimensions, crowd_load_share * float(d_code->slot_length()));
+    result.unresolved = rest != leftover::noise;
+    result.overloaded = rest == leftover::crowd;
     const float noise = quantile(left, 0.5);
     result.noise_power = noise * scale * scale;
 
@@ -228,7 +233,7 @@ frame_result prm_delay_decoder::decode(std::span<const sample> frame, effort lev
         std::ranges::all_of(d_frame, [](sample each) { return each == sample(); });
     bool capped = !is_silent && cancel_users(level);
     frame_result result = report(scale);
-    if (result.overloaded && add_undelayed_users(level)) {
+    if (result.unresolved && add_undelayed_users(level)) {
         capped = cancel_users(level) || capped;
         result = report(scale);
     }

@@ -15,7 +15,7 @@ namespace gr::ura {
  *
  * That needs some users who stand out. Where all fade alike in a crowded frame, none may. If they
  * also share one radio and so have no delay, prm_decoder still separates them slot by slot, so an
- * overloaded frame is given to it too.
+ * unresolved frame is given to it too.
  */
 class prm_delay_decoder : public decoder
 {

@@ -14,7 +14,7 @@ class detections(list[detection]):
     """The distinct messages of one frame, in the order of their bits.
 
     Attributes:
-        overloaded: many slots hold signal that the decoder could not resolve.
+        overloaded: the frame holds more users than the decoder can separate.
         capped: the decoder stopped at one of its limits on work or memory.
         noise_power: the power per sample that no message explains.
         slot_load: the number of words found in each slot.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 namespace gr::ura {
@@ -25,7 +26,23 @@ inline constexpr float most_distortion = 0.03F;
  */
 void discount_distortion(std::span<float> left, std::span<const float> found, float dimensions);
 
-//! Whether many slots hold more than noise and distortion. The arguments are as above.
+//! What a decoder has left in a frame's slots.
+enum class leftover : uint8_t {
+    //! Noise, and the distortion of the users that it found.
+    noise,
+    //! More than that in many slots, as from users who move, or from interference.
+    signal,
+    //! So many users in every slot that their number is the cause.
+    crowd,
+};
+
+//! \param crowd_load the users in a slot from which they are a crowd. The rest are as above.
+leftover judge_leftover(std::span<const float> left,
+                        std::span<const float> found,
+                        float dimensions,
+                        float crowd_load);
+
+//! Whether that is more than noise. Kept for gr-ura 0.2.
 bool is_overloaded(std::span<const float> left, std::span<const float> found, float dimensions);
 
 } // namespace gr::ura
