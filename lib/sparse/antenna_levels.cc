@@ -19,7 +19,9 @@ constexpr float quartile_of_noise = 0.2877F;
 
 } // namespace
 
-float level_antennas(std::span<sample> frame, size_t length)
+float level_antennas(std::span<sample> frame,
+                     size_t length,
+                     const std::function<Eigen::ArrayXf()>& noise_powers)
 {
     auto antennas = Eigen::ArrayXXcf::Map(frame.data(), long(length), long(frame.size() / length));
     if (antennas.cols() == 1) {
@@ -30,12 +32,18 @@ float level_antennas(std::span<sample> frame, size_t length)
         Eigen::ArrayXf powers = antennas.col(antenna).abs2();
         levels[antenna] = quantile({ powers.data(), length }, 0.25);
     }
-    const float loudest = levels.maxCoeff();
-    // Without noise the quartile is silence or rounding, and tells nothing.
-    if (!(loudest > dead_share * antennas.abs2().mean()) ||
-        (levels / levels.mean() - 1).square().mean() < most_unevenness) {
+    const auto are_uneven = [&] {
+        // Without noise the level is silence or rounding, and tells nothing.
+        return levels.maxCoeff() > dead_share * antennas.abs2().mean() &&
+               (levels / levels.mean() - 1).square().mean() >= most_unevenness;
+    };
+    if (noise_powers && are_uneven()) {
+        levels = quartile_of_noise * noise_powers();
+    }
+    if (!are_uneven()) {
         return 1;
     }
+    const float loudest = levels.maxCoeff();
     const Eigen::ArrayXf factors =
         (levels > dead_share * loudest).select((loudest / levels).sqrt(), 0);
     random_source random(0);

@@ -232,7 +232,7 @@ frame_result fading_decoder::report(double scale)
         leaves_many(left_over, d_users.size()) ||
         (left > crowd_share *
                     Eigen::ArrayXcf::Map(d_frame.data(), std::ssize(d_frame)).abs2().mean() &&
-         holds_a_crowd<sample>({ d_data.data(), size_t(d_data.size()) }));
+         tails_of<sample>({ d_data.data(), size_t(d_data.size()) }).are_heavy);
     settle(result.detections, d_options.max_users);
     result.slot_load = { uint16_t(result.detections.size()) };
     return result;

@@ -176,7 +176,7 @@ frame_result gaussian_decoder::report()
     result.overloaded =
         leaves_many(left_over, d_users.size()) ||
         (left > crowd_share * double(d_users.size()) / double(d_code->columns()) + 1 &&
-         holds_a_crowd<float>(d_residual));
+         tails_of<float>(d_residual).are_heavy);
     settle(result.detections, d_options.max_users);
     result.slot_load = { uint16_t(result.detections.size()) };
     return result;

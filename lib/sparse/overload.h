@@ -11,14 +11,21 @@ namespace gr::ura::sparse {
 //! Whether the users who are seen and not decoded are more than fading and bad luck explain.
 inline bool leaves_many(size_t left, size_t decoded) { return left > 10 + decoded / 4; }
 
+struct tails {
+    //! The fourth moment over the square of the second. Complex noise has 2, and real noise 3.
+    double kurtosis;
+    //! They are heavier than those of noise.
+    bool are_heavy;
+};
+
 /*!
- * \brief Whether real or complex values have heavier tails than noise.
+ * \brief Measures the tails of real or complex values.
  *
  * In a dense crowd no single user stands out, but positions still differ in how many users they
  * hold.
  */
 template <class Value>
-bool holds_a_crowd(std::span<const Value> values)
+tails tails_of(std::span<const Value> values)
 {
     constexpr bool is_real = std::is_floating_point_v<Value>;
     // In noise, the fourth moment's relative standard deviation is this over the root of the count.
@@ -35,7 +42,8 @@ bool holds_a_crowd(std::span<const Value> values)
     }
     const auto count = double(values.size());
     const double excess = std::max(least_excess, deviations * scatter / std::sqrt(count));
-    return fourth * count > (1 + excess) * (is_real ? 3 : 2) * second * second;
+    const double kurtosis = second > 0 ? fourth * count / (second * second) : 0;
+    return { kurtosis, kurtosis > (1 + excess) * (is_real ? 3 : 2) };
 }
 
 //! What fits leave of decoded users has heavy tails too, but is under this share of the input.

@@ -43,6 +43,9 @@ constexpr float sure_margin = 4;
 // Log-odds at which a word is subtracted, and under which it is put back.
 constexpr float accepted_log_odds = 0;
 constexpr float released_log_odds = -3;
+// Users of equal power who each fill one position in 14 give a kurtosis of 2 + 12 / their number.
+// This is that of 34, or of 68 who fade, which is two thirds of what a subframe carries.
+constexpr double most_crowd_kurtosis = 2.35;
 
 } // namespace
 
@@ -198,6 +201,23 @@ bool radio_decoder::decode_subframe(uint32_t index, effort level)
     d_terminals.clear();
     d_rejected.clear();
     d_was_full = false;
+    d_residual.load(&d_frame[size_t(index) * subframe::length], d_code->frame_length());
+    d_input_power = d_residual.data_power();
+    bool capped = cancel_users(index, level);
+    // A neighbour shows only once the users are gone. Those that it hid are then sought again.
+    if (d_residual.weigh_cells()) {
+        d_rejected.clear();
+        for (terminal& one : d_terminals) {
+            one.shares_pilot = false; // A notch alone makes pilots and data disagree.
+        }
+        review();
+        capped = cancel_users(index, level);
+    }
+    return capped || d_was_full;
+}
+
+bool radio_decoder::cancel_users(uint32_t index, effort level)
+{
     int budget = radio_paths.at(size_t(level));
     int rounds = radio_rounds.at(size_t(level));
     const size_t depths = radio_depth_counts.at(size_t(level));
@@ -221,7 +241,7 @@ bool radio_decoder::decode_subframe(uint32_t index, effort level)
         }
         depth = found == 0 ? depth + 1 : found > 2 && depth > 0 ? depth - 1 : depth;
     }
-    return d_was_full;
+    return false;
 }
 
 void radio_decoder::report(uint32_t index, double scale, frame_result& result)
@@ -247,26 +267,34 @@ frame_result radio_decoder::decode(std::span<const sample> frame, effort level)
     require(frame.size() == d_frame.size(), "a frame must have ", d_frame.size(), " samples, not ",
             frame.size());
     double scale = condition(frame, subframe::subcarriers, std::nullopt, d_frame);
-    scale /= level_antennas(d_frame, d_code->frame_length());
+    // In a crowd an antenna's power is mostly users. What they leave of one subframe is its noise.
+    scale /= level_antennas(d_frame, d_code->frame_length(), [this] {
+        decode_subframe(0, effort::fast);
+        return d_residual.antenna_powers();
+    });
     frame_result result;
     result.slot_load.resize(d_code->slot_count());
     std::vector<float> noises;
     size_t left_over = 0;
-    uint32_t crowded = 0;
+    // The subframes in which much is left, and that looks like users; and like very many.
+    uint32_t with_users = 0;
+    uint32_t dense = 0;
     for (uint32_t index = 0; index < uint32_t(d_code->parameters().subframes); index++) {
-        d_residual.load(&d_frame[size_t(index) * subframe::length], d_code->frame_length());
-        const float input = d_residual.data_power();
         result.capped = decode_subframe(index, level) || result.capped;
         report(index, scale, result);
         left_over += std::ranges::count_if(
             d_terminals, [](const terminal& each) { return !each.word && each.is_sure; });
-        crowded +=
-            uint32_t(d_residual.data_power() > crowd_share * input && d_residual.is_crowded());
+        if (d_residual.data_power() > crowd_share * d_input_power) {
+            const tails left = d_residual.tails_left();
+            with_users += uint32_t(left.are_heavy);
+            dense += uint32_t(left.kurtosis < most_crowd_kurtosis);
+        }
         noises.push_back(d_residual.data_power());
     }
     result.noise_power = quantile(noises, 0.5) * scale * scale;
-    result.overloaded =
-        leaves_many(left_over, result.detections.size()) || 4 * size_t(crowded) > noises.size();
+    result.unresolved =
+        leaves_many(left_over, result.detections.size()) || 4 * size_t(with_users) > noises.size();
+    result.overloaded = result.unresolved && 4 * size_t(dense) > noises.size();
     settle(result.detections, d_options.max_users);
     return result;
 }

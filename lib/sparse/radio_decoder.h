@@ -12,6 +12,7 @@ namespace gr::ura::sparse {
  * Each round looks for new pilots in what is left. It then goes through the users, the strongest
  * first: it fits each one's channel, with its soft symbols as further pilots, and tries to decode
  * it. A decoded user is fitted on its data too, again and again as its neighbours go.
+ * If the noise that is then left is uneven, the rounds run again, with each cell at its own weight.
  */
 class radio_decoder : public decoder
 {
@@ -23,6 +24,8 @@ public:
 private:
     //! Says whether it stopped at a limit on its work, or had no room for a user.
     bool decode_subframe(uint32_t index, effort level);
+    //! The rounds. Says whether it stopped at a limit on its work.
+    bool cancel_users(uint32_t index, effort level);
     //! The log of how seldom noise may pass for one pilot at one delay, and the peak that this
     //! takes.
     double log_rarity(size_t depth) const;
@@ -44,6 +47,8 @@ private:
     subframe_residual d_residual;
     std::vector<sample> d_frame;
     std::vector<terminal> d_terminals;
+    //! Of the subframe's data, before any user was subtracted.
+    float d_input_power = 0;
     //! Whether a pilot of this subframe was turned away because d_terminals was full.
     bool d_was_full = false;
     std::vector<decoded_word> d_rejected;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sparse/subframe_residual.h"
-#include "sparse/overload.h"
 #include <gnuradio/ura/core/statistics.h>
 #include <gnuradio/ura/simd/fourier.h>
 
@@ -18,6 +17,10 @@ constexpr float wander_variance = 0.003F;
 constexpr float distortion_share = 1e-3F;
 // The noise is at least this share of what is left on the pilots, which also hold unseen users.
 constexpr float floor_of_pilots = 0.8F;
+
+// The noise is uneven if weighing its cells would raise their mean SNR by this factor, which is
+// 0.4 dB. In white noise the estimate of that stays under 1.03.
+constexpr float least_gain_of_weighing = 1.1F;
 
 // A pilot is shared if the data's gain differs from it by this share, and by five standard
 // deviations. A second user 14 dB down moves it by as much.
@@ -73,22 +76,75 @@ void subframe_residual::load(const sample* first, size_t antenna_stride)
         }
     }
     d_shares.setZero();
+    d_is_uneven = false;
+    d_factors.setOnes(d_data.rows());
+    d_pilot_weights.setOnes(d_pilots.rows());
     d_least_noise = 1e-6F * (data_power() + d_pilots.abs2().mean()) + 1e-12F;
     measure();
 }
 
+cell_map subframe_residual::measure_factors() const
+{
+    const Eigen::ArrayXf pilots = d_pilots.abs2().rowwise().mean() / d_pilot_noise;
+    const Eigen::ArrayXf data = d_data.abs2().rowwise().mean() / (d_floor + d_shares);
+    cell_map ratios(width, subframe::symbols);
+    ratios.col(subframe::pilot_symbols[0]) = pilots.head(width);
+    ratios.col(subframe::pilot_symbols[1]) = pilots.tail(width);
+    for (int column = 0; column < subframe::data_symbols; column++) {
+        ratios.col(Eigen::Index(subframe::symbol_of(column))) =
+            data(Eigen::seqN(column, width, subframe::data_symbols));
+    }
+    return noise_factors(ratios);
+}
+
+void subframe_residual::set_factors(const cell_map& factors)
+{
+    d_pilot_weights << factors.col(subframe::pilot_symbols[0]).inverse(),
+        factors.col(subframe::pilot_symbols[1]).inverse();
+    for (int column = 0; column < subframe::data_symbols; column++) {
+        d_factors(Eigen::seqN(column, width, subframe::data_symbols)) =
+            factors.col(Eigen::Index(subframe::symbol_of(column)));
+    }
+}
+
+bool subframe_residual::weigh_cells()
+{
+    const cell_map factors = measure_factors();
+    d_is_uneven = factors.mean() * factors.inverse().mean() > least_gain_of_weighing;
+    if (d_is_uneven) {
+        set_factors(factors);
+        measure_noise();
+    }
+    return d_is_uneven;
+}
+
 void subframe_residual::measure()
 {
-    d_pilot_noise = d_pilots.abs2().mean() + d_least_noise;
     d_shares = d_shares.max(0);
+    measure_noise();
+    if (d_is_uneven) {
+        set_factors(measure_factors());
+        measure_noise();
+    }
+}
+
+void subframe_residual::measure_noise()
+{
+    // The noise is that of the cells that have the usual amount, so the others hardly count.
+    const auto mean_power = [this](const Eigen::ArrayXXcf& cells, const auto& weights) {
+        return d_is_uneven
+                   ? (cells.abs2().rowwise().mean() * weights.square()).sum() / weights.sum()
+                   : cells.abs2().mean();
+    };
+    d_pilot_noise = mean_power(d_pilots, d_pilot_weights) + d_least_noise;
     // The data's power less the users' is the noise only if they are not far stronger.
-    const float power = data_power();
+    const float power = mean_power(d_data, d_factors.inverse());
     d_floor = std::max(std::min(floor_of_pilots * d_pilot_noise, power),
                        std::min(power - d_shares.mean(), 2 * d_pilot_noise)) +
               d_least_noise;
 }
 
-bool subframe_residual::is_crowded() const
+tails subframe_residual::tails_left() const
 {
     // What is left of a tone would give heavy tails too, so the subcarriers that stand out are left
     // out. So would a step in the receiver's gain, so each symbol is scaled alone.
@@ -106,7 +162,7 @@ bool subframe_residual::is_crowded() const
     Eigen::ArrayXXcf symbols = all(Eigen::all, quiet);
     symbols.colwise() *=
         (symbols.abs2().rowwise().mean() + d_least_noise).rsqrt().cast<sample>().eval();
-    return holds_a_crowd<sample>({ symbols.data(), size_t(symbols.size()) });
+    return tails_of<sample>({ symbols.data(), size_t(symbols.size()) });
 }
 
 terminal subframe_residual::make_terminal(uint32_t pointer, float delay) const
@@ -127,7 +183,7 @@ terminal subframe_residual::make_terminal(uint32_t pointer, float delay) const
     one.ratios.resize(2 * rows);
     one.response.setZero(width, d_data.cols());
 
-    Eigen::ArrayXcf word = one.pilot.conjugate();
+    Eigen::ArrayXcf word = one.pilot.conjugate() * d_pilot_weights;
     sample turn = 0;
     for (Eigen::Index half = 0; half < 2; half++) {
         const std::span part(&word[half * width], width);
@@ -200,9 +256,10 @@ void subframe_residual::fit(terminal& one)
 {
     // A step of expectation maximisation. Before the first demodulation, data have no weight.
     const bool has_symbols = one.symbols.abs2().sum() > 0;
-    const float pilot_weight = one.shares_pilot ? 0 : 1 / d_pilot_noise;
-    const float pilot_power = std::norm(one.pilot[0]);
-    Eigen::ArrayXf weights = Eigen::ArrayXf::Constant(width, 2 * pilot_weight * pilot_power);
+    using pilot_array = Eigen::Array<float, subframe::pilot_length, 1>;
+    const pilot_array pilot_weights = d_pilot_weights * (one.shares_pilot ? 0 : 1 / d_pilot_noise);
+    const pilot_array pilot_energies = pilot_weights * std::norm(one.pilot[0]);
+    Eigen::ArrayXf weights = pilot_energies.head(width) + pilot_energies.tail(width);
     Eigen::ArrayXXcf sums = Eigen::ArrayXXcf::Zero(width, d_data.cols());
     Eigen::ArrayXXcf halves(subframe::pilot_length, d_data.cols());
     Eigen::ArrayXXcf data(has_symbols ? one.symbols.size() : 0, d_data.cols());
@@ -214,7 +271,7 @@ void subframe_residual::fit(terminal& one)
         known += data_weights[row] * std::norm(one.symbols[row]);
     }
     for (Eigen::Index antenna = 0; antenna < d_data.cols(); antenna++) {
-        halves.col(antenna) = pilot_weight * one.pilot.conjugate() * d_pilots.col(antenna);
+        halves.col(antenna) = one.pilot.conjugate() * d_pilots.col(antenna) * pilot_weights;
         for (Eigen::Index half = 0; half < 2; half++) {
             sums.col(antenna) += std::conj(one.gains.at(subframe::pilot_symbols.at(half))) *
                                  halves.col(antenna).segment(half * width, width);
@@ -229,7 +286,7 @@ void subframe_residual::fit(terminal& one)
     const float precision = weights.sum();
     one.response += (sums - one.response.colwise() * weights.cast<sample>()) * (width / precision);
     // Symbols in doubt add less to the estimate's noise than to its weight.
-    const float certain = 2 * width * pilot_weight * pilot_power + known;
+    const float certain = pilot_energies.sum() + known;
     const auto fitted = d_smoother.smooth(one.response, one.delay, certain / precision / precision);
     one.delay = fitted.delay;
     one.evidence = fitted.evidence;
@@ -243,7 +300,7 @@ void subframe_residual::fit(terminal& one)
             matches.at(subframe::pilot_symbols.at(half)) +=
                 response.matrix().dot(halves.col(antenna).segment(half * width, width).matrix());
             energies.at(subframe::pilot_symbols.at(half)) +=
-                pilot_weight * pilot_power * response.abs2().sum();
+                (pilot_energies.segment(half * width, width) * response.abs2()).sum();
         }
         for (Eigen::Index row = 0; row < data.rows(); row++) {
             const sample gain = response[one.subcarriers[row]];

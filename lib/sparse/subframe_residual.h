@@ -2,6 +2,8 @@
 #pragma once
 
 #include "sparse/channel_smoother.h"
+#include "sparse/overload.h"
+#include "sparse/uneven_noise.h"
 #include "sparse/word_decoder.h"
 
 namespace gr::ura::sparse {
@@ -64,11 +66,16 @@ public:
     //! Estimates the noise anew.
     void measure();
 
-    const Eigen::ArrayXXcf& pilots() const { return d_pilots; }
-    float pilot_noise() const { return d_pilot_noise; }
-    //! Whether the data that are left look like many users, and not like noise.
-    bool is_crowded() const;
+    //! From now on each cell counts by its own noise, if that is uneven. True if it is.
+    bool weigh_cells();
+
+    //! Each at its weight, and the variance of their noise.
+    Eigen::ArrayXXcf pilots() const { return d_pilots.colwise() * d_pilot_weights.cast<sample>(); }
+    float pilot_noise() const { return d_pilot_noise * d_pilot_weights.mean(); }
+    //! Of the data that are left. They tell users from noise, and many users from few.
+    tails tails_left() const;
     float data_power() const { return d_data.abs2().mean(); }
+    Eigen::ArrayXf antenna_powers() const { return d_data.abs2().colwise().mean(); }
 
     //! Its carrier offset is that of the turn between its two pilot symbols, where that is clear.
     terminal make_terminal(uint32_t pointer, float delay) const;
@@ -86,8 +93,12 @@ private:
     void add(const terminal& one, float sign);
     float variance(const terminal& one, size_t row) const
     {
-        return d_floor + d_shares[one.positions[row]];
+        return d_floor * d_factors[one.positions[row]] + d_shares[one.positions[row]];
     }
+    //! Of the cells, for the present estimates of the noise and of the users.
+    cell_map measure_factors() const;
+    void set_factors(const cell_map& factors);
+    void measure_noise();
     void fit_gains(terminal& one,
                    std::span<const sample> matches,
                    std::span<const float> energies) const;
@@ -98,6 +109,10 @@ private:
     Eigen::ArrayXXcf d_pilots;
     Eigen::ArrayXXcf d_data;
     Eigen::ArrayXf d_shares;
+    //! The noise is d_floor or d_pilot_noise, times a position's factor or over a pilot's weight.
+    bool d_is_uneven = false;
+    Eigen::ArrayXf d_factors;
+    Eigen::ArrayXf d_pilot_weights;
     float d_floor = 0;
     float d_pilot_noise = 0;
     //! What rounding leaves of the input.
