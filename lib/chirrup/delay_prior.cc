@@ -5,6 +5,7 @@
 #include <Eigen/Eigenvalues>
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::ura {
 
@@ -34,12 +35,22 @@ constexpr double least_eigenvalue = 5e-4;
 } // namespace
 
 delay_prior::delay_prior()
+    : delay_prior([] {
+          envelope flat;
+          flat.fill(1);
+          return flat;
+      }())
 {
+}
+
+delay_prior::delay_prior(const envelope& filter)
+{
+    const double power = std::inner_product(filter.begin(), filter.end(), filter.begin(), 0.0);
     using matrix = Eigen::Matrix<std::complex<double>, blocks, blocks>;
     for (const exponential_profile& each : exponential_profiles) {
         const Eigen::SelfAdjointEigenSolver<matrix> solver(matrix::NullaryExpr([&](long i, long j) {
             const double angle = two_pi * double(i - j) / blocks;
-            return std::polar(1.0 / blocks, angle * each.lead) /
+            return std::polar(double(filter.at(i)) * filter.at(j) / power, angle * each.lead) /
                    std::complex<double>(1, angle * each.decay);
         }));
         profile& made = d_profiles.emplace_back();

@@ -20,7 +20,12 @@ public:
     static constexpr size_t blocks = 16;
     using response = std::array<sample, blocks>;
 
+    //! A real gain in each block.
+    using envelope = std::array<float, blocks>;
+
     delay_prior();
+    //! For responses that have all passed a filter with these gains, such as a notch.
+    explicit delay_prior(const envelope& filter);
 
     //! Sets the energy of a response over the noise in one block, for the calls that follow.
     void expect(float snr);

@@ -130,6 +130,7 @@ void list_decoder::start(patch_samples samples)
     d_residuals.load(samples);
     d_visits.assign(depths.size(), 0);
     d_rejected.clear();
+    d_multipath.forget_notch();
     d_unused.clear();
     for (auto index = uint32_t(d_users.size()); index-- > 0;) {
         d_unused.push_back(index);

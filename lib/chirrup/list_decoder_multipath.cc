@@ -74,7 +74,17 @@ bool list_decoder::correct_multipath(uint32_t index)
     }
     user.multipath_checks++;
     const placement present = user.replicas[0].where;
-    const auto ranked = hypotheses_of(index);
+    auto ranked = hypotheses_of(index);
+    if (user.multipath_checks == 1 && d_multipath.learn_notch()) {
+        for (uint32_t slot = 0; slot < d_occupants.size(); slot++) {
+            for (const occupant& each : d_occupants[slot]) {
+                int& checks = d_users[each.user].multipath_checks;
+                checks = std::min(checks, 1);
+                reschedule(slot);
+            }
+        }
+        ranked = hypotheses_of(index);
+    }
     const auto best = std::ranges::find_if(ranked, [&](const chirp_hypothesis& each) {
         return passes_check({ each.chirp, present.slot });
     });

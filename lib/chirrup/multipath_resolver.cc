@@ -43,6 +43,21 @@ multipath_resolver::multipath_resolver(const patch_format& format)
     }
 }
 
+bool multipath_resolver::learn_notch()
+{
+    const auto filter = d_notch.add(d_seen);
+    if (filter) {
+        d_notched_prior.emplace(*filter);
+    }
+    return filter.has_value();
+}
+
+void multipath_resolver::forget_notch()
+{
+    d_notch = {};
+    d_notched_prior.reset();
+}
+
 void multipath_resolver::observe(const user_estimate& user, const residuals& slots)
 {
     const size_t n = d_format.slot_length();
@@ -75,7 +90,7 @@ void multipath_resolver::observe(const user_estimate& user, const residuals& slo
         }
         snr += energy / noise / float(d_seen.size());
     }
-    d_prior.expect(std::max(snr - blocks, 1.0F));
+    prior().expect(std::max(snr - blocks, 1.0F));
 }
 
 void multipath_resolver::screen()
@@ -182,7 +197,7 @@ multipath_resolver::rank(const user_estimate& user, const residuals& slots, bool
     for (size_t lane = 0; lane < d_choices.size(); lane++) {
         apply_choice(lane);
     }
-    const auto likelihoods = d_prior.log_likelihoods(d_changed);
+    const auto likelihoods = prior().log_likelihoods(d_changed);
     d_hypotheses.clear();
     for (const choice& each : d_choices) {
         const float later = -std::arg(each.step) * blocks / float(two_pi);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "chirrup/delay_prior.h"
+#include "chirrup/notch_estimator.h"
 #include "chirrup/residuals.h"
 #include <gnuradio/ura/chirp/delay_resolver.h>
 
@@ -35,7 +35,14 @@ public:
     std::span<const chirp_hypothesis>
     rank(const user_estimate& user, const residuals& slots, bool both_slots);
 
+    //! Learns from the user who was last ranked whether all users pass a notch. True if that has
+    //! changed the prior, so that earlier rankings no longer hold.
+    bool learn_notch();
+    void forget_notch();
+
 private:
+    delay_prior& prior() { return d_notched_prior ? *d_notched_prior : d_prior; }
+
     static constexpr size_t blocks = delay_prior::blocks;
     using response = delay_prior::response;
 
@@ -63,6 +70,8 @@ private:
 
     const patch_format& d_format;
     delay_prior d_prior;
+    notch_estimator d_notch;
+    std::optional<delay_prior> d_notched_prior;
     //! The low bits of a change's number turn the highest index bit.
     std::vector<change> d_changes;
     simd::aligned_floats d_flat;
