@@ -24,6 +24,8 @@ constexpr float least_margin = 0.4F;
 constexpr float beyond_doubt = 4;
 // Peaky distortion raises the threshold by 9 dB at most, so that one glitch cannot hide every user.
 constexpr float most_peakiness = 8;
+// Noise and users stay under this peakiness. What the front end leaves of a neighbour exceeds it.
+constexpr float uneven_peakiness = 1.4F;
 // Once a pass has left only this share of the power, roots that ranked under the threshold wait for
 // a new ranking.
 constexpr float stale_share = 0.25F;
@@ -116,8 +118,10 @@ void zc_detector::find_distortion()
     const float left = d_residual.noise_power() * float(d_frame.size());
     // What a strong user's fit leaves lies at the edges of the band or of the frame. It matches the
     // shifts of a root alike, so it exceeds a threshold for white noise far too often.
-    const float needed =
-        left < most_distortion * strongest ? std::min(d_residual.peakiness(), most_peakiness) : 0;
+    // So does interference, and the gaps from which it was cut.
+    const float peakiness = users.empty() ? 0 : d_residual.peakiness();
+    const bool is_peaky = left < most_distortion * strongest || peakiness > uneven_peakiness;
+    const float needed = is_peaky ? std::min(peakiness, most_peakiness) : 0;
     for (zc_user& user : users) {
         // The conjugate of a root's sequence is that of the opposite root.
         user.is_distortion = std::ranges::any_of(users, [&](const zc_user& strong) {
