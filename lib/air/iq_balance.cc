@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/air/beacon.h>
 #include <gnuradio/ura/air/iq_balance.h>
+
+#include <Eigen/Core>
 
 #include <algorithm>
 
@@ -17,8 +18,33 @@ constexpr float largest_image = 0.5F;
 constexpr size_t circularity_block = 64;
 // With fewer blocks their scatter does not tell the variance.
 constexpr int fewest_circularity_blocks = 64;
+// What a good oscillator's phase wanders in one sample, in square radians: a linewidth of 0.1 Hz at
+// 1 MS/s. A worse one shows in the beacon.
+constexpr float phase_wander = 6e-7F;
+// A trailer that is there, at an SNR at which an image matters, matches the beacon this well.
+constexpr float least_trailer_match = 0.7F;
+// Two estimates agree within this many variances, which fails by chance once in 400.
+constexpr float agreeing_variances = 6;
+
+//! The sums of the squares and of the powers of one block.
+std::pair<sample, float> moments_of(const sample* block)
+{
+    return { Eigen::Array<sample, circularity_block, 1>::Map(block).square().sum(),
+             simd::energy(reinterpret_cast<const float*>(block), circularity_block) };
+}
+
+//! An image of ratio r gives the circularity coefficient 2 r / (1 + |r|^2).
+sample ratio_of(sample coefficient)
+{
+    return coefficient / (1 + std::sqrt(std::max(0.0F, 1 - std::norm(coefficient))));
+}
 
 } // namespace
+
+bool iq_balance::estimate::is_clear() const
+{
+    return std::norm(ratio) > least_image_evidence * variance && std::abs(ratio) < largest_image;
+}
 
 iq_balance::estimate iq_balance::from_circularity(std::span<const sample> slots)
 {
@@ -26,12 +52,7 @@ iq_balance::estimate iq_balance::from_circularity(std::span<const sample> slots)
     float squares = 0;
     int count = 0;
     for (size_t at = 0; at + circularity_block <= slots.size(); at += circularity_block) {
-        sample pseudo_variance = 0;
-        float variance = 0;
-        for (const sample each : slots.subspan(at, circularity_block)) {
-            pseudo_variance += each * each;
-            variance += std::norm(each);
-        }
+        const auto [pseudo_variance, variance] = moments_of(&slots[at]);
         if (variance > 0) {
             sum += pseudo_variance / variance;
             squares += std::norm(pseudo_variance / variance);
@@ -41,66 +62,182 @@ iq_balance::estimate iq_balance::from_circularity(std::span<const sample> slots)
     if (count < fewest_circularity_blocks) {
         return { 0, INFINITY };
     }
-    // An image of ratio r gives the circularity coefficient 2 r / (1 + |r|^2).
     const sample coefficient = sum / float(count);
     const float scatter = squares / float(count) - std::norm(coefficient);
-    return { coefficient / (1 + std::sqrt(std::max(0.0F, 1 - std::norm(coefficient)))),
-             scatter / float(4 * count) };
+    return { ratio_of(coefficient), scatter / float(4 * count) };
+}
+
+iq_balance::estimate iq_balance::from_turning_circularity(std::span<const sample> slots,
+                                                          double turns)
+{
+    if (slots.size() < fewest_circularity_blocks * circularity_block) {
+        return { 0, INFINITY };
+    }
+    // Blocks count by their power, since those that hold only noise have no such image.
+    std::vector<sample> steady(slots.size());
+    simd::rotate(slots, 1, -turns / 2, steady.data());
+    std::complex<double> sum = 0;
+    double squares = 0;
+    double energy = 1e-30;
+    for (size_t at = 0; at + circularity_block <= steady.size(); at += circularity_block) {
+        const auto [pseudo_variance, variance] = moments_of(&steady[at]);
+        sum += pseudo_variance;
+        squares += std::norm(std::complex<double>(pseudo_variance));
+        energy += variance;
+    }
+    return { ratio_of(sample(sum / energy)), float(squares / (4 * energy * energy)) };
+}
+
+void iq_balance::mirror(std::span<const sample> samples, double turns)
+{
+    d_mirrored.resize(samples.size());
+    std::ranges::transform(samples, d_mirrored.begin(),
+                           [](sample each) { return std::conj(each); });
+    if (turns != 0) {
+        simd::rotate(d_mirrored, 1, turns, d_mirrored.data());
+    }
+}
+
+std::vector<sample>
+iq_balance::channel_of(marker which, std::span<const sample> period, const air_timing& timing)
+{
+    const int start =
+        std::array{ air_format::up_start, air_format::down_start, d_format.trailer_start }.at(
+            size_t(which));
+    const auto entries = d_markers.demodulate(
+        { period, timing.carrier_offset }, timing.position(start), air_format::marker.prefix / 4);
+    std::vector<sample> channel(entries.size());
+    std::ranges::transform(entries, marker_entries(which), channel.begin(),
+                           [](sample got, sample sent) { return got * std::conj(sent); });
+    return channel;
 }
 
 std::vector<sample> iq_balance::channel_difference(std::span<const sample> period,
                                                    const air_timing& timing)
 {
-    std::vector<sample> difference(air_format::marker.subcarriers);
-    for (const auto& [which, start] : { std::pair(marker::up, air_format::up_start),
-                                        { marker::down, air_format::down_start } }) {
-        const auto entries =
-            d_markers.demodulate({ period, timing.carrier_offset }, timing.position(start),
-                                 air_format::marker.prefix / 4);
-        for (size_t k = 0; k < difference.size(); k++) {
-            difference[k] = entries[k] * std::conj(marker_entries(which)[k]) - difference[k];
-        }
-    }
+    std::vector<sample> difference = channel_of(marker::down, period, timing);
+    std::ranges::transform(difference, channel_of(marker::up, period, timing), difference.begin(),
+                           std::minus());
     return difference;
 }
 
-iq_balance::estimate iq_balance::from_beacon(std::span<const sample> period,
-                                             const air_timing& timing)
+std::optional<double> iq_balance::exact_carrier_offset(std::span<const sample> period,
+                                                       const air_timing& timing)
 {
-    d_mirrored.resize(size_t(timing.position(air_format::slots_start)));
-    std::ranges::transform(period.first(d_mirrored.size()), d_mirrored.begin(),
-                           [](sample each) { return std::conj(each); });
+    using channel = Eigen::Vector<sample, air_format::marker.subcarriers>;
+    const channel first = channel::Map(channel_of(marker::down, period, timing).data());
+    const channel last = channel::Map(channel_of(marker::trailer, period, timing).data());
+    const sample turn = first.dot(last);
+    if (!(std::abs(turn) > least_trailer_match * first.norm() * last.norm())) {
+        return std::nullopt;
+    }
+    return timing.carrier_offset +
+           std::arg(turn) / (two_pi * (d_format.trailer_start - air_format::down_start));
+}
+
+iq_balance::estimate
+iq_balance::from_beacon(std::span<const sample> period, const air_timing& timing, double turns)
+{
+    mirror(period.first(size_t(timing.position(air_format::slots_start))), turns);
     const std::vector<sample> direct = channel_difference(period, timing);
     const std::vector<sample> mirrored = channel_difference(d_mirrored, timing);
     std::complex<double> match = 0;
-    double direct_energy = 0;
-    double mirrored_energy = 1e-30;
+    double energy = 1e-30;
     for (size_t k = 0; k < direct.size(); k++) {
         match += std::complex<double>(std::conj(mirrored[k]) * direct[k]);
-        direct_energy += std::norm(direct[k]);
-        mirrored_energy += std::norm(mirrored[k]);
+        energy += std::norm(mirrored[k]);
     }
-    const double left = direct_energy - std::norm(match) / mirrored_energy;
-    return { sample(match / mirrored_energy),
-             float(left / double(direct.size()) / mirrored_energy) };
+    // Each subcarrier's own error counts, since a neighbour puts most of it on a few.
+    const sample ratio(match / energy);
+    double errors = 0;
+    for (size_t k = 0; k < direct.size(); k++) {
+        errors += double(std::norm(mirrored[k])) * std::norm(direct[k] - ratio * mirrored[k]);
+    }
+    return { ratio, float(errors / energy / energy) };
+}
+
+std::span<const sample> iq_balance::slots_of(std::span<const sample> period,
+                                             const air_timing& timing) const
+{
+    return period.subspan(size_t(timing.start) + air_format::slots_start,
+                          d_format.trailer_start - air_format::gap - air_format::slots_start);
+}
+
+void iq_balance::remove(std::span<sample> period, image found)
+{
+    mirror(period, found.turns);
+    std::ranges::transform(period, d_mirrored, period.begin(), [&](sample each, sample mirrored) {
+        return each - found.ratio * mirrored;
+    });
+    d_removed.push_back(found);
+}
+
+sample iq_balance::corrected(sample value, size_t index) const
+{
+    for (const auto [ratio, turns] : d_removed) {
+        value -= ratio * std::conj(value) * phasor(turns * double(index));
+    }
+    return value;
+}
+
+bool iq_balance::correct_receiver(std::span<sample> period,
+                                  const air_timing& timing,
+                                  estimate beacon)
+{
+    const estimate best = std::ranges::min(from_circularity(slots_of(period, timing)), beacon, {},
+                                           &estimate::variance);
+    if (!best.is_clear()) {
+        return false;
+    }
+    remove(period, { best.ratio, 0 });
+    return true;
+}
+
+bool iq_balance::correct_sender(std::span<sample> period, const air_timing& timing, estimate beacon)
+{
+    // The image follows twice the carrier's phase, which is known at both ends of the period and
+    // wanders in between.
+    const auto carrier = beacon.is_clear() ? exact_carrier_offset(period, timing) : std::nullopt;
+    if (!carrier) {
+        return false;
+    }
+    const double turns = 2 * *carrier;
+    beacon.variance += 4 * phase_wander * float(d_format.period) / 6 * std::norm(beacon.ratio);
+
+    const auto slots = slots_of(period, timing);
+    estimate own = from_turning_circularity(slots, turns);
+    own.ratio *= phasor(-turns * double(slots.data() - period.data()));
+    // The beacon is far more exact if the phase has held, and the slots show whether it has.
+    const bool has_held = std::norm(own.ratio - beacon.ratio) <= agreeing_variances * own.variance;
+    const estimate best = has_held && beacon.is_clear() ? beacon : own;
+    if (!best.is_clear()) {
+        return false;
+    }
+    remove(period, { best.ratio, turns });
+    return true;
 }
 
 bool iq_balance::correct(std::span<sample> period, const air_timing& timing, bool has_beacon)
 {
-    // The markers are left out, since they are not circular.
-    estimate best = from_circularity(
-        period.subspan(size_t(timing.start) + air_format::slots_start,
-                       d_format.trailer_start - air_format::gap - air_format::slots_start));
-    if (has_beacon) {
-        best = std::ranges::min(best, from_beacon(period, timing), {}, &estimate::variance);
+    d_removed.clear();
+    if (!has_beacon) {
+        return correct_receiver(period, timing, { 0, INFINITY });
     }
-    if (!(std::norm(best.ratio) > least_image_evidence * best.variance &&
-          std::abs(best.ratio) < largest_image)) {
-        return false;
+    const auto of_receiver = [&] { return from_beacon(period, timing, 0); };
+    const auto of_sender = [&] { return from_beacon(period, timing, 2 * timing.carrier_offset); };
+    // Under a small carrier offset each image looks much like the other, so the one that fits the
+    // beacon better goes first.
+    const estimate receiver = of_receiver();
+    const estimate sender = of_sender();
+    if (sender.variance < receiver.variance && correct_sender(period, timing, sender)) {
+        correct_receiver(period, timing, of_receiver());
+        return true;
     }
-    std::ranges::for_each(period,
-                          [ratio = best.ratio](sample& each) { each -= ratio * std::conj(each); });
-    return true;
+    if (correct_receiver(period, timing, receiver)) {
+        correct_sender(period, timing, of_sender());
+        return true;
+    }
+    return false;
 }
 
 } // namespace gr::ura

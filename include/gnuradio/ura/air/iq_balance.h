@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/air/ofdm.h>
+#include <gnuradio/ura/air/beacon.h>
 
 namespace gr::ura {
 
 /*!
- * \brief Measures and removes a receiver's IQ image: a multiple of the signal's conjugate.
+ * \brief Measures and removes IQ images: multiples of the signal's conjugate.
  *
- * The multiple is taken to be the same at every frequency. It is measured from each period alone,
- * and left in place unless it stands out from the error of the measurement.
+ * The receiver's image is mirrored about the receiver's centre. That of the beacon's sender is
+ * mirrored about its own carrier, so it turns at twice the carrier offset. Each multiple is taken
+ * to be the same at every frequency. It is measured from each period alone, and left in place
+ * unless it stands out from the error of the measurement.
  */
 class iq_balance
 {
@@ -21,22 +23,54 @@ public:
     //! Corrects one antenna's period, which must be free of DC and tones. True if it had an image.
     bool correct(std::span<sample> period, const air_timing& timing, bool has_beacon);
 
+    //! What that call would have made of this value, had it stood at `index`.
+    sample corrected(sample value, size_t index) const;
+
 private:
+    //! The image at sample n is ratio conj(x) exp(2 pi i turns n).
+    struct image {
+        sample ratio;
+        double turns;
+    };
+
     struct estimate {
         sample ratio;
         float variance;
+
+        bool is_clear() const;
     };
 
+    //! Both remove one image, and say whether it was there. They take what the beacon shows of it.
+    bool correct_receiver(std::span<sample> period, const air_timing& timing, estimate beacon);
+    bool correct_sender(std::span<sample> period, const air_timing& timing, estimate beacon);
+
+    void remove(std::span<sample> period, image found);
+
+    //! The slots alone, since the markers are not circular.
+    std::span<const sample> slots_of(std::span<const sample> period,
+                                     const air_timing& timing) const;
     //! From the pseudo-variance of the slots, which would be 0 with no image.
     static estimate from_circularity(std::span<const sample> slots);
+    //! The same for an image that turns by `turns` cycles a sample, and is only in the signal.
+    static estimate from_turning_circularity(std::span<const sample> slots, double turns);
     //! From the two symbols of the beacon, which would show the same channel with no image.
-    estimate from_beacon(std::span<const sample> period, const air_timing& timing);
+    estimate from_beacon(std::span<const sample> period, const air_timing& timing, double turns);
+    //! Sets d_mirrored to the samples' conjugates, turning by `turns` cycles a sample.
+    void mirror(std::span<const sample> samples, double turns);
+    //! From the phase between the beacon and the trailer, if that is there.
+    std::optional<double> exact_carrier_offset(std::span<const sample> period,
+                                               const air_timing& timing);
+    //! What one marker shows at each of its subcarriers.
+    std::vector<sample>
+    channel_of(marker which, std::span<const sample> period, const air_timing& timing);
     std::vector<sample> channel_difference(std::span<const sample> period,
                                            const air_timing& timing);
 
     air_format d_format;
     ofdm d_markers;
     std::vector<sample> d_mirrored;
+    //! Those that the last call removed, in order.
+    std::vector<image> d_removed;
 };
 
 } // namespace gr::ura
