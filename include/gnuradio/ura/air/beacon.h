@@ -2,6 +2,8 @@
 #pragma once
 
 #include <gnuradio/ura/air/ofdm.h>
+#include <gnuradio/ura/frontend/band_notcher.h>
+#include <gnuradio/ura/frontend/impulse_blanker.h>
 #include <gnuradio/ura/simd/tone_canceller.h>
 
 #include <array>
@@ -20,6 +22,8 @@ struct beacon_estimate {
     air_timing timing;
     //! Per sample, within the beacon's band.
     double snr_db;
+    //! The same at each antenna alone, as a ratio.
+    std::vector<double> antenna_snrs{};
 };
 
 /*!
@@ -27,8 +31,9 @@ struct beacon_estimate {
  *
  * The beacon is a rising and a falling chirp. A carrier offset only moves a chirp's correlation
  * peak, so one filter finds the first under any offset; it moves the second's peak the other way,
- * which tells the offset from the time. All tests are relative to the stretch's own energy,
- * once its tones are removed.
+ * which tells the offset from the time. All tests are relative to each antenna's own energy in
+ * the stretch, once its tones are removed. Where that shows no clear beacon, the detector looks
+ * again without the stretch's impulses and neighbours.
  */
 class beacon_detector
 {
@@ -63,29 +68,54 @@ private:
     //! A symbol's correlation with its own sequence, on a grid of half samples about the middle.
     struct profile {
         std::vector<sample> taps;
-        //! Summed over antennas, as a share of the symbol's energy.
+        //! [antenna][tap]: the power, as a share of the symbol's energy at that antenna.
+        std::vector<float> shares;
+        //! Each antenna's weight over that energy. Those that hear the symbol best count most.
+        std::vector<float> weights;
+        //! The weighted mean of the antennas' shares.
         std::vector<float> power;
     };
 
+    //! How many samples late a trailer is, and how well it matches there.
+    struct trailer_estimate {
+        double drift;
+        double snr_db;
+    };
+
+    std::span<sample> stretch(size_t antenna);
     void load(antenna_spans samples, long first, size_t length);
     void cancel_tones();
-    //! The rising chirp's matched filter over the stretch. False if a tone holds much of the
-    //! energy.
-    bool match(std::span<float> matched);
+    //! In place of cancel_tones(), which it undoes: blanks the stretch's impulses and notches its
+    //! neighbours. True if it had any.
+    bool remove_interference();
+    //! The rising chirp's matched filter over one antenna's stretch, as shares of the energy. It
+    //! removes what disturbs the filter first.
+    void match(std::span<sample> samples, std::span<float> shares);
+    //! Sets d_power and d_spectral_power, and gives the spectrum.
+    std::span<sample> analyse(std::span<const sample> samples);
+    std::optional<beacon_estimate> measure_stretch(bool mirrored);
+    //! Against the beacon's profile in d_first.
+    std::optional<trailer_estimate>
+    measure_trailer(double expected, double carrier_offset, int limit);
     void correlate(marker which, double start, double carrier_offset, profile& out);
 
     size_t d_antennas;
     float d_threshold;
     ofdm d_ofdm;
     simd::tone_canceller d_tones;
+    impulse_blanker d_blanker;
+    band_notcher d_notcher;
     simd::fourier d_forward;
     simd::fourier d_inverse;
     //! The conjugate spectrum of the rising chirp, over two steps.
     std::vector<sample> d_filter;
     //! [antenna][d_length]: the stretch, scaled and without its mean.
     std::vector<sample> d_stretch;
+    //! The same before cancel_tones().
+    std::vector<sample> d_with_tones;
     size_t d_length = 0;
     std::vector<float> d_power;
+    std::vector<float> d_spectral_power;
     profile d_first;
     profile d_second;
 };
