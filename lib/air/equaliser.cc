@@ -37,6 +37,17 @@ struct tap_fit {
                   1e-3 * matrix::Identity(fitted_taps, fitted_taps);
     Eigen::LLT<matrix> normal{ gram };
 
+    //! The same fit, to the other subcarriers alone.
+    tap_fit without(std::span<const int> subcarriers) const
+    {
+        tap_fit rest = *this;
+        for (const int each : subcarriers) {
+            rest.gram -= responses.row(each).adjoint().lazyProduct(responses.row(each));
+        }
+        rest.normal.compute(rest.gram);
+        return rest;
+    }
+
     //! The energy that all the taps together explain, given each one's correlation.
     double explained(const Eigen::VectorXcd& correlations) const
     {
@@ -66,35 +77,59 @@ std::vector<long> significant_taps(matrix gram, Eigen::VectorXcd correlations, d
 
 } // namespace
 
-equaliser::equaliser(symbol_shape slot) : d_markers(air_format::marker), d_weights(slot.subcarriers)
+equaliser::equaliser(symbol_shape slot)
+    : d_markers(air_format::marker),
+      d_to_taps(air_format::marker.body, simd::fourier::inverse),
+      d_weights(slot.subcarriers)
 {
     const matrix responses = tap_responses(slot);
     d_responses.assign(responses.data(), responses.data() + responses.size());
 }
 
-std::span<const sample> equaliser::weights(const received_view& from, const air_timing& timing)
+std::span<const sample> equaliser::weights(const received_view& from,
+                                           const air_timing& timing,
+                                           std::span<const int> excised)
 {
-    static const tap_fit fit;
-    constexpr int subcarriers = air_format::marker.subcarriers;
-    const auto channel_of = [&](marker which, int start) {
+    constexpr int all_subcarriers = air_format::marker.subcarriers;
+    const long subcarriers = all_subcarriers - std::ssize(excised);
+    if (subcarriers < 2L * fitted_taps) {
+        std::ranges::fill(d_weights, 1);
+        return d_weights;
+    }
+    static const tap_fit whole_band;
+    const auto rest = excised.empty() ? std::nullopt : std::optional(whole_band.without(excised));
+    const tap_fit& fit = rest ? *rest : whole_band;
+    const auto channel_of = [&](marker which, int start) -> Eigen::VectorXcf {
         const auto entries = d_markers.demodulate(from, timing.position(start), early_taps);
-        return Eigen::VectorXcd(Eigen::VectorXcd::NullaryExpr(subcarriers, [&](long k) {
-            return std::complex<double>(entries[k] * std::conj(marker_entries(which)[k]));
+        std::ranges::for_each(excised, [&](int each) { entries[each] = 0; });
+        return Eigen::ArrayXcf::Map(entries.data(), all_subcarriers) *
+               Eigen::ArrayXcf::Map(marker_entries(which).data(), all_subcarriers).conjugate();
+    };
+    const Eigen::VectorXcf up = channel_of(marker::up, air_format::up_start);
+    const Eigen::VectorXcf down = channel_of(marker::down, air_format::down_start);
+    const double size = (up + down).cast<std::complex<double>>().norm() + 1e-30;
+    // Each tap's correlation with a channel is one point of the channel's inverse DFT.
+    const auto correlations_of = [&](const Eigen::VectorXcf& channel) {
+        constexpr int below = all_subcarriers / 2;
+        const auto input = d_to_taps.input();
+        std::copy_n(channel.data(), below, input.end() - below);
+        std::copy(channel.begin() + below, channel.end(), input.begin());
+        const auto response = d_to_taps.run();
+        return Eigen::VectorXcd(Eigen::VectorXcd::NullaryExpr(fitted_taps, [&](long tap) {
+            const size_t delay = (tap - early_taps + response.size()) % response.size();
+            return std::complex<double>(response[delay]) / size;
         }));
     };
-    const Eigen::VectorXcd up = channel_of(marker::up, air_format::up_start);
-    const Eigen::VectorXcd down = channel_of(marker::down, air_format::down_start);
-    const double size = (up + down).norm() + 1e-30;
-    const Eigen::VectorXcd seen = fit.responses.adjoint() * ((up + down) / size);
+    const Eigen::VectorXcd seen = correlations_of(up + down);
     const double unexplained = std::max(0.0, 1 - fit.explained(seen));
     // Phase noise looks like multipath in a chirp, but unlike multipath it differs between the two.
-    const double disagreement = fit.explained(fit.responses.adjoint() * ((up - down) / size));
+    const double disagreement = fit.explained(correlations_of(up - down));
     const std::vector<long> chosen = significant_taps(
         fit.gram, seen,
-        std::max(unexplained / (subcarriers - fitted_taps), disagreement / fitted_taps));
+        std::max(unexplained / double(subcarriers - fitted_taps), disagreement / fitted_taps));
     const Eigen::VectorXcd taps = matrix(fit.gram(chosen, chosen)).llt().solve(seen(chosen));
     // The two symbols were added, which halved the noise beside the signal.
-    const double noise = (2 * unexplained + deepest_null) / subcarriers;
+    const double noise = (2 * unexplained + deepest_null) / double(subcarriers);
 
     double power = 0;
     for (size_t n = 0; n < d_weights.size(); n++) {

@@ -60,8 +60,14 @@ std::span<sample> ofdm::demodulate(const received_view& from, double start, int 
     simd::copy(spectrum.first(count - below), simd::copy(spectrum.last(below), d_entries.data()));
     const auto guard =
         spectrum.subspan(count - below + (body - count - guard_bins()) / 2, guard_bins());
-    d_guard_power = float(simd::totals_of(guard).energy) * float(count) / float(body) /
-                    float(body) / float(guard.size());
+    // Noise alone makes the two sides of a slot of 256 differ so much once in 500.
+    constexpr double uneven_sides = 2.5;
+    const double above = simd::totals_of(guard.first(guard.size() / 2)).energy;
+    const double beneath = simd::totals_of(guard.subspan(guard.size() / 2)).energy;
+    const double quieter = std::min(above, beneath);
+    const double energy =
+        std::max(above, beneath) > uneven_sides * quieter ? 2 * quieter : above + beneath;
+    d_guard_power = float(energy) * float(count) / float(body) / float(body) / float(guard.size());
     const double slope = (start + prefix - double(first)) / body;
     const double scale = (d_despread ? 1 : std::sqrt(count)) / body;
     simd::rotate(d_entries, float(scale) * phasor(-slope * below), slope, d_entries.data());

@@ -34,6 +34,7 @@ framing parse_framing(std::string_view name)
 synchroniser::synchroniser(const code& code, const options& options)
     : d_format(code),
       d_mode(options.mode),
+      d_beacon_is_pilot(d_mode == framing::beacon && options.equalise),
       d_detector(options.antennas, options.false_alarm),
       d_needed(needed_of(d_format, d_mode)),
       d_demodulator(code, air_format::gap + d_needed, d_mode == framing::beacon, options.equalise),
@@ -79,7 +80,8 @@ void synchroniser::push(antenna_spans samples)
     discard_used();
     for (size_t antenna = 0; antenna < d_buffers.size(); antenna++) {
         std::vector<sample>& buffer = d_buffers[antenna];
-        buffer.insert(buffer.end(), samples[antenna].begin(), samples[antenna].end());
+        buffer.resize(buffer.size() + samples[antenna].size());
+        simd::copy(samples[antenna], std::span(buffer).last(samples[antenna].size()).data());
         zero_parts_from(INFINITY, std::span(buffer).last(samples[antenna].size()));
         d_clipping[antenna].push(std::span(buffer).last(samples[antenna].size()));
     }
@@ -182,13 +184,13 @@ bool synchroniser::search_step()
 
 air_frame synchroniser::cut_frame()
 {
-    const beacon_estimate found = *std::exchange(d_pending, std::nullopt);
-    air_timing timing = found.timing;
+    beacon_estimate found = *std::exchange(d_pending, std::nullopt);
+    air_timing& timing = found.timing;
+    air_frame frame{
+        0, timing.start, timing.carrier_offset, double(d_format.period), std::nullopt, d_frame
+    };
     const int64_t origin = int64_t(timing.start) - air_format::gap;
     timing.start -= double(origin);
-    air_frame frame{
-        0, found.timing.start, timing.carrier_offset, double(d_format.period), std::nullopt, d_frame
-    };
     if (d_mode == framing::clock) {
         frame.number = uint64_t(d_origin + std::llround(frame.start)) / d_format.period;
         d_pending = { { frame.start + d_format.period }, 0 };
@@ -201,23 +203,54 @@ air_frame synchroniser::cut_frame()
         frame.snr_db = found.snr_db;
         frame.period = d_tracker.period();
     }
-    demodulate(buffered(origin), timing);
+    demodulate(buffered(origin), found, frame);
     d_counts.frames++;
     return frame;
 }
 
-void synchroniser::demodulate(antenna_spans antennas, const air_timing& timing)
+void synchroniser::demodulate(antenna_spans antennas,
+                              const beacon_estimate& beacon,
+                              air_frame& frame)
 {
+    using repairs = frame_demodulator::repairs;
     const size_t length = d_frame.size() / antennas.size();
-    frame_demodulator::repairs any;
+    std::vector<repairs> done;
+    std::vector<antenna_reading> readings;
     for (size_t antenna = 0; antenna < antennas.size(); antenna++) {
-        const auto [tones, image, gain_steps] = d_demodulator.demodulate(
-            antennas[antenna], timing, std::span(d_frame).subspan(antenna * length, length));
-        any = { any.tones || tones, any.image || image, any.gain_steps || gain_steps };
+        done.push_back(
+            d_demodulator.demodulate(antennas[antenna], beacon.timing,
+                                     std::span(d_frame).subspan(antenna * length, length)));
+        readings.push_back(d_demodulator.reading());
+        frame.users_share = std::max(frame.users_share, d_demodulator.users_share());
+        if (d_beacon_is_pilot) {
+            readings.back().pilot_snr = beacon.antenna_snrs[antenna];
+        }
     }
-    d_counts.tones += uint64_t(any.tones);
-    d_counts.images += uint64_t(any.image);
-    d_counts.gain_steps += uint64_t(any.gain_steps);
+    const auto any = [&](bool repairs::* repair) { return std::ranges::any_of(done, repair); };
+    d_counts.tones += uint64_t(any(&repairs::tones));
+    d_counts.images += uint64_t(any(&repairs::image));
+    d_counts.gain_steps += uint64_t(any(&repairs::gain_steps));
+    d_counts.impulses += uint64_t(any(&repairs::impulses));
+    d_counts.interfered += uint64_t(any(&repairs::interference));
+    frame.interfered = any(&repairs::interference) || any(&repairs::impulses);
+    frame.noise_power = readings.size() == 1 ? readings[0].noise : level_antennas(readings);
+}
+
+double synchroniser::level_antennas(std::span<const antenna_reading> readings)
+{
+    const std::vector<float> weights = antenna_weights(readings, d_demodulator.noise_dimensions());
+    const size_t length = d_frame.size() / weights.size();
+    double noise = 0;
+    for (size_t antenna = 0; antenna < weights.size(); antenna++) {
+        const float weight = weights[antenna];
+        noise = std::max(noise, std::norm(double(weight)) * readings[antenna].noise);
+        if (weight != 1) {
+            std::ranges::for_each(std::span(d_frame).subspan(antenna * length, length),
+                                  [=](sample& each) { each *= weight; });
+        }
+    }
+    d_counts.deaf_antennas += uint64_t(std::ranges::count(weights, 0) > 0);
+    return noise;
 }
 
 } // namespace gr::ura

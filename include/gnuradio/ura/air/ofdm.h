@@ -36,7 +36,8 @@ public:
      */
     std::span<sample> demodulate(const received_view& from, double start, int advance);
 
-    //! The mean power of the last symbol's unused subcarriers, on the scale of its entries.
+    //! The mean power of the last symbol's unused subcarriers, on the scale of its entries. If
+    //! a neighbour sends on one side of the band, it is that of the other side.
     float guard_power() const { return d_guard_power; }
     //! How many subcarriers that is the mean of.
     int guard_bins() const;

@@ -26,6 +26,13 @@ struct air_frame {
     std::optional<double> snr_db;
     //! [antenna][frame_length]
     std::span<const sample> samples;
+    //! In each of its samples, as the guard bands show it.
+    double noise_power = 0;
+    //! Of its power, as the cyclic prefixes show it at the best antenna, if they are enough to
+    //! tell.
+    std::optional<float> users_share{};
+    //! It held a neighbour, or impulses.
+    bool interfered = false;
 };
 
 /*!
@@ -37,6 +44,9 @@ struct air_frame {
 class synchroniser
 {
 public:
+    //! It rises with each change to the frames that it gives, so that sweeps never mix two.
+    static constexpr int revision = 2;
+
     struct counters : period_tracker::counters {
         uint64_t samples = 0;
         uint64_t beacons = 0;
@@ -51,6 +61,11 @@ public:
         uint64_t tones = 0;
         uint64_t images = 0;
         uint64_t gain_steps = 0;
+        uint64_t impulses = 0;
+        //! Frames that held a modulated neighbour.
+        uint64_t interfered = 0;
+        //! Frames in which an antenna heard too little to be of use, and was left out.
+        uint64_t deaf_antennas = 0;
     };
 
     struct options {
@@ -86,11 +101,16 @@ private:
     //! Whether the pending period, all of which is there, is known to hold no other beacon.
     bool pending_is_settled();
     air_frame cut_frame();
-    void demodulate(antenna_spans antennas, const air_timing& timing);
+    //! Fills d_frame, and the frame's fields that describe it.
+    void demodulate(antenna_spans antennas, const beacon_estimate& beacon, air_frame& frame);
+    //! Gives all antennas the same noise, and returns its power.
+    double level_antennas(std::span<const antenna_reading> readings);
     void discard_used();
 
     air_format d_format;
     framing d_mode;
+    //! The beacon comes over the users' own paths.
+    bool d_beacon_is_pilot;
     beacon_detector d_detector;
     //! Samples after a period's start that must be there before it is cut.
     int d_needed;
