@@ -109,7 +109,8 @@ documentation: |-
   point or radios that share 10 MHz and PPS need. "timing" drives a transmitter's timed
   bursts.
 
-  It removes DC, tones and the IQ image, follows steps in gain, and logs why a signal is bad.
+  It removes DC, tones, impulses, other transmitters and IQ images, follows steps in gain, levels
+  its antennas, and logs why a signal is bad.
 
   Turn Live source on for a radio: a receiver that falls behind then lowers its effort, and at
   last drops frames.
@@ -119,7 +120,7 @@ documentation: |-
   frees a string, so after 65,536 different ones new texts leave only as PDUs.
 
   "status" tells a QT GUI Receiver View whether it is locked, its counts, and what is wrong with
-  the signal.
+  the signal or with keeping up with it.
 
   Fixed while the flowgraph runs: Code, Framing, Sample rate, Antennas, Threads, Live source,
   Equalise by the beacon and Text and padding. The rest follow a slider or any other variable.

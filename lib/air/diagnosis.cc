@@ -7,6 +7,16 @@ namespace {
 
 // By then the search for another preset has had a capture and the time to answer.
 constexpr uint64_t breaks_of_another_code = 64;
+// A fault of the band or of the users is named once it has shown in one of this many frames. A
+// gateway that runs for weeks will meet everything once.
+constexpr uint64_t rarest_named = 100;
+// Rarer impulses cost next to nothing, and a strong user's own peak passes for one now and then.
+constexpr uint64_t rarest_named_impulses = 4;
+
+bool is_common(uint64_t count, uint64_t frames)
+{
+    return count > 0 && count * rarest_named >= frames;
+}
 
 void diagnose_signal(const signal_report& report, std::vector<std::string>& causes)
 {
@@ -39,11 +49,41 @@ void diagnose_signal(const signal_report& report, std::vector<std::string>& caus
     }
 }
 
+void diagnose_band(const signal_report& report, std::vector<std::string>& causes)
+{
+    if (!report.other_preset.empty()) {
+        return; // Another code's users look like interference, or like a crowd.
+    }
+    if (is_common(report.interfered, report.frames)) {
+        causes.emplace_back(
+            "there is interference: another transmitter sends in the band, which can "
+            "cost weak users, so try another frequency");
+    }
+    if (report.impulses > 0 && report.impulses * rarest_named_impulses >= report.frames) {
+        causes.emplace_back(
+            "there is impulsive interference, and the samples that it hit were blanked");
+    }
+    // Fading makes an antenna deaf now and then.
+    if (report.deaf_antennas > 0 && 2 * report.deaf_antennas > report.frames) {
+        causes.emplace_back("an antenna hears far less of the signal than the others and is left "
+                            "out, so check its cable and its port");
+    }
+    const decoding_report& decoded = report.decoding;
+    if (is_common(decoded.overloaded, decoded.frames)) {
+        causes.emplace_back("frames were overloaded: they held more users than the decoder can "
+                            "separate");
+    }
+    if (2 * decoded.unresolved > decoded.frames && report.clipped == 0) {
+        causes.emplace_back("most frames hold signal that no message explains, with no sign of too "
+                            "many users: terminals may be moving, off their carrier, late, weak or "
+                            "distorted");
+    }
+}
+
 void diagnose_computer(const signal_report& report, std::vector<std::string>& causes)
 {
     if (report.gaps > 0) {
-        causes.emplace_back("the source lost samples, as a radio does when the computer reads "
-                            "them too slowly");
+        causes.emplace_back("the source reported gaps in its samples, so look for overflows");
     }
     if (report.decoding.dropped > 0) {
         causes.emplace_back("frames were dropped because the decoder is too slow for the source, "
@@ -68,6 +108,7 @@ std::vector<std::string> diagnose(const signal_report& report)
 {
     std::vector<std::string> causes;
     diagnose_signal(report, causes);
+    diagnose_band(report, causes);
     diagnose_computer(report, causes);
     return causes;
 }

@@ -80,7 +80,10 @@ void air_receiver::review() const
         const decoding_report& decoded = d_report.decoding;
         const bool period_fits = d_report.trailers > 0;
         if (period_fits && decoded.messages > 0) {
-            d_finder.reset();
+            // Its destructor would wait for a search that is running, and hold up the samples.
+            if (!d_finder->is_searching()) {
+                d_finder.reset();
+            }
             d_report.other_preset.clear();
         } else if (period_fits ? decoded.frames > 0 : d_report.breaks > 0 || d_report.ended) {
             d_report.other_preset = d_finder->identify(period_fits, d_report.ended);
@@ -123,6 +126,8 @@ void air_receiver::update_status()
                           { "beacons", pmt::from_uint64(d_report.beacons) },
                           { "missed_beacons", pmt::from_uint64(d_report.missed_beacons) },
                           { "frames", pmt::from_uint64(d_report.frames) },
+                          { "impulses", pmt::from_uint64(d_report.impulses) },
+                          { "interfered", pmt::from_uint64(d_report.interfered) },
                           { "gaps", pmt::from_uint64(d_report.gaps) },
                           { "overloaded", pmt::from_uint64(d_report.decoding.overloaded) },
                           { "hurried", pmt::from_uint64(d_report.decoding.hurried) },
@@ -162,6 +167,13 @@ void air_receiver::publish(const air_frame& frame)
     message_port_pub(key("timing"), d_timing);
 
     tag_next(key("frame"), number);
+    tag_next(key("noise_power"), pmt::from_double(frame.noise_power));
+    if (frame.users_share) {
+        tag_next(key("users_share"), pmt::from_double(*frame.users_share));
+    }
+    if (frame.interfered) {
+        tag_next(key("interfered"), pmt::PMT_T);
+    }
     if (d_anchor) {
         tag_next(key("rx_time"), rx_time);
     }

@@ -89,6 +89,14 @@ void frame_decoder::begin_frame(size_t position)
     get_tags_in_window(tags, 0, position, position + 1);
     d_current = { to_count(find_tag(tags, "frame")).value_or(d_current.frame + 1),
                   find_tag(tags, "rx_time") };
+    const auto read = [&](const char* name, double& field) {
+        if (const pmt::pmt_t value = find_tag(tags, name); pmt::is_real(value)) {
+            field = pmt::to_double(value);
+        }
+    };
+    read("noise_power", d_current.noise_power);
+    read("users_share", d_current.users_share);
+    d_current.interfered = pmt::eq(find_tag(tags, "interfered"), pmt::PMT_T);
     d_dropping = d_pool.full();
 }
 
@@ -123,17 +131,26 @@ void frame_decoder::publish_texts(const frame_result& result)
     }
 }
 
-void frame_decoder::publish(const frame_result& result)
+void frame_decoder::publish(frame_result& result)
 {
+    // A decoder cannot tell a crowd from uneven noise or from interference, but the front end can.
+    // Users whose sum is weaker than the noise fail for that reason, however many they are.
+    constexpr double least_users_share = 0.15; // Four times what noise alone seems to have.
+    const label& seen = d_labels.front();
+    const bool holds_users = !seen.interfered && seen.users_share > least_users_share;
+    result.unresolved = (result.unresolved || result.overloaded) && holds_users;
+    result.overloaded = result.overloaded && holds_users && seen.users_share > 0.5 &&
+                        result.noise_power >= 2 * seen.noise_power;
     if (!pmt::is_null(message_subscribers(key("text")))) {
         publish_texts(result);
     }
-    publish_result(*this, result, d_labels.front().frame, d_labels.front().rx_time, d_pad);
+    publish_result(*this, result, seen.frame, seen.rx_time, d_pad);
     d_labels.pop_front();
     const std::lock_guard lock(d_counts_mutex);
     d_counts.frames++;
     d_counts.messages += result.detections.size();
     d_counts.overloaded += uint64_t(result.overloaded);
+    d_counts.unresolved += uint64_t(result.unresolved && !result.overloaded);
     d_counts.capped += uint64_t(result.capped);
 }
 

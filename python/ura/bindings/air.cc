@@ -7,12 +7,13 @@ namespace gr::ura::python {
 
 namespace {
 
-py::array synchronise(const code& code,
+py::array synchronise(const code::sptr& waveform,
                       const py::object& samples,
                       const std::string& framing,
                       double false_alarm,
                       bool equalise)
 {
+    const code& code = *waveform;
     const auto y = samples_of(samples, "samples");
     require(y.ndim() == 1 || y.ndim() == 2,
             "samples must have the shape (length,) or (antennas, length), not ", shape_of(y));
@@ -56,7 +57,9 @@ py::dict counts_of(air_receiver& block)
                     "cut"_a = now.cut, "gaps"_a = now.gaps, "slips"_a = now.slips(),
                     "missed_beacons"_a = now.missed_beacons, "clipped"_a = now.clipped,
                     "mirrored"_a = now.mirrored, "tones"_a = now.tones, "iq_images"_a = now.images,
-                    "gain_steps"_a = now.gain_steps, "late_beacons"_a = now.late_beacons);
+                    "gain_steps"_a = now.gain_steps, "impulses"_a = now.impulses,
+                    "interfered"_a = now.interfered, "deaf_antennas"_a = now.deaf_antennas,
+                    "late_beacons"_a = now.late_beacons);
 }
 
 /*!
@@ -111,9 +114,10 @@ On "text" each message leaves as a symbol, with \xNN for each byte that is not p
         .def("counts", [](const frame_decoder& self) {
             const auto now = self.counts();
             return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
-                            "overloaded"_a = now.overloaded, "capped"_a = now.capped,
-                            "hurried"_a = now.hurried, "dropped"_a = now.dropped,
-                            "failed"_a = now.failed, "dropped_texts"_a = now.dropped_texts);
+                            "overloaded"_a = now.overloaded, "unresolved"_a = now.unresolved,
+                            "capped"_a = now.capped, "hurried"_a = now.hurried,
+                            "dropped"_a = now.dropped, "failed"_a = now.failed,
+                            "dropped_texts"_a = now.dropped_texts);
         });
 }
 
@@ -126,7 +130,7 @@ void bind_air(py::module_& module)
     bind_frame_decoder(module);
     py::class_<air_format>(module, "air_format",
                            "The sizes of a code's period on the air, in samples.")
-        .def(py::init<const code&>(), code_arg())
+        .def(py::init([](const code::sptr& code) { return air_format(*code); }), code_arg())
         .def_readonly_static("version", &air_format::version, "Of the format; recordings carry it.")
         .def_readonly("period", &air_format::period, "From one frame's start to the next.")
         .def_property_readonly(
@@ -136,6 +140,7 @@ void bind_air(py::module_& module)
             "prefix", [](const air_format& self) { return self.slot.prefix; },
             "Of a slot's symbol.");
 
+    module.attr("_synchroniser_revision") = synchroniser::revision;
     module.def("synchronise", synchronise, code_arg(), "samples"_a, "framing"_a = "beacon",
                "false_alarm"_a = 1e-6, "equalise"_a = true,
                "The frames that air_receiver would cut out of these samples, along a new first "
@@ -153,11 +158,11 @@ max_bursts: timed bursts cease after this many, unless it is 0; the stream stays
 live: the radio's clock runs in real time, so a burst that is already late is kept from it.
 silence: while no frame waits, periods of zeros leave, so that the stream can be added to others.
 idle_beacons: while no frame waits, periods with empty slots leave, so that receivers stay locked.)")
-        .def(py::init([](const code& code, const std::string& parts, bool timed, double sample_rate,
-                         double lead, double advance, uint64_t max_bursts, bool live, bool silence,
-                         bool idle_beacons) {
+        .def(py::init([](const code::sptr& code, const std::string& parts, bool timed,
+                         double sample_rate, double lead, double advance, uint64_t max_bursts,
+                         bool live, bool silence, bool idle_beacons) {
                  return gnuradio::make_block_sptr<air_transmitter>(
-                     code,
+                     *code,
                      air_transmitter::options{ parse_air_parts(parts), timed, sample_rate, lead,
                                                advance, max_bursts, live, silence, idle_beacons });
              }),
@@ -177,10 +182,10 @@ false_alarm: the chance of a false beacon in a million samples of white noise.
 equalise: undo the beacon's multipath. Turn it off where users do not share the beacon's radio.
 
 An access point sends the counts of its own beacons, "late" and "skipped", to the port "bursts".)")
-        .def(py::init([](const code& code, const std::string& framing, int antennas,
+        .def(py::init([](const code::sptr& code, const std::string& framing, int antennas,
                          double sample_rate, double false_alarm, bool equalise) {
                  return gnuradio::make_block_sptr<air_receiver>(
-                     code,
+                     *code,
                      synchroniser::options{ parse_framing(framing), antennas, false_alarm,
                                             equalise },
                      sample_rate);

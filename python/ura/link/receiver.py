@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from .. import _native as ura
 from ..schemes import as_code, preset, preset_names, with_decoder
+from ..support.numbers import whole
 from .ports import expose_inputs, expose_outputs
 
 COMPLEX = gr.sizeof_gr_complex
@@ -45,7 +46,7 @@ class receiver(gr.hier_block2):
         equalise: bool = True,
         **decoding: Any,
     ) -> None:
-        code = as_code(code)
+        code, antennas = as_code(code), whole("antennas", antennas)
         self._code = decoded_code(code, decoding.get("decoder"))
         self._max_delay, self._method = max_delay, decoding.get("method", "list")
         self.air, self.decoder = self.parts(

@@ -37,6 +37,12 @@ public:
      */
     std::string identify(bool period_fits, bool wait);
 
+    bool is_searching() const
+    {
+        return d_search.valid() &&
+               d_search.wait_for(std::chrono::seconds(0)) != std::future_status::ready;
+    }
+
 private:
     std::vector<named_code> d_others;
     //! Until d_capturing, only the latest samples, in which a beacon may have begun.

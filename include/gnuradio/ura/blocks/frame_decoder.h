@@ -48,6 +48,10 @@ private:
     struct label {
         uint64_t frame;
         pmt::pmt_t rx_time;
+        //! What an Air Receiver saw in the frame.
+        double noise_power = 0;
+        double users_share = 1;
+        bool interfered = false;
     };
 
     size_t realign(size_t position, size_t available);
@@ -55,7 +59,7 @@ private:
     void begin_frame(size_t position);
     void end_frame();
     bool publish_next(std::chrono::microseconds patience);
-    void publish(const frame_result& result);
+    void publish(frame_result& result);
     void publish_texts(const frame_result& result);
 
     size_t d_length;
