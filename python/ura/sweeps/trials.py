@@ -83,8 +83,10 @@ class experiment:
 
     @property
     def revision(self) -> str:
-        """Of its decoder."""
+        """Of its decoder, and over the air of the synchroniser too."""
         own = str(self.waveform.decoder_revision)
+        if self.air:
+            own = f"air{ura._synchroniser_revision}-{own}"
         if callable(self.decoder):
             own += f"-{revision_of(self.decoder)}"
         return f"python-{own}" if self.is_in_python else own
