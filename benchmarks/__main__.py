@@ -16,6 +16,7 @@ NAMES = (
     "memory",
     "recordings",
     "distortion",
+    "interference",
     "preambles",
     "codebooks",
     "prm",

@@ -52,6 +52,17 @@ def receiver(samples: Any, name: str) -> tuple[float, Found]:
     return seconds, [{bytes(np.unpackbits(np.uint8(pmt.u8vector_elements(p)))) for p in pdus}]
 
 
+def air(samples: Any, name: str) -> tuple[float, Found]:
+    """Each period alone, through the synchroniser and the decoder. It needs release 0.2."""
+    code, found, start = ura.preset(name), [], time.perf_counter()
+    for period in samples:
+        results = code.decode_batch(
+            ura.synchronise(code, period)[:1], max_delay=code.delay_tolerance
+        )
+        found.append(set().union(*as_sets(results)))
+    return time.perf_counter() - start, found
+
+
 def prach(samples: Any, cell: tuple[int, int] | None = None) -> tuple[float, Found]:
     """A preamble's message is its root and the millisecond in which it starts."""
     start = time.perf_counter()
