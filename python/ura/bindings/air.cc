@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
-#include <gnuradio/hier_block2.h>
 #include <gnuradio/ura/blocks/air_blocks.h>
 
 namespace gr::ura::python {
@@ -62,28 +61,6 @@ py::dict counts_of(air_receiver& block)
                     "late_beacons"_a = now.late_beacons);
 }
 
-/*!
- * \brief Gives a hierarchical block one of its parts' message ports, under the same name.
- *
- * A connection owns both of its blocks. One that owned the hierarchy itself would keep it and all
- * its parts for ever, so it gets a pointer that owns nothing.
- */
-void expose_port(hier_block2& whole,
-                 const basic_block_sptr& part,
-                 const std::string& name,
-                 bool out)
-{
-    const basic_block_sptr unowned(basic_block_sptr(), &whole);
-    const pmt::pmt_t port = pmt::intern(name);
-    if (out) {
-        whole.message_port_register_hier_out(port);
-        whole.msg_connect(part, port, unowned, port);
-    } else {
-        whole.message_port_register_hier_in(port);
-        whole.msg_connect(unowned, port, part, port);
-    }
-}
-
 void bind_frame_decoder(py::module_& module)
 {
     with_decoder_setters(
@@ -125,8 +102,6 @@ On "text" each message leaves as a symbol, with \xNN for each byte that is not p
 
 void bind_air(py::module_& module)
 {
-    module.def("_expose_port", expose_port, "whole"_a, "part"_a, "name"_a, "out"_a,
-               "Gives a hierarchical block a part's message port, so that it can still be freed.");
     bind_frame_decoder(module);
     py::class_<air_format>(module, "air_format",
                            "The sizes of a code's period on the air, in samples.")

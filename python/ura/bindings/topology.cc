@@ -5,6 +5,7 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
+#include <gnuradio/hier_block2.h>
 
 #include <set>
 
@@ -56,10 +57,34 @@ bool shares_its_sources(const block_sptr& sink)
            std::ranges::any_of(chain, [](const auto& each) { return has_subscribers(*each); });
 }
 
+/*!
+ * \brief Gives a hierarchical block one of its parts' message ports, under the same name.
+ *
+ * A connection owns both of its blocks. One that owned the hierarchy itself would keep it and all
+ * its parts for ever, so it gets a pointer that owns nothing.
+ */
+void expose_port(hier_block2& whole,
+                 const basic_block_sptr& part,
+                 const std::string& name,
+                 bool out)
+{
+    const basic_block_sptr unowned(basic_block_sptr(), &whole);
+    const pmt::pmt_t port = pmt::intern(name);
+    if (out) {
+        whole.message_port_register_hier_out(port);
+        whole.msg_connect(part, port, unowned, port);
+    } else {
+        whole.message_port_register_hier_in(port);
+        whole.msg_connect(unowned, port, part, port);
+    }
+}
+
 } // namespace
 
 void bind_topology(py::module_& module)
 {
+    module.def("_expose_port", expose_port, "whole"_a, "part"_a, "name"_a, "out"_a,
+               "Gives a hierarchical block a part's message port, so that it can still be freed.");
     module.def("_shares_its_sources", shares_its_sources,
                "From within work(): whether a block upstream also feeds another branch.");
 }

@@ -7,6 +7,7 @@ from gnuradio import gr
 
 from .. import _native as ura
 from ..schemes.presets import as_code
+from .ports import expose_inputs, expose_outputs
 
 COMPLEX = gr.sizeof_gr_complex
 
@@ -29,11 +30,9 @@ class transmitter(gr.hier_block2):
             self, "transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, COMPLEX)
         )
         self.connect(self.source, ura.encoder(code), ura.slot_mapper(code, True), self.air, self)
-        for block, port in [(self.source, "pdus"), (self.air, "timing")]:
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, block, port)
-        self.message_port_register_hier_out("sent")
-        self.msg_connect(self.source, "sent", self, "sent")
+        expose_inputs(self, self.source, "pdus")
+        expose_inputs(self, self.air, "timing")
+        expose_outputs(self, self.source, "sent")
 
     @staticmethod
     def parts(
