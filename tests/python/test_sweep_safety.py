@@ -218,3 +218,13 @@ def test_a_range_keeps_its_meaning_and_matlabs_order_is_noticed(capsys, text, va
 def test_a_range_that_only_matlab_could_read_is_refused_with_ours(text, advice):
     with pytest.raises(argparse.ArgumentTypeError, match=f"write {advice}"):
         value_range(text)
+
+
+@pytest.mark.parametrize(("redirection", "status"), [(">&-", 0), (">/dev/full", 1)])
+def test_the_table_is_written_when_standard_output_is_no_use(tmp_path, redirection, status):
+    words = "simulate --users 5 --ebn0 9 --max-frames 1 --workers 1 --table t.csv"
+    command = f'"{sys.executable}" -m gnuradio.ura {words} {redirection}'
+    result = subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, text=True)
+    assert (result.returncode, result.stderr.count("gr_ura simulate:")) == (status, 1)
+    assert "Error" not in result.stderr
+    assert (tmp_path / "t.csv").read_text().count("\n") == 2

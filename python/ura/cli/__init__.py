@@ -2,6 +2,7 @@
 """The `gr_ura` command. Each subcommand is a module with `configure` and `run`."""
 
 import argparse
+import fcntl
 import gc
 import os
 import re
@@ -60,7 +61,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     # GNU Radio and UHD write to standard output, where our results go.
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
-    sys.stdout = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    if sys.stdout is None:
+        print(f"gr_ura {arguments.command}: standard output is closed", file=sys.stderr)
+    results = os.open(os.devnull, os.O_WRONLY) if sys.stdout is None else 1
+    sys.stdout = os.fdopen(fcntl.fcntl(results, fcntl.F_DUPFD_CLOEXEC, 3), "w", encoding="utf-8")
     os.dup2(2, 1)
     gr.logging().set_default_level(gr.log_levels.warn)
     warnings.formatwarning = lambda message, *_: f"gr_ura {arguments.command}: {message}\n"  # type: ignore[assignment]
@@ -72,7 +76,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"gr_ura {arguments.command}: interrupted", file=sys.stderr)
         return requests.exit_status()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return requests.exit_status() if requests.received else 0
     except (ValueError, OSError, ImportError) as error:
         named = isinstance(error, OSError) and error.filename is not None
@@ -80,6 +83,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"gr_ura {arguments.command}: {cause}", file=sys.stderr)
         return 1
     finally:
+        try:
+            sys.stdout.flush()
+        except OSError:  # It has been reported, and Python would report it again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         # A radio closes only when it is freed. The first round lets go of our Python blocks.
         gc.collect()
         gc.collect()

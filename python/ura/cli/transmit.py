@@ -126,6 +126,7 @@ def to_file(messages: traffic, code: ura.code, arguments: argparse.Namespace) ->
         frequency=arguments.frequency,
         overwrite=arguments.force,
     )
+    sink.is_quiet = True  # The command ends with its error.
     idle = idling() if is_stored(arguments.output) else STREAM_TO_A_PIPE
     graph = sending_graph(messages.source(period / rate, air.frames, idle), code, air, sink)
     try:
