@@ -12,6 +12,8 @@ constexpr uint64_t breaks_of_another_code = 64;
 constexpr uint64_t rarest_named = 100;
 // Rarer impulses cost next to nothing, and a strong user's own peak passes for one now and then.
 constexpr uint64_t rarest_named_impulses = 4;
+// While the stream goes on, "most frames" is not said of fewer than this.
+constexpr uint64_t fewest_for_most = 8;
 
 bool is_common(uint64_t count, uint64_t frames)
 {
@@ -64,7 +66,8 @@ void diagnose_band(const signal_report& report, std::vector<std::string>& causes
             "there is impulsive interference, and the samples that it hit were blanked");
     }
     // Fading makes an antenna deaf now and then.
-    if (report.deaf_antennas > 0 && 2 * report.deaf_antennas > report.frames) {
+    if (2 * report.deaf_antennas > report.frames &&
+        (report.frames >= fewest_for_most || report.ended)) {
         causes.emplace_back("an antenna hears far less of the signal than the others and is left "
                             "out, so check its cable and its port");
     }
@@ -73,7 +76,10 @@ void diagnose_band(const signal_report& report, std::vector<std::string>& causes
         causes.emplace_back("frames were overloaded: they held more users than the decoder can "
                             "separate");
     }
-    if (2 * decoded.unresolved > decoded.frames && report.clipped == 0) {
+    // Clipping and interference leave such signal too, also in the frames where they are not seen.
+    const bool has_other_cause = report.clipped > 0 || is_common(report.interfered, report.frames);
+    if (2 * decoded.unresolved > decoded.frames && !has_other_cause &&
+        (decoded.frames >= fewest_for_most || report.ended)) {
         causes.emplace_back("most frames hold signal that no message explains, with no sign of too "
                             "many users: terminals may be moving, off their carrier, late, weak or "
                             "distorted");
