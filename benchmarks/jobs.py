@@ -76,6 +76,7 @@ def serve() -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # GNU Radio logs to standard output.
+    gr.logging().set_default_level(gr.log_levels.err)
     while sys.stdin.buffer.peek():
         if request := pickle.load(sys.stdin.buffer):
             name, samples, options = request
