@@ -13,10 +13,10 @@ namespace {
 // change it by under a tenth.
 constexpr int fewest_notch_users = 4;
 constexpr int most_notch_users = 32;
-// A notch lies under this share of the highest block by so many standard errors. Four users under
-// ETU, whose own dips are deep, pass in about one patch of a hundred.
-constexpr float notch_depth = 0.8F;
-constexpr float notch_errors = 6;
+// A notch lies under this share of the highest block by so many standard errors. With 0.8 and 6,
+// the shallow notch of a LoRa channel at the centre went unnoticed, and cost a tenth of the users.
+constexpr float notch_depth = 0.85F;
+constexpr float notch_errors = 4;
 
 } // namespace
 
