@@ -199,17 +199,20 @@ bool frame_demodulator::excise_neighbours(const air_timing& timing, bool has_ton
 {
     d_excised_markers.clear();
     bool is_sure = false;
-    exciser::bands known;
+    std::vector<exciser::bands> suspects;
     for (int pass = 0; pass < most_excisions; pass++) {
-        const neighbour_finder::finding found = d_finder.find(d_period, timing, known);
+        const neighbour_finder::finding found = d_finder.find(d_period, timing, suspects);
         // The little that is left of a tone is worth neither cutting out nor naming.
         const bool is_slight = found.share < least_neighbour_share;
         if (found.suspects.empty() || (has_tones && is_slight && pass == 0)) {
             break;
         }
-        d_exciser.excise(d_period, found.suspects);
+        // The earlier neighbours were cut only down to the level of this one, so they are cut
+        // again.
+        suspects.resize(found.suspects.size());
+        std::ranges::transform(suspects, found.suspects, suspects.begin(), std::bit_or());
+        d_exciser.excise(d_period, suspects);
         is_sure = is_sure || found.is_certain || !is_slight;
-        known |= found.bands;
         note_excised_markers(timing);
     }
     return is_sure;

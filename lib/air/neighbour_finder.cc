@@ -43,6 +43,9 @@ constexpr float uncancelled_share = 0.5F;
 constexpr long farthest_peak_step = 4;
 // A run's ends are uncertain by this many probes.
 constexpr size_t probe_reach = 3;
+// The exciser follows a neighbour's skirts, so a band is known if it was a suspect within this many
+// of its spectra. That is two symbols of the default preset.
+constexpr long known_reach = 12;
 
 // Over the whole period, a band with this multiple of the mean is a neighbour's. A receiver's
 // filter gives its whole pass band up to 1.3. Noise adds six standard deviations at most.
@@ -229,31 +232,40 @@ std::optional<float> neighbour_finder::users_share() const
 
 neighbour_finder::finding neighbour_finder::find(std::span<const sample> period,
                                                  const air_timing& timing,
-                                                 exciser::bands known)
+                                                 std::span<const exciser::bands> known)
 {
     read(period, timing);
-    std::vector<exciser::bands> at_probes = find_runs();
+    const std::vector<exciser::bands> runs = find_runs();
     const exciser::bands steady = find_steady_bands();
+    const auto spectra = long((period.size() + exciser::hop - 1) / exciser::hop);
+    const auto spectrum_of = [&](size_t probe) {
+        return probe == 0 ? 0
+               : probe == d_probes.size()
+                   ? spectra
+                   : long(timing.position(d_probes[probe].start)) / exciser::hop;
+    };
     finding found;
-    for (exciser::bands& each : at_probes) {
-        found.is_certain = found.is_certain || each.any();
-        each = (each | steady) & ~widened(known);
-        found.bands |= each;
-    }
-    if (found.bands.none()) {
-        return {};
-    }
-    found.share = share_of(found.bands);
-    // Each of the exciser's spectra takes the verdict of the last probe before it.
-    found.suspects.resize((period.size() + exciser::hop - 1) / exciser::hop);
+    exciser::bands all;
     for (size_t index = 0; index < d_probes.size(); index++) {
-        const auto first =
-            index == 0 ? 0 : long(timing.position(d_probes[index].start)) / exciser::hop;
-        const auto end = index + 1 == d_probes.size()
-                             ? std::ssize(found.suspects)
-                             : long(timing.position(d_probes[index + 1].start)) / exciser::hop;
-        std::fill(found.suspects.begin() + first, found.suspects.begin() + end, at_probes[index]);
+        exciser::bands bands = runs[index] | steady;
+        if (bands.none()) {
+            continue;
+        }
+        // Each of the exciser's spectra takes the verdict of the last probe before it.
+        const long first = spectrum_of(index);
+        const long end = spectrum_of(index + 1);
+        for (long near = std::max(0L, first - known_reach);
+             near < std::min(std::ssize(known), end + known_reach); near++) {
+            bands &= ~widened(known[near]);
+        }
+        if (bands.any()) {
+            found.suspects.resize(spectra);
+            std::fill(found.suspects.begin() + first, found.suspects.begin() + end, bands);
+            found.is_certain = found.is_certain || (bands & runs[index]).any();
+            all |= bands;
+        }
     }
+    found.share = all.any() ? share_of(all) : 0;
     return found;
 }
 

@@ -22,8 +22,6 @@ public:
         std::vector<exciser::bands> suspects;
         //! The evidence leaves no doubt, even if the neighbour is too weak to be cut out.
         bool is_certain = false;
-        //! Those of all the suspects together.
-        exciser::bands bands{};
         //! The neighbours' share of the period's power.
         float share = 0;
     };
@@ -36,9 +34,11 @@ public:
      *
      * `period` must be free of DC, and `timing` counts from its first sample.
      *
-     * \param known bands to pass over, since a neighbour has already been cut out of them.
+     * \param known earlier suspects, or none. What is left of those neighbours is passed over.
      */
-    finding find(std::span<const sample> period, const air_timing& timing, exciser::bands known);
+    finding find(std::span<const sample> period,
+                 const air_timing& timing,
+                 std::span<const exciser::bands> known);
 
     //! The share of the slots' power that cancelled in the last period, and so is the users'. It is
     //! not known for a frame whose prefixes are too few or too short.
