@@ -2,7 +2,6 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/ura/blocks/air_transmitter.h>
-#include <gnuradio/ura/blocks/restarts.h>
 #include <gnuradio/ura/core/require.h>
 
 namespace gr::ura {
@@ -28,12 +27,6 @@ air_transmitter::air_transmitter(const code& code, const options& options)
     }
     message_port_register_in(key("timing"));
     set_msg_handler(key("timing"), [this](const pmt::pmt_t& message) { on_timing(message); });
-}
-
-bool air_transmitter::start()
-{
-    keep_output_buffers(*this);
-    return chunk_block::start();
 }
 
 void air_transmitter::resume()

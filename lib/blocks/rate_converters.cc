@@ -159,12 +159,6 @@ up_converter::up_converter(const radio_band& band)
 {
 }
 
-bool up_converter::start()
-{
-    keep_output_buffers(*this);
-    return buffered_block::start();
-}
-
 void up_converter::resume()
 {
     d_resampler.restart();

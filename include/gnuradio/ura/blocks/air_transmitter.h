@@ -34,8 +34,6 @@ public:
 
     air_transmitter(const code& code, const options& options);
 
-    bool start() override;
-
     uint64_t frames() const { return d_frames; }
     //! Messages on `timing` that were not from an air_receiver.
     uint64_t dropped() const { return d_dropped.count(); }

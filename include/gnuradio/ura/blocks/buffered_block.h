@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
+#include <gnuradio/ura/blocks/restarts.h>
 #include <gnuradio/ura/blocks/tags.h>
 
 #include <algorithm>
@@ -39,6 +40,7 @@ class buffered_block : public gr::block
 public:
     bool start() override
     {
+        keep_output_buffers(*this);
         if (std::exchange(d_was_started, true)) {
             std::ranges::for_each(d_pending, &std::vector<Out>::clear);
             d_tags.clear();

@@ -77,8 +77,6 @@ class up_converter : public buffered_block<sample, sample>
 public:
     explicit up_converter(const radio_band& band);
 
-    bool start() override;
-
 private:
     using clock = std::chrono::steady_clock;
 
