@@ -32,7 +32,6 @@ air_transmitter::air_transmitter(const code& code, const options& options)
 void air_transmitter::resume()
 {
     chunk_block::resume();
-    skip(d_schedule.size());
     // The radio's time may have been set since, so nothing that was heard before still holds.
     d_schedule = burst_schedule(d_options.live);
     while (delete_head_nowait(key("timing"))) {
