@@ -86,7 +86,7 @@ def receivers() -> dict[str, tuple[str, Any]]:
     fading = ura.design(100, 3200, 100, "rayleigh", 4)
     return {
         "The front end": (
-            r"air/(beacon|equaliser|frame_demodulator|iq_balance)|simd/tone_canceller",
+            r"air/(beacon|equaliser|frame_demodulator|iq_balance)|frontend/tone_canceller",
             lambda: [
                 whole_receiver(default, 30, 16, 12, carrier_offset=45e3, beacon_db=-16),
                 whole_receiver(default, 30, 20, 12, rx_image_db=-15, dc_db=20, tones=TONES),

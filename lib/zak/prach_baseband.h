@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ura/frontend/tone_canceller.h>
 #include <gnuradio/ura/simd/decimator.h>
-#include <gnuradio/ura/simd/tone_canceller.h>
 #include <gnuradio/ura/zak/prach.h>
 
 #include <optional>

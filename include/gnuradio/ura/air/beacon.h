@@ -4,7 +4,7 @@
 #include <gnuradio/ura/air/ofdm.h>
 #include <gnuradio/ura/frontend/band_notcher.h>
 #include <gnuradio/ura/frontend/impulse_blanker.h>
-#include <gnuradio/ura/simd/tone_canceller.h>
+#include <gnuradio/ura/frontend/tone_canceller.h>
 
 #include <array>
 

@@ -6,7 +6,7 @@
 #include <gnuradio/ura/air/neighbour_finder.h>
 #include <gnuradio/ura/frontend/antenna_weights.h>
 #include <gnuradio/ura/frontend/impulse_blanker.h>
-#include <gnuradio/ura/simd/tone_canceller.h>
+#include <gnuradio/ura/frontend/tone_canceller.h>
 
 namespace gr::ura {
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <gnuradio/ura/air/beacon.h>
-#include <gnuradio/ura/air/clip_detector.h>
 #include <gnuradio/ura/air/frame_demodulator.h>
 #include <gnuradio/ura/air/period_tracker.h>
+#include <gnuradio/ura/frontend/clip_detector.h>
 
 namespace gr::ura {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/air/clip_detector.h>
+#include <gnuradio/ura/frontend/clip_detector.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/core/change_points.h>
 #include <gnuradio/ura/core/statistics.h>
-#include <gnuradio/ura/simd/tone_canceller.h>
+#include <gnuradio/ura/frontend/tone_canceller.h>
 
 #include <algorithm>
 #include <numeric>
