@@ -89,7 +89,7 @@ void diagnose_band(const signal_report& report, std::vector<std::string>& causes
 void diagnose_computer(const signal_report& report, std::vector<std::string>& causes)
 {
     if (report.gaps > 0) {
-        causes.emplace_back("the source reported gaps in its samples, so look for overflows");
+        causes.emplace_back("the source reported that it lost samples");
     }
     if (report.decoding.dropped > 0) {
         causes.emplace_back("frames were dropped because the decoder is too slow for the source, "
