@@ -4,6 +4,7 @@
 #include <gnuradio/ura/frontend/tone_canceller.h>
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 namespace gr::ura::simd {
@@ -336,6 +337,20 @@ int tone_canceller::cancel(std::span<sample> samples)
     for (int sweep = tones.size() > 1 ? refit_sweeps : 1; sweep > 0; sweep--) {
         weigh_blocks(sweep > 1 ? searching_quiet_share : 0);
         std::ranges::for_each(tones, [this](carrier& each) { refit(each); });
+    }
+    // FSK has lines in its spectrum too. Without them its envelope would come and go like impulses.
+    const auto is_a_line = [this](const carrier& each) {
+        average_blocks(each.frequency);
+        return is_modulated();
+    };
+    const auto lines =
+        std::stable_partition(tones.begin() + 1, tones.end(), std::not_fn(is_a_line));
+    for (const carrier& each : std::span(lines, tones.end())) {
+        subtract({ each.frequency, -each.amplitude }, 0, d_averages.size());
+    }
+    if (lines != tones.end()) {
+        tones.erase(lines, tones.end());
+        weigh_blocks(searching_quiet_share);
     }
     // As what is left falls, smaller steps come into view.
     for (int sweep = 0; sweep < refit_sweeps; sweep++) {
