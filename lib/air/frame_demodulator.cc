@@ -130,15 +130,10 @@ bool frame_demodulator::follow_gain(std::span<sample> frame)
     return runs.size() > 1;
 }
 
-std::optional<int> frame_demodulator::place_in_slot(long index, const air_timing& timing) const
+long frame_demodulator::into_slots(size_t index, const air_timing& timing)
 {
-    const auto since = long(double(index - std::lround(timing.start)) / (1 + timing.clock_offset)) -
-                       air_format::slots_start;
-    const int length = d_format.slot.length();
-    if (since < 0 || since >= std::ssize(d_slot_powers) * length + length / 2) {
-        return std::nullopt;
-    }
-    return int(since % length);
+    return std::lround((double(index) - timing.start) / (1 + timing.clock_offset)) -
+           air_format::slots_start;
 }
 
 int frame_demodulator::window_start() const
@@ -148,16 +143,18 @@ int frame_demodulator::window_start() const
 
 bool frame_demodulator::is_in_a_window(size_t index, const air_timing& timing) const
 {
-    const int place = place_in_slot(long(index), timing).value_or(0);
-    return place >= window_start() && place < window_start() + d_format.slot.body;
+    const long since = into_slots(index, timing) - window_start();
+    const int length = d_format.slot.length();
+    return since >= 0 && since / length < std::ssize(d_slot_powers) &&
+           since % length < d_format.slot.body;
 }
 
 bool frame_demodulator::is_near_an_edge(size_t index, const air_timing& timing) const
 {
     // Users' symbols begin anywhere from the slot's start to the window's.
     constexpr int reach = impulse_blanker::edge_reach;
-    const auto place = place_in_slot(long(index) + reach, timing);
-    return place && *place < window_start() + 2 * reach;
+    const long since = into_slots(index, timing) + reach;
+    return since >= 0 && since % d_format.slot.length() < window_start() + 2 * reach;
 }
 
 frame_demodulator::repairs frame_demodulator::clean(const air_timing& timing)
@@ -174,7 +171,9 @@ frame_demodulator::repairs frame_demodulator::clean(const air_timing& timing)
         d_converter_step
     };
     std::vector<impulse_blanker::hit> hits = d_blanker.blank(d_period, guard);
-    done.image = d_balance.correct(d_period, timing, d_has_beacon);
+    // So would a neighbour's leak into the beacon, and then the slots alone must show the image.
+    const neighbour_finder::finding strongest = d_finder.find(d_period, timing, {});
+    done.image = d_balance.correct(d_period, timing, d_has_beacon && !strongest.is_certain);
     if (done.image && !hits.empty()) {
         for (const auto [index, value] : hits) {
             d_period[index] = d_balance.corrected(value, index);
@@ -186,7 +185,7 @@ frame_demodulator::repairs frame_demodulator::clean(const air_timing& timing)
     done.impulses = std::ranges::any_of(
         hits, [&](const auto& each) { return is_in_a_window(each.index, timing); });
     // Neighbours have images too, so they go last.
-    done.interference = excise_neighbours(timing, done.tones);
+    done.interference = excise_neighbours(strongest, timing, done.tones);
     // A neighbour leaves a click where it starts or stops, and may have hidden impulses.
     if (done.interference) {
         d_blanker.blank(d_period, guard);
@@ -195,25 +194,25 @@ frame_demodulator::repairs frame_demodulator::clean(const air_timing& timing)
     return done;
 }
 
-bool frame_demodulator::excise_neighbours(const air_timing& timing, bool has_tones)
+bool frame_demodulator::excise_neighbours(neighbour_finder::finding found,
+                                          const air_timing& timing,
+                                          bool has_tones)
 {
     d_excised_markers.clear();
-    bool is_sure = false;
-    std::vector<exciser::bands> suspects;
-    for (int pass = 0; pass < most_excisions; pass++) {
-        const neighbour_finder::finding found = d_finder.find(d_period, timing, suspects);
-        // The little that is left of a tone is worth neither cutting out nor naming.
-        const bool is_slight = found.share < least_neighbour_share;
-        if (found.suspects.empty() || (has_tones && is_slight && pass == 0)) {
-            break;
-        }
+    // The little that is left of a tone is worth neither cutting out nor naming.
+    const bool is_slight = found.share < least_neighbour_share;
+    if (has_tones && is_slight) {
+        return false;
+    }
+    const bool is_sure = found.is_certain || !is_slight;
+    std::vector<exciser::bands> suspects(found.suspects.size());
+    for (int pass = 0; pass < most_excisions && !found.suspects.empty(); pass++) {
         // The earlier neighbours were cut only down to the level of this one, so they are cut
         // again.
-        suspects.resize(found.suspects.size());
         std::ranges::transform(suspects, found.suspects, suspects.begin(), std::bit_or());
         d_exciser.excise(d_period, suspects);
-        is_sure = is_sure || found.is_certain || !is_slight;
         note_excised_markers(timing);
+        found = d_finder.find(d_period, timing, suspects);
     }
     return is_sure;
 }
@@ -253,10 +252,13 @@ frame_demodulator::repairs frame_demodulator::demodulate(std::span<const sample>
         d_guard_powers[slot] = d_ofdm.guard_power();
         d_slot_powers[slot] = float(simd::totals_of(entries).energy / double(entries.size()));
     }
-    // A neighbour that comes and goes moves the guard bands' power, as a step in gain would.
-    done.gain_steps = !done.interference && follow_gain(frame);
-    // A tone leaves a click where the gain steps.
-    done.impulses = (weigh_noisy_slots(frame) || done.impulses) && !(done.tones && done.gain_steps);
+    // A neighbour moves the guard bands' power, as a step in gain or a burst of noise would.
+    if (!done.interference) {
+        done.gain_steps = follow_gain(frame);
+        // A tone leaves a click where the gain steps.
+        done.impulses =
+            (weigh_noisy_slots(frame) || done.impulses) && !(done.tones && done.gain_steps);
+    }
     const double power_scale = std::norm(double(scale));
     d_reading = { power_scale * median_of(d_guard_powers), power_scale * median_of(d_slot_powers) };
     std::ranges::for_each(frame, [=](sample& each) { each *= scale; });

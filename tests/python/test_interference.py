@@ -29,6 +29,7 @@ BANDS = {
     "fsk": {"neighbours": [fsk(22, 60e3)]},
     "fsk bursts": {"neighbours": [fsk(15, duty=0.4, burst_length=2e-3)]},
     "two neighbours": {"neighbours": [fsk(20), lora(10, spreading_factor=9)]},
+    "strong at the edge": {"neighbours": [fsk(30, -450e3)]},
     "in the guard band": {"neighbours": [fsk(5, 450e3, duty=0.4)]},
 }
 # Their outer codes bear only one or three lost symbols, and a notch takes more.

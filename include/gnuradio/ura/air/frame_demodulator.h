@@ -45,15 +45,15 @@ public:
 private:
     //! Mends d_period.
     repairs clean(const air_timing& timing);
-    //! How far into its slot this sample of the period lies, if it is in one or just after the
-    //! last.
-    std::optional<int> place_in_slot(long index, const air_timing& timing) const;
-    //! The place at which each slot's DFT begins.
+    //! How far this sample of the period lies after the first slot's start, on the sender's clock.
+    static long into_slots(size_t index, const air_timing& timing);
+    //! Where in its slot each DFT begins.
     int window_start() const;
     bool is_in_a_window(size_t index, const air_timing& timing) const;
     bool is_near_an_edge(size_t index, const air_timing& timing) const;
-    //! True if there was a neighbour.
-    bool excise_neighbours(const air_timing& timing, bool has_tones);
+    //! Cuts out what was found, and then weaker neighbours. True if there surely was one.
+    bool
+    excise_neighbours(neighbour_finder::finding found, const air_timing& timing, bool has_tones);
     void note_excised_markers(const air_timing& timing);
     void scale_slot(std::span<sample> frame, size_t slot, float factor);
     //! Weighs down the slots that a burst of noise has hit. True if there were any.
