@@ -210,6 +210,7 @@ void beacon_detector::match(std::span<sample> samples, std::span<float> shares)
         spectrum = analyse(samples);
     }
     if (band_notcher::is_uneven(d_spectral_power) && d_notcher.notch(samples)) {
+        d_was_notched = true;
         d_blanker.blank(samples);
         spectrum = analyse(samples);
     }
@@ -225,6 +226,7 @@ void beacon_detector::match(std::span<sample> samples, std::span<float> shares)
 std::optional<long> beacon_detector::scan(antenna_spans samples)
 {
     load(samples, 0, taps);
+    d_was_notched = false;
     d_first.shares.resize(d_antennas * scan_step);
     for (size_t antenna = 0; antenna < d_antennas; antenna++) {
         match(stretch(antenna), std::span(d_first.shares).subspan(antenna * scan_step, scan_step));

@@ -30,7 +30,12 @@ void diagnose_signal(const signal_report& report, std::vector<std::string>& caus
                             "swap them back, or take the conjugate");
     } else if (report.beacons == 0 && report.beacon_is_due) {
         causes.emplace_back(
-            "no beacon was heard, so check the frequency, sample rate, datatype and gain");
+            "no beacon was heard, so check the frequency, the sample rate, the gain "
+            "and a file's datatype");
+        if (4 * report.notched_samples > report.samples) {
+            causes.emplace_back("a strong and narrow signal is in the band, and as interference it "
+                                "may hide the beacon");
+        }
     }
     if (!report.other_preset.empty()) {
         causes.push_back("the signal was sent with the preset \"" + report.other_preset +

@@ -159,6 +159,7 @@ bool synchroniser::search_step()
         if (const auto start = d_detector.scan(buffered(d_scan))) {
             d_candidate = d_scan + *start;
         }
+        d_counts.notched_samples += d_detector.was_notched() ? step : 0;
         d_scan += step;
         return true;
     }

@@ -124,3 +124,17 @@ def test_the_status_tells_of_late_beacons():
     assert status.messages()[-1]["late_beacons"] == receiver.counts()["late_beacons"] == 3
     (sentence,) = receiver.diagnosis()
     assert "beacons were late" in sentence
+
+
+def test_a_neighbour_is_named_where_no_beacon_is_heard():
+    band = ura.front_end_model(neighbours=[{"kind": "fsk", "frequency": 1e5, "level_db": 20}])
+    assert "interference" in heard("default", through(0.1 * noise(50000), band))[1]
+    assert "interference" not in heard("default", noise(50000) + 30 * 1j ** np.arange(50000))[1]
+
+
+def test_an_access_points_own_beacon_is_no_interference():
+    beacons = through(np.zeros(3 * CODE.frame_length), ura.air_transmitter(CODE, "beacon"))
+    for early in (-20, 0, 3, 20):
+        y = np.roll(beacons, -early) + 1e-4 * noise(len(beacons))
+        counts, said = heard("default", y, framing="clock")
+        assert (counts["frames"], counts["impulses"], said) == (3, 0, "")

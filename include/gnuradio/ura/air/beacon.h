@@ -27,7 +27,7 @@ struct beacon_estimate {
 };
 
 /*!
- * \brief Finds and measures beacons in stretches of samples. It keeps nothing between calls.
+ * \brief Finds and measures beacons in stretches of samples. No call depends on an earlier one.
  *
  * The beacon is a rising and a falling chirp. A carrier offset only moves a chirp's correlation
  * peak, so one filter finds the first under any offset; it moves the second's peak the other way,
@@ -49,6 +49,9 @@ public:
 
     //! Where a period may start, if its first body begins within the first step. Reads two steps.
     std::optional<long> scan(antenna_spans samples);
+
+    //! Whether the last scan found a band far above the rest, which was no steady tone.
+    bool was_notched() const { return d_was_notched; }
 
     /*!
      * \brief The beacon of a period that starts near sample `reach`, if there is one.
@@ -114,6 +117,7 @@ private:
     //! The same before cancel_tones().
     std::vector<sample> d_with_tones;
     size_t d_length = 0;
+    bool d_was_notched = false;
     std::vector<float> d_power;
     std::vector<float> d_spectral_power;
     profile d_first;

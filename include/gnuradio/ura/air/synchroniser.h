@@ -66,6 +66,8 @@ public:
         uint64_t interfered = 0;
         //! Frames in which an antenna heard too little to be of use, and was left out.
         uint64_t deaf_antennas = 0;
+        //! Of the samples that were searched for beacons, those in which a narrow band stood out.
+        uint64_t notched_samples = 0;
     };
 
     struct options {
