@@ -35,7 +35,11 @@ void read_interference(keyword_reader& read, interference& band)
     read("impulse_share", band.impulse_share);
     read("impulse_db", band.impulse_db);
     read("impulse_width", band.impulse_width);
-    read("neighbours", neighbours);
+    try {
+        read("neighbours", neighbours);
+    } catch (const std::invalid_argument& error) {
+        refuse(error.what(), "; give a list with one dict for each");
+    }
     if (neighbours) {
         band.neighbours.clear();
         std::ranges::transform(*neighbours, std::back_inserter(band.neighbours), neighbour_of);
