@@ -171,7 +171,8 @@ frame_demodulator::repairs frame_demodulator::clean(const air_timing& timing)
         d_converter_step
     };
     std::vector<impulse_blanker::hit> hits = d_blanker.blank(d_period, guard);
-    // So would a neighbour's leak into the beacon, and then the slots alone must show the image.
+    // A neighbour that leaks into the beacon passes for an image too, so beside one the slots alone
+    // must show it.
     const neighbour_finder::finding strongest = d_finder.find(d_period, timing, {});
     done.image = d_balance.correct(d_period, timing, d_has_beacon && !strongest.is_certain);
     if (done.image && !hits.empty()) {
