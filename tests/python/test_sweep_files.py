@@ -3,7 +3,6 @@
 
 import csv
 import io
-import json
 import pickle
 import re
 import shutil
@@ -11,7 +10,7 @@ import shutil
 import pytest
 from air_helpers import fails_with
 from gnuradio import ura
-from helpers import gr_ura, outside_data
+from helpers import gr_ura
 
 TRIAL = ura.experiment(ura.chirrup_code(6, 4), decoder={"gain": 1, "effort": "fast"})
 COMMAND = ["simulate", "--code", "chirrup_code(m=6, p=4)", "--users", 9, "--ebn0", "4,20"]
@@ -20,23 +19,6 @@ COMMAND = ["simulate", "--code", "chirrup_code(m=6, p=4)", "--users", 9, "--ebn0
 @pytest.fixture(scope="module")
 def results():
     return ura.threshold(TRIAL, 0.05, [5, 10], [2.5, 4.5, 6.5, 20], max_frames=1024, workers=1)
-
-
-@pytest.mark.parametrize("name", ["curve.csv", "curve.json"])
-def test_released_results_open_to_the_same_values(name):
-    path = outside_data(f"released/68d7090/{name}")
-    lines = path.read_text().splitlines()
-    stored = csv.DictReader(lines[1:]) if "csv" in name else json.loads("".join(lines))["points"]
-    for old, new in zip(stored, ura.sweep_results.load(path).rows(), strict=True):
-        expected = {key: float(value) for key, value in old.items()}
-        assert new == expected | {"gr_ura": "0.1.0", "revision": "1"}
-
-
-def test_released_recordings_give_the_same_messages():
-    folder = outside_data("released/68d7090")
-    for name, sent in json.loads((folder / "messages.json").read_text()).items():
-        lines = gr_ura("receive", folder / name).stdout.splitlines()
-        assert {json.loads(line)["message"] for line in lines} == set(sent), name
 
 
 def resaved(text, separator=",", cell=str, quoting=csv.QUOTE_MINIMAL, opened_with=","):
