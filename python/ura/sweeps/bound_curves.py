@@ -3,14 +3,12 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .. import bounds
-
-if TYPE_CHECKING:
-    from .results import sweep_results
+from .drawable import drawable
 
 TITLES = {
     "gaussian": "Polyanskiy's achievability bound",
@@ -26,7 +24,7 @@ Bound = Callable[[int, float], float]
 Curve = dict[float, float]
 
 
-def bound_for(name: str, results: "sweep_results") -> Bound:
+def bound_for(name: str, results: drawable) -> Bound:
     """Eb/N0 from users and PUPE, for the results' message, frame and antennas."""
     if name not in TITLES:
         raise ValueError(f"a bound is one of {', '.join(TITLES)}, not {name!r}")
@@ -50,7 +48,7 @@ def pupe_at(bound: Bound, users: int, level: float) -> float:
 
 def bound_curves(
     names: Iterable[str],
-    results: "sweep_results",
+    results: drawable,
     rows: Sequence[Mapping[str, Any]],
     across: str | None,
 ) -> dict[str, Curve]:

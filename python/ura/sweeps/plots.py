@@ -4,15 +4,13 @@
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..schemes.descriptions import name_of
 from ..support.optional import need
 from ..support.saving import replacing
 from .bound_curves import bound_curves
-
-if TYPE_CHECKING:
-    from .results import sweep_results
+from .drawable import drawable
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c510a")
 # The triangle that points down is kept for upper limits.
@@ -140,7 +138,7 @@ def curves_of(label: str, rows: Rows, by: str, is_alone: bool) -> dict[str, Rows
 
 
 def overlay(
-    results: Sequence["sweep_results"],
+    results: Sequence[drawable],
     labels: Sequence[str] | None,
     bounds: Iterable[str],
     across: str | None,
@@ -189,7 +187,7 @@ def overlay(
     return axes.figure
 
 
-def plot(results: "sweep_results", path: str | Path, across: str = "ebn0_db") -> None:
+def plot(results: drawable, path: str | Path, across: str = "ebn0_db") -> None:
     """Draws the thresholds if there are any, and otherwise the share missed."""
     has_curves = len({row["ebn0_db"] for row in results.rows()}) > 1 and not results.thresholds
-    results.plot(path=path, across=across if has_curves else None)
+    overlay([results], None, (), across if has_curves else None, path, None)
