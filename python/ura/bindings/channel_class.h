@@ -49,6 +49,12 @@ void add_channel_methods(py::class_<Model>& type, auto length_of, auto fields_of
             return y;
         },
         "bits"_a, "ebn0_db"_a, "frame"_a = py::none(), doc);
+    type.def("__repr__", [](const py::object& self) {
+        const auto& options = self.cast<const Model&>().options();
+        return py::str("<{} for {!r}: fading={!r}, profile={!r}, antennas={}, seed={}>")
+            .format(py::type::of(self).attr("__name__"), self.cast<const Model&>().waveform(),
+                    options.fading, options.profile, options.antennas, options.seed);
+    });
     type.def(py::pickle(
         [=](const Model& self) {
             auto options = self.options();

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._native import detection
 
@@ -36,3 +36,10 @@ class detections(list[detection]):
         self.noise_power = noise_power
         self.slot_load = np.asarray(slot_load, np.uint16)
         self.residual = np.asarray(residual, np.complex64)
+
+    @property
+    def bits(self) -> NDArray[np.uint8]:
+        """One row for each message, as code.encode() takes them. With none, it has no columns."""
+        return np.array([each.bits for each in self], np.uint8).reshape(
+            len(self), -1 if self else 0
+        )

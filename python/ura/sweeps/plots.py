@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Drawing results. Colour, marker and dash all tell curves apart, so they survive in grey print."""
 
+import functools
+import io
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -31,10 +33,18 @@ def check_plot_path(path: str | Path) -> None:
         )
 
 
+def png_of(figure: Any) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, dpi=100, format="png")
+    return picture.getvalue()
+
+
 def new_figure(panels: int) -> tuple[Any, Any]:
     figure = need("matplotlib.figure", "plots").Figure(
         (5.4 * min(panels, 2), 4.8 * -(-panels // 2)), layout="constrained"
     )
+    # A notebook knows how to show a figure only once pyplot is in use, unless the figure says how.
+    figure._repr_png_ = functools.partial(png_of, figure)
     return figure, [
         figure.add_subplot(-(-panels // 2), min(panels, 2), i + 1) for i in range(panels)
     ]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._native import __version__
-from ..schemes.descriptions import GEOMETRY, PYTHON, from_description
+from ..schemes.descriptions import GEOMETRY, PYTHON, from_description, name_of
 from ..support.numbers import real, whole
 from ..support.saving import claimed
 from . import files, plots
@@ -46,6 +46,21 @@ class sweep_results:
     superseded: list[dict[str, Any]] = field(default_factory=list)
     notes: dict[str, Any] = field(default_factory=dict, compare=False)
     remarks: list[str] = field(default_factory=list, compare=False)
+
+    def __repr__(self) -> str:
+        """A line for each point and each threshold. rows() has all the figures."""
+        lines = [f"sweep_results of {name_of(self.experiment['code'])}"]
+        lines.append("users  Eb/N0 (dB)  frames  PUPE (95% interval)")
+        lines += [
+            "{users:5}  {ebn0_db:10g}  {frames:6}  {pupe:.3g} ({pupe_low:.3g} to {pupe_high:.3g})".format(
+                **row
+            )
+            for row in self.rows()
+        ]
+        for each in self.thresholds:
+            level = "none of the levels" if each["ebn0_db"] is None else f"{each['ebn0_db']:g} dB"
+            lines.append(f"{each['users']} users reach a PUPE of {each['target']:g} at {level}")
+        return "\n".join(lines)
 
     def at(self, users: int, ebn0_db: float) -> point:
         """The point, which is added if it is new. A level that differs by rounding is the same."""

@@ -50,19 +50,7 @@ class progress_stream:
 
 @dataclass
 class runner:
-    """The keywords of simulate() and threshold().
-
-    Attributes:
-        errors: a point ends once this many messages were missed
-        min_messages: and this many were sent,
-        max_frames: or after this many frames.
-        output: a .json or .csv file, saved as the sweep runs. If it exists the sweep resumes.
-            A file that another sweep is writing is refused.
-        overwrite: start that file afresh instead.
-        workers: local processes (default: one a core).
-        scheduler: a Dask scheduler's address, to use its workers instead.
-        progress: show a bar on standard error.
-    """
+    """Runs the points of one experiment. Its attributes are the keywords of simulate()."""
 
     trial: experiment
     errors: int = 200
@@ -217,7 +205,19 @@ def simulate(
     snr_db: ArrayLike | None = None,
     **how: Any,
 ) -> sweep_results:
-    """Runs each load at each Eb/N0 or SNR. For the keywords see `sweeps.running.runner`."""
+    """Runs each load at each Eb/N0 or SNR.
+
+    Keyword Args:
+        errors: a point ends once this many messages were missed (200)
+        min_messages: and this many were sent (2000),
+        max_frames: or after this many frames (1000).
+        output: a .json or .csv file, saved as the sweep runs. If it exists the sweep resumes.
+            A file that another sweep is writing is refused.
+        overwrite: start that file afresh instead.
+        workers: local processes (default: one a core).
+        scheduler: a Dask scheduler's address, to use its workers instead.
+        progress: show a bar on standard error.
+    """
     loads, levels = grid_of(trial, users, ebn0_db, snr_db)
     with runner(trial, **how) as run:
         run.complete(

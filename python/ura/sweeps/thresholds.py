@@ -95,6 +95,7 @@ def threshold(
 
     The interval runs from the highest level that surely misses the target to the lowest that surely
     meets it. More `errors` and `max_frames` narrow it, down to the step between the levels.
+    Those, `workers`, `output` and the other keywords are as for simulate().
     """
     if not 0 < (target := real("target", target)) < 1:
         raise ValueError(f"target must lie between 0 and 1, not {target}")
