@@ -4,6 +4,8 @@
 import numpy as np
 import pytest
 from gnuradio import ura
+from helpers import gr_ura
+from scipy import io
 
 CODE = ura.chirrup_code(6, 4)
 
@@ -42,3 +44,20 @@ def test_detections_give_their_bits_as_one_array():
     found = CODE.decode(ura.channel(CODE).transmit(sent, 20))
     assert np.array_equal(found.bits, np.unique(sent, axis=0))
     assert ura.detections().bits.shape == (0, 0)
+
+
+def test_a_table_for_matlab_is_one(results, tmp_path):
+    results.save_table(tmp_path / "x.mat")
+    stored = io.loadmat(tmp_path / "x.mat")
+    assert stored["pupe"].tolist() == [[row["pupe"]] for row in results.rows()]
+    with pytest.raises(ValueError, match=r"not as \.xlsx"):
+        results.save_table(tmp_path / "x.xlsx")
+
+
+def test_a_sweep_resumes_over_its_own_matlab_table_alone(tmp_path):
+    words = ["simulate", "--users", 5, "--max-frames", 1, "--workers", 1, "--output", "a.json"]
+    for levels in ("9", "9,10"):
+        assert gr_ura(*words, "--ebn0", levels, "--table", "t.mat", cwd=tmp_path).returncode == 0
+    assert io.loadmat(tmp_path / "t.mat")["ebn0_db"].ravel().tolist() == [9, 10]
+    io.savemat(tmp_path / "t.mat", {"mine": 1})
+    assert "exists" in gr_ura(*words, "--ebn0", 9, "--table", "t.mat", cwd=tmp_path).stderr

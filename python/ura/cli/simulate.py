@@ -19,7 +19,7 @@ from ..schemes.presets import as_code
 from ..studies import STUDIES, run_study
 from ..support.saving import claimed, final_path, require_writable
 from ..sweeps import experiment, plots, simulate, sweep_results, threshold
-from ..sweeps.files import table_of
+from ..sweeps.tables import is_matlab, is_table_of
 from ..sweeps.thresholds import describe_threshold
 from .code_options import add_code_options, chosen_code, keywords
 from .common import number, whole_number
@@ -96,7 +96,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--min-messages", type=whole_number(0), help="and this many messages (2000),")
     add("--max-frames", type=whole_number(1), help="or this many frames (1000)")
     add("--output", metavar="FILE", help=".csv or .json")
-    add("--table", metavar="FILE", help="also write the points as a plain CSV file")
+    add("--table", metavar="FILE", help="also write the points as plain CSV, or as FILE.mat")
     add("--plot", metavar="FILE", help=".png, .pdf or .svg")
     add("--force", action="store_true", help="overwrite the files instead of resuming")
     where = parser.add_mutually_exclusive_group().add_argument
@@ -121,8 +121,8 @@ def is_our_table(arguments: argparse.Namespace) -> bool:
     table, output = Path(arguments.table), Path(arguments.output or "")
     if not table.is_file() or not output.is_file():
         return False
-    stored = table_of(sweep_results.load(output).rows()).splitlines()
-    return set(table.read_text(errors="replace").splitlines()) <= set(stored)
+    results = sweep_results.load(output)
+    return is_table_of(table, results.rows(), results.experiment)
 
 
 def check_by_product(name: str, arguments: argparse.Namespace, is_ours: bool) -> None:
@@ -171,6 +171,7 @@ def run(arguments: argparse.Namespace) -> int:
         plots.check_plot_path(arguments.plot)
         check_by_product(arguments.plot, arguments, is_ours=bears_name(arguments))
     if arguments.table:
+        is_matlab(arguments.table)  # It refuses a format that we do not write.
         check_by_product(arguments.table, arguments, is_ours=is_our_table(arguments))
     if (
         arguments.plot

@@ -15,6 +15,7 @@ from ..support.saving import claimed
 from . import files, plots
 from .files import count_of, is_csv, number_of
 from .points import LOAD_COUNTS, OTHER_COLUMNS, point
+from .tables import write_table
 from .trials import FLAGS, tally
 
 FORMAT_VERSION = 1
@@ -112,8 +113,8 @@ class sweep_results:
         files.write(path, head | self.notes, rows, self.remarks)
 
     def save_table(self, path: str | Path) -> None:
-        """Writes the points as plain CSV, whose first row is the header. It cannot resume."""
-        files.write_whole(path, files.table_of(self.rows()))
+        """Writes the points as plain CSV, or under the suffix .mat for MATLAB. Neither resumes."""
+        write_table(path, self.rows(), self.experiment)
 
     def plot(
         self,
