@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pmt
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from .._native import _message_bits, code
 from ..flowgraphs.python_block import kept_alive
@@ -79,7 +80,7 @@ class feed_source(kept_alive, gr.sync_block):
         self._lead_in = math.ceil(idle.before / period)
         self._tail = math.ceil((idle.after or 0) / period)
         self._idle_due = -math.inf
-        self._rest = np.zeros(0, np.uint8)
+        self._rest: NDArray[np.uint8] = np.zeros(0, np.uint8)
         self._lines = 0
         # The number of lines in each of the latest frames.
         self._loads: deque[int] = deque(maxlen=self._most_ahead + MOST_BUFFERED)
