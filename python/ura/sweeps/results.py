@@ -52,12 +52,9 @@ class sweep_results:
         """A line for each point and each threshold. rows() has all the figures."""
         lines = [f"sweep_results of {name_of(self.experiment['code'])}"]
         lines.append("users  Eb/N0 (dB)  frames  PUPE (95% interval)")
-        lines += [
-            "{users:5}  {ebn0_db:10g}  {frames:6}  {pupe:.3g} ({pupe_low:.3g} to {pupe_high:.3g})".format(
-                **row
-            )
-            for row in self.rows()
-        ]
+        form = "{users:5}  {ebn0_db:10g}  {frames:6}  {pupe:.3g} ({pupe_low:.3g} to "
+        form += "{pupe_high:.3g})"
+        lines += [form.format(**row) for row in self.rows()]
         for each in self.thresholds:
             level = "none of the levels" if each["ebn0_db"] is None else f"{each['ebn0_db']:g} dB"
             lines.append(f"{each['users']} users reach a PUPE of {each['target']:g} at {level}")
