@@ -39,6 +39,19 @@ uint32_t crc::of(std::span<const uint8_t> bits) const
     return state;
 }
 
+std::vector<uint32_t> crc::checks(size_t count) const
+{
+    bit_vector bits(count);
+    const uint32_t of_zeros = of(bits);
+    std::vector<uint32_t> changes;
+    for (uint8_t& bit : bits) {
+        bit = 1;
+        changes.push_back(of(bits) ^ of_zeros);
+        bit = 0;
+    }
+    return changes;
+}
+
 void crc::append_to(bit_vector& bits) const { append_number(bits, of(bits), d_width); }
 
 } // namespace gr::ura

@@ -8,15 +8,11 @@
 
 namespace gr::ura {
 
-namespace {
-// Each proposal is a chance of a false message.
-constexpr int most_proposals = 4;
-} // namespace
-
-t_tree_code::t_tree_code(int message_bits, int symbol_bits, int length, int t)
+t_tree_code::t_tree_code(int message_bits, int symbol_bits, int length, int t, int most_proposals)
     : d_message_bits(message_bits),
       d_symbol_bits(symbol_bits),
-      d_t(t)
+      d_t(t),
+      d_most_proposals(most_proposals)
 {
     require_range("symbol_bits", symbol_bits, 1, 12);
     require_range("the bits of a t-tree code", message_bits, 1, max_message_bits);
@@ -147,7 +143,7 @@ bool t_tree_code::recover(std::span<const listed_symbol> lists,
             if (accept(bits)) {
                 return false;
             }
-            if (++proposals == most_proposals) {
+            if (++proposals == d_most_proposals) {
                 break;
             }
         }

@@ -8,20 +8,6 @@ namespace gr::ura::sparse {
 
 namespace {
 
-//! What each data bit changes in the CRC's register.
-std::vector<uint32_t> checks_of(const sparse_polar_code& code)
-{
-    bit_vector bits(code.polar().data_bits());
-    const uint32_t of_zeros = code.check().of(bits);
-    std::vector<uint32_t> checks;
-    for (uint8_t& bit : bits) {
-        bit = 1;
-        checks.push_back(code.check().of(bits) ^ of_zeros);
-        bit = 0;
-    }
-    return checks;
-}
-
 float nats_in_word(const sparse_polar_code& code)
 {
     return float(code.message_bits() - code.parameters().pointer_bits) * std::numbers::ln2_v<float>;
@@ -31,7 +17,7 @@ float nats_in_word(const sparse_polar_code& code)
 
 word_decoder::word_decoder(const sparse_polar_code& code)
     : d_code(code),
-      d_decoder(code.polar(), checks_of(code))
+      d_decoder(code.polar(), code.check().checks(code.polar().data_bits()))
 {
 }
 

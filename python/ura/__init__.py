@@ -7,7 +7,7 @@ from .support.installation import load_extension
 
 load_extension()
 
-from . import bounds as bounds
+from . import bounds as bounds, coding as coding
 from ._native import *  # noqa: F403
 from ._native import __version__ as __version__
 from .flowgraphs import companion as companion
@@ -45,7 +45,7 @@ keep_released_paths(__name__)
 del keep_released_paths, load_extension
 
 # The extension's names come in as they are, so that a new scheme needs no line here.
-__all__ = ["__version__", "bounds"]
+__all__ = ["__version__", "bounds", "coding"]
 __all__ += [
     name
     for name, value in list(globals().items())

@@ -2,8 +2,9 @@
 #include "bindings.h"
 
 namespace gr::ura::python {
+void bind_coding(py::module_& module);
 void bind_radios(py::module_& module);
-}
+} // namespace gr::ura::python
 
 PYBIND11_MODULE(_native, module)
 {
@@ -15,6 +16,7 @@ PYBIND11_MODULE(_native, module)
     bind_detection(module);
     bind_code(module);
     bind_python_code(module);
+    bind_coding(module);
     bind_channel(module);
     bind_blocks(module);
     bind_topology(module);

@@ -20,6 +20,10 @@ public:
     uint32_t of(std::span<const uint8_t> bits) const;
     void append_to(bit_vector& bits) const;
 
+    //! For each of `count` bits, what a 1 there changes in of(). The CRC is linear but for its
+    //! preset.
+    std::vector<uint32_t> checks(size_t count) const;
+
     //! Whether `bits` end with the CRC of those before.
     bool passes(std::span<const uint8_t> bits) const { return of(bits) == 0; }
 

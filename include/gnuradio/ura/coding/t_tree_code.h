@@ -19,7 +19,8 @@ public:
     //! By depth.
     static constexpr std::array<size_t, 3> max_paths{ 128, 2048, 16384 };
 
-    t_tree_code(int message_bits, int symbol_bits, int length, int t);
+    //! \param most_proposals of recover() at each depth. Each is a chance of a false message.
+    t_tree_code(int message_bits, int symbol_bits, int length, int t, int most_proposals = 4);
 
     std::vector<uint16_t> encode(std::span<const uint8_t> bits) const override;
     bool
@@ -51,6 +52,7 @@ private:
     int d_message_bits;
     int d_symbol_bits;
     int d_t;
+    int d_most_proposals;
     std::vector<stage> d_stages;
 };
 
