@@ -284,7 +284,7 @@ py::array transform_rows(const dense<Value>& x)
     require(std::has_single_bit(length) && length <= longest_transform,
             "the last axis must be a power of two up to 2**22, but the shape is ", shape_of(x));
     dense<Value> y(std::vector(x.shape(), x.shape() + x.ndim()), x.data());
-    constexpr size_t parts = sizeof(Value) / sizeof(float);
+    constexpr size_t parts = std::is_same_v<Value, sample> ? 2 : 1;
     without_gil([&, values = reinterpret_cast<float*>(y.mutable_data())] {
         for (size_t first = 0; first < size_t(y.size()); first += length) {
             simd::walsh_hadamard(values + parts * first, length, parts);
