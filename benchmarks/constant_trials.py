@@ -122,7 +122,7 @@ def receivers() -> dict[str, tuple[str, Any]]:
             ],
         ),
         "PRACH": (
-            r"zak/prach_(band_search|baseband|correlator|estimator|root_screen)",
+            r"prach/prach_(band_search|baseband|correlator|estimator|root_screen)",
             lambda: [
                 prach(-13, 300, 300, None),
                 prach(-8, 300, 400, ura.prach_cell(22, 13)),

@@ -34,3 +34,16 @@ function(install_beside_library target destination)
     set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/${library}")
     install(TARGETS ${target} LIBRARY DESTINATION ${destination})
 endfunction()
+
+# A shared library that other projects may link.
+function(install_library target)
+    # The decoders call small kernels millions of times, which must not go through the dynamic linker.
+    target_link_options(${target} PRIVATE -Wl,-Bsymbolic-functions)
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN" DEFINE_SYMBOL "")
+    # A wheel cannot hold the links of a versioned library.
+    if(NOT SKBUILD)
+        set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION}
+                              SOVERSION ${PROJECT_VERSION_MAJOR})
+    endif()
+    install(TARGETS ${target} EXPORT gnuradio-uraTargets LIBRARY DESTINATION ${URA_LIBRARY_DIR})
+endfunction()

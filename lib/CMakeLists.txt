@@ -1,10 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# The signal processing. It knows nothing of GNU Radio's scheduler, so it is tested alone.
+# The signal processing. It knows nothing of GNU Radio.
 file(GLOB sources CONFIGURE_DEPENDS core/*.cc simd/*.cc coding/*.cc frontend/*.cc channel/*.cc
      air/*.cc)
 scheme_sources(sources .)
-add_library(ura-dsp OBJECT ${sources})
-target_include_directories(ura-dsp PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+if(URA_DSP_ONLY)
+    add_library(ura-dsp OBJECT ${sources})
+else()
+    add_library(ura-dsp SHARED ${sources})
+    install_library(ura-dsp)
+endif()
+target_include_directories(ura-dsp PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+                                   PRIVATE .)
+target_compile_features(ura-dsp INTERFACE cxx_std_20)
 target_link_libraries(ura-dsp PRIVATE PkgConfig::highway PkgConfig::fftw ${fftw_threads}
     PkgConfig::volk Eigen3::Eigen Threads::Threads)
 target_include_directories(ura-dsp SYSTEM PRIVATE ${Boost_INCLUDE_DIRS})

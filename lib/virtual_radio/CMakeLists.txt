@@ -6,7 +6,7 @@ pkg_check_modules(soapy IMPORTED_TARGET SoapySDR)
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(ura-virtual-radio STATIC EXCLUDE_FROM_ALL ${sources})
 target_include_directories(ura-virtual-radio PUBLIC .)
-target_link_libraries(ura-virtual-radio PUBLIC gnuradio-ura PkgConfig::volk)
+target_link_libraries(ura-virtual-radio PUBLIC ura-dsp PkgConfig::volk)
 set_target_properties(ura-virtual-radio PROPERTIES UNITY_BUILD ON)
 
 # Each module lives in a folder of its own, as its driver loads everything that it finds there.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "zak/echo_canceller.h"
+#include "core/echo_canceller.h"
 #include "zak/shift_window.h"
 
 #include <numeric>

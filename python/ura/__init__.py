@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Unsourced random access for GNU Radio: many devices send at once, one receiver hears them all."""
+"""Unsourced random access for GNU Radio: many devices send at once, one receiver hears them all.
+
+Where GNU Radio is absent, everything but the blocks, the radios and the views still works.
+"""
 
 import types as _types
 
@@ -10,16 +13,7 @@ load_extension()
 from . import bounds as bounds, coding as coding
 from ._native import *  # noqa: F403
 from ._native import __version__ as __version__
-from .flowgraphs import companion as companion
 from .link import receiver as receiver, transmitter as transmitter
-from .radios import (
-    advance_meter as advance_meter,
-    burst_monitor as burst_monitor,
-    soapy_radio as soapy_radio,
-    usrp as usrp,
-    usrp_receiver as usrp_receiver,
-    usrp_transmitter as usrp_transmitter,
-)
 from .recordings import (
     recording as recording,
     recording_sink as recording_sink,
@@ -33,6 +27,7 @@ from .schemes import (
     scheme as scheme,
     slotted_aloha as slotted_aloha,
 )
+from .support import gnu_radio as _gnu_radio
 from .support.moved import keep_released_paths
 from .sweeps import (
     experiment as experiment,
@@ -41,10 +36,30 @@ from .sweeps import (
     threshold as threshold,
 )
 
+if _gnu_radio.HAS_BLOCKS:
+    from ._blocks import *  # noqa: F403
+    from .flowgraphs import companion as companion
+    from .radios import (
+        advance_meter as advance_meter,
+        burst_monitor as burst_monitor,
+        soapy_radio as soapy_radio,
+        usrp as usrp,
+        usrp_receiver as usrp_receiver,
+        usrp_transmitter as usrp_transmitter,
+    )
+else:
+    globals().update(
+        _gnu_radio.absent(
+            *_gnu_radio.NATIVE_BLOCKS,
+            *("advance_meter", "burst_monitor", "companion", "soapy_radio"),
+            *("usrp", "usrp_receiver", "usrp_transmitter"),
+        )
+    )
+
 keep_released_paths(__name__)
 del keep_released_paths, load_extension
 
-# The extension's names come in as they are, so that a new scheme needs no line here.
+# The extensions' names come in as they are, so that a new scheme needs no line here.
 __all__ = ["__version__", "bounds", "coding"]
 __all__ += [
     name

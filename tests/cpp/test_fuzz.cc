@@ -6,9 +6,9 @@
 #include <gnuradio/ura/channel/radio_faults.h>
 #include <gnuradio/ura/chirp/chirp_codebook.h>
 #include <gnuradio/ura/chirrup/chirrup_code.h>
+#include <gnuradio/ura/prach/prach_search.h>
 #include <gnuradio/ura/prm/prm_code.h>
 #include <gnuradio/ura/sparse/sparse_polar_code.h>
-#include <gnuradio/ura/zak/prach_search.h>
 #include <gnuradio/ura/zak/zc_preambles.h>
 
 #include <chrono>

@@ -5,9 +5,9 @@
 #include <gnuradio/ura/air/air_modulator.h>
 #include <gnuradio/ura/chirp/chirp_codebook.h>
 #include <gnuradio/ura/chirrup/chirrup_code.h>
+#include <gnuradio/ura/prach/prach.h>
 #include <gnuradio/ura/prm/prm_code.h>
 #include <gnuradio/ura/sparse/sparse_polar_code.h>
-#include <gnuradio/ura/zak/prach.h>
 #include <gnuradio/ura/zak/zc_preambles.h>
 
 namespace gr::ura {

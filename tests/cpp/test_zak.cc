@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "helpers.h"
-#include <gnuradio/ura/zak/prach_search.h>
+#include <gnuradio/ura/prach/prach_search.h>
 #include <gnuradio/ura/zak/zc_preambles.h>
 
 namespace gr::ura {

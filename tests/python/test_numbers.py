@@ -42,7 +42,8 @@ def spell(request):
 def numeric_defaults():
     """By public name. The extension's are in its stubs."""
     found = {}
-    for node in ast.parse((ROOT / "python/ura/_native.pyi").read_text()).body:
+    stubs = "".join(path.read_text() for path in (ROOT / "python/ura").glob("*.pyi"))
+    for node in ast.parse(stubs).body:
         for each in node.body if isinstance(node, ast.ClassDef) else [node]:
             if isinstance(each, ast.FunctionDef) and each.name in ("__init__", node.name):
                 pairs = zip(each.args.args[::-1], each.args.defaults[::-1], strict=False)

@@ -166,7 +166,12 @@ def test_prach_takes_many_antennas():
 
 def test_the_rooms_that_all_schemes_share_name_none():
     rooms = [f"{top}/{room}" for top in ("lib", "include/gnuradio/ura") for room in ROOMS]
-    for room in [*rooms, "python/ura/sweeps", "python/ura/bindings"]:
+    for room in [
+        *rooms,
+        "python/ura/sweeps",
+        "lib/bindings",
+        *(f"lib/{room}/bindings" for room in ROOMS),
+    ]:
         for path in (ROOT / room).glob("*.*"):
             assert not re.search(SCHEME_WORDS, path.read_text(), re.IGNORECASE), path
 

@@ -13,7 +13,7 @@ from decimal import Decimal, InvalidOperation
 
 from gnuradio import gr
 
-from .._native import _exit_if_stuck
+from .._blocks import _exit_if_stuck
 from .signals import requests
 
 EFFORTS = ("fast", "normal", "high")

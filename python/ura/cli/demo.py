@@ -10,7 +10,7 @@ from typing import Any
 from gnuradio import gr
 from tqdm import tqdm
 
-from .. import _native as ura
+from .. import _blocks, _native as ura
 from ..flowgraphs.callback_sink import callback_sink
 from ..link import receiver
 from ..schemes.presets import preset
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def print_score(board: ura.scoreboard) -> None:
+def print_score(board: _blocks.scoreboard) -> None:
     counts = board.counts()
     print(
         f"sent {counts['sent']}, recovered {counts['recovered']}, false {counts['false_outputs']}"
@@ -66,7 +66,7 @@ def print_score(board: ura.scoreboard) -> None:
 
 
 @contextlib.contextmanager
-def scored_if_interrupted(board: ura.scoreboard) -> Iterator[None]:
+def scored_if_interrupted(board: _blocks.scoreboard) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
@@ -76,16 +76,16 @@ def scored_if_interrupted(board: ura.scoreboard) -> Iterator[None]:
 
 def in_loopback(arguments: argparse.Namespace) -> None:
     code = ura.chirrup_code()
-    source = ura.message_source(code, arguments.users, arguments.frames, content="text")
-    channel = ura.multiuser_channel(ura.channel(code, seed=arguments.seed), arguments.ebn0)
-    decoder = ura.frame_decoder(code, arguments.effort, threads=arguments.threads, gain=1.0)
-    board = ura.scoreboard()
+    source = _blocks.message_source(code, arguments.users, arguments.frames, content="text")
+    channel = _blocks.multiuser_channel(ura.channel(code, seed=arguments.seed), arguments.ebn0)
+    decoder = _blocks.frame_decoder(code, arguments.effort, threads=arguments.threads, gain=1.0)
+    board = _blocks.scoreboard()
     first: list[Any] = []
     sampler = callback_sink(first.append, limit=1)
 
     graph = gr.top_block("demo")
     # Every gain is 1, so the users can be summed before the channel.
-    graph.connect(source, ura.encoder(code), ura.slot_mapper(code, True), channel, decoder)
+    graph.connect(source, _blocks.encoder(code), _blocks.slot_mapper(code, True), channel, decoder)
     graph.msg_connect(source, "sent", board, "sent")
     graph.msg_connect(decoder, "frames", board, "received")
     graph.msg_connect(decoder, "frames", sampler, "in")
@@ -116,13 +116,13 @@ def in_loopback(arguments: argparse.Namespace) -> None:
 
 def over_the_air(arguments: argparse.Namespace) -> None:
     code = preset()
-    source = ura.message_source(code, AIR_USERS, arguments.air_frames, content="text")
+    source = _blocks.message_source(code, AIR_USERS, arguments.air_frames, content="text")
     medium = ura.air_channel(code, seed=arguments.seed, **AIR_CHANNEL)
-    channel, board = ura.multiuser_air_channel(medium, AIR_EBN0_DB), ura.scoreboard()
+    channel, board = _blocks.multiuser_air_channel(medium, AIR_EBN0_DB), _blocks.scoreboard()
     radio = receiver(code, effort=arguments.effort, threads=arguments.threads)
 
     graph = gr.top_block("demo")
-    graph.connect(source, ura.encoder(code), ura.slot_mapper(code), channel, radio)
+    graph.connect(source, _blocks.encoder(code), _blocks.slot_mapper(code), channel, radio)
     graph.msg_connect(source, "sent", board, "sent")
     graph.msg_connect(radio, "frames", board, "received")
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import gr
 
-from .. import _native
+from .. import _blocks, _native
 from ..radios import host
 from ..radios.soapy import gr_soapy
 from ..support.installation import block_folder
@@ -32,9 +32,9 @@ def python() -> str:
 
 
 def pybind11() -> str:
-    if not isinstance(_native.scoreboard(), gr.gr_python.basic_block):
+    if not isinstance(_blocks.scoreboard(), gr.gr_python.basic_block):
         raise OSError("it is not the one that GNU Radio was built with: build with pybind11-dev")
-    return f"matches GNU Radio's ({_native._pybind11_abi.strip('_')})"
+    return f"matches GNU Radio's ({_blocks._pybind11_abi.strip('_')})"
 
 
 def grc_blocks() -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .. import _native as ura
+from .. import _blocks, _native as ura
 from ..flowgraphs.callback_sink import callback_sink
 from ..link.payloads import json_line
 from ..recordings import recording, recording_source
@@ -71,7 +71,7 @@ def search(file: recording, cell: ura.prach_cell | None, arguments: argparse.Nam
     if not (rate := file.sample_rate):
         raise ValueError(f"{file.label} does not say its sample rate; give --file-rate")
     antennas = min(file.channels, MOST_ANTENNAS)
-    detector = ura.prach_detector(
+    detector = _blocks.prach_detector(
         rate,
         band_offset(file, arguments),
         cell,

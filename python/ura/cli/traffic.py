@@ -7,7 +7,7 @@ from typing import Protocol
 
 from gnuradio import gr
 
-from .. import _native as ura
+from .. import _blocks, _native as ura
 from ..link.feed_source import feed_source, idling
 from ..link.message_feed import light_load, message_feed
 from ..link.message_list import read_messages
@@ -53,7 +53,7 @@ class repeated_list:
 
     def source(self, period: float, frames_sent: Callable[[], int], idle: idling) -> gr.basic_block:
         frames = 0 if idle.after is None else self._frames
-        return ura.message_source(self._code, frames=frames, payloads=self._messages)
+        return _blocks.message_source(self._code, frames=frames, payloads=self._messages)
 
     def is_waiting(self) -> bool:
         return True

@@ -14,7 +14,7 @@ from collections.abc import Callable
 
 from gnuradio import gr
 
-from .. import _native as ura
+from .. import _blocks, _native as ura
 from ..link.feed_source import idling
 from ..link.message_list import MOST_MESSAGES
 from ..radios import usrp_transmitter
@@ -112,12 +112,16 @@ def run(arguments: argparse.Namespace) -> int:
 
 def sending_graph(source: gr.basic_block, code: ura.code, *rest: gr.basic_block) -> gr.top_block:
     graph = gr.top_block("transmit")
-    graph.connect(source, ura.encoder(code), ura.slot_mapper(code, True), *rest)
+    graph.connect(source, _blocks.encoder(code), _blocks.slot_mapper(code, True), *rest)
     return graph
 
 
 def to_file(messages: traffic, code: ura.code, arguments: argparse.Namespace) -> None:
-    air, rate, period = ura.air_transmitter(code), air_rate(arguments), ura.air_format(code).period
+    air, rate, period = (
+        _blocks.air_transmitter(code),
+        air_rate(arguments),
+        ura.air_format(code).period,
+    )
     sink = recording_sink(
         arguments.output,
         rate,

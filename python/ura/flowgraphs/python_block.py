@@ -9,7 +9,7 @@ import gc
 import sys
 from typing import Any
 
-from .._native import _is_in_use
+from .._blocks import _is_in_use
 
 OLDEST_GENERATION = 2
 

@@ -7,7 +7,7 @@ usual way. One that uses these functions is freed like any other block.
 
 from typing import Any
 
-from .._native import _expose_port
+from .._blocks import _expose_port
 
 
 def expose_inputs(whole: Any, part: Any, *names: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import _native as ura
+from .. import _blocks, _native as ura
 from ..schemes import as_code, preset, preset_names, with_decoder
 from ..support.numbers import whole
 from .ports import expose_inputs, expose_outputs
@@ -71,15 +71,15 @@ class receiver(gr.hier_block2):
         sample_rate: float = 1e6,
         equalise: bool = True,
         **decoding: Any,
-    ) -> tuple[ura.air_receiver, ura.frame_decoder]:
+    ) -> tuple[_blocks.air_receiver, _blocks.frame_decoder]:
         """Its two blocks, unconnected."""
         code = as_code(code)
         if max_delay is None:
             decoded = decoded_code(code, decoding.get("decoder"))
             max_delay = decoded.default_delay(decoding.get("method", "list"))
         return (
-            ura.air_receiver(code, framing, antennas, sample_rate, equalise=equalise),
-            ura.frame_decoder(code, antennas=antennas, max_delay=max_delay, **decoding),
+            _blocks.air_receiver(code, framing, antennas, sample_rate, equalise=equalise),
+            _blocks.frame_decoder(code, antennas=antennas, max_delay=max_delay, **decoding),
         )
 
     def set_effort(self, effort: str) -> None:

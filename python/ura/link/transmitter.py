@@ -5,7 +5,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import _native as ura
+from .. import _blocks, _native as ura
 from ..schemes.presets import as_code
 from .ports import expose_inputs, expose_outputs
 
@@ -29,7 +29,9 @@ class transmitter(gr.hier_block2):
         gr.hier_block2.__init__(
             self, "transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, COMPLEX)
         )
-        self.connect(self.source, ura.encoder(code), ura.slot_mapper(code, True), self.air, self)
+        self.connect(
+            self.source, _blocks.encoder(code), _blocks.slot_mapper(code, True), self.air, self
+        )
         expose_inputs(self, self.source, "pdus")
         expose_inputs(self, self.air, "timing")
         expose_outputs(self, self.source, "sent")
@@ -37,10 +39,10 @@ class transmitter(gr.hier_block2):
     @staticmethod
     def parts(
         code: ura.code | str = "default", users: int = 1, pad: bool = False, **air: Any
-    ) -> tuple[ura.payload_input, ura.air_transmitter]:
+    ) -> tuple[_blocks.payload_input, _blocks.air_transmitter]:
         """Its first and its last block, unconnected."""
         code = as_code(code)
-        return ura.payload_input(code, users, pad=pad), ura.air_transmitter(code, **air)
+        return _blocks.payload_input(code, users, pad=pad), _blocks.air_transmitter(code, **air)
 
     def set_users(self, users: int) -> None:
         self.source.set_users(users)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """USRPs and SoapySDR radios, real or virtual: opening them, the three set-ups, and calibration."""
 
+from .. import flowgraphs as _flowgraphs  # noqa: F401 (It says if GNU Radio is absent.)
 from .calibration import advance_meter
 from .clocks import REFERENCES, set_clocks_at_next_pulse
 from .interface import radio_capabilities, radio_settings, radio_stream

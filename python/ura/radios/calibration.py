@@ -11,7 +11,7 @@ import pmt
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from .. import _native as ura
+from .. import _blocks, _native as ura
 from ..flowgraphs.python_block import kept_alive
 from ..schemes.presets import as_code
 from .interface import as_finite
@@ -35,10 +35,10 @@ def burst_of(code: ura.code, payloads: Sequence[bytes]) -> NDArray[np.complex64]
     """The period that a terminal sends for these messages."""
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     graph.connect(
-        ura.message_source(code, frames=1, payloads=list(payloads)),
-        ura.encoder(code),
-        ura.slot_mapper(code, True),
-        ura.air_transmitter(code, "slots"),
+        _blocks.message_source(code, frames=1, payloads=list(payloads)),
+        _blocks.encoder(code),
+        _blocks.slot_mapper(code, True),
+        _blocks.air_transmitter(code, "slots"),
         sink,
     )
     graph.run()

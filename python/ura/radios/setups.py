@@ -6,7 +6,7 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .. import _native as ura
+from .. import _blocks, _native as ura
 from ..link.ports import expose_outputs
 from ..link.receiver import AIR_PORTS, DECODER_PORTS, receiver
 from ..schemes.presets import as_code
@@ -45,7 +45,7 @@ def _radio_for(radio: radio_settings, setup: str) -> radio_settings:
     return radio.on_shared_clock() if setup == "shared-clock" else radio
 
 
-def _burst_counts(air: ura.air_transmitter, monitor: burst_monitor | None) -> dict[str, int]:
+def _burst_counts(air: _blocks.air_transmitter, monitor: burst_monitor | None) -> dict[str, int]:
     return {"sent": air.frames(), "skipped": air.skipped()} | (monitor.counts() if monitor else {})
 
 
@@ -63,7 +63,7 @@ def _check_station(
     _radio_for(radio, setup)
     as_gain("transmit", tx_gain_db)
     as_gain("receive", rx_gain_db)
-    ura.air_transmitter(as_code(code), lead=lead, advance=advance)
+    _blocks.air_transmitter(as_code(code), lead=lead, advance=advance)
 
 
 class _station(gr.hier_block2):
@@ -89,7 +89,7 @@ class _station(gr.hier_block2):
             gr.io_signature(outputs, outputs, COMPLEX if outputs else 0),
         )
         self.radio, self.setup = needed, setup
-        self.air: ura.air_transmitter | None = None
+        self.air: _blocks.air_transmitter | None = None
         self._listening: radio_stream | None = None
         self._sending: radio_stream | None = None
 
@@ -164,14 +164,14 @@ class usrp_transmitter(_station):
         self._settle()
         rate, period = self.sample_rate, ura.air_format(code).period
         parts = "slots" if timed else "all"
-        self.air = ura.air_transmitter(
+        self.air = _blocks.air_transmitter(
             code, parts, timed, rate, lead, advance, max_bursts, live=True
         )
         self.connect(self, self.air, self._sending.attach(self, period))
         if self._listening is None:
             return
         if setup == "access-point":
-            timer = ura.air_receiver(code, "beacon", sample_rate=rate)
+            timer = _blocks.air_receiver(code, "beacon", sample_rate=rate)
             self.connect(self._listening.attach(self), timer)
         else:
             timer = self._listening.attach(self, period)
@@ -224,7 +224,7 @@ class usrp_receiver(_station):
             self.connect((samples, antenna), (self, antenna))
         expose_outputs(self, self.receiver, *DECODER_PORTS, *AIR_PORTS)
         if self._sending is not None:
-            self.air = ura.air_transmitter(code, "beacon", True, rate, lead, advance, live=True)
+            self.air = _blocks.air_transmitter(code, "beacon", True, rate, lead, advance, live=True)
             self.connect(blocks.null_source(COMPLEX), self.air, self._sending.attach(self, period))
             # The grants come from before the receiver, so that its decoder cannot hold them up.
             self.msg_connect(samples, "timing", self.air, "timing")

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from gnuradio import gr
 
-from .. import _native as ura
+from .. import _blocks
 from . import band_plan
 from .interface import (
     OCCUPIED_BAND,
@@ -159,7 +159,9 @@ class _soapy_stream(radio_stream):
                 block.set_gain_mode(channel, False)
         band = (radio.sample_rate, self._radio_rate, -self._lo_offset)
         self._converter = (
-            ura.down_converter(*band, channels) if way == "receive" else ura.up_converter(*band)
+            _blocks.down_converter(*band, channels)
+            if way == "receive"
+            else _blocks.up_converter(*band)
         )
 
     def _set_rate(self) -> float:

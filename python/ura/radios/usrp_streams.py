@@ -6,7 +6,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import _native as ura
+from .. import _blocks
 from .interface import radio_stream
 from .monitor import burst_monitor
 
@@ -33,7 +33,7 @@ class usrp_stream(radio_stream):
             self.counter = burst_monitor(same_burst)
             graph.msg_connect(self.block, "async_msgs", self.counter, "in")
             return self.block
-        self.counter = guard = ura.stream_guard(self.channels, self.sample_rate(), timed_period)
+        self.counter = guard = _blocks.stream_guard(self.channels, self.sample_rate(), timed_period)
         for channel in range(self.channels):
             graph.connect((self.block, channel), (guard, channel))
         graph.msg_connect(guard, "command", self.block, "command")

@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from gnuradio import filter as gr_filter
 from numpy.typing import NDArray
 
+from ..support.gnu_radio import require_blocks
 from ..support.numbers import real
 
 MOST_RATIO = 256
@@ -122,6 +122,9 @@ def resampler(from_rate: float, to_rate: float) -> Any:
 
     It delays the samples, and not their tags. For a recording, give recording_source the rate.
     """
+    require_blocks("resampler()")
+    from gnuradio import filter as gr_filter
+
     from_rate, to_rate = real("from_rate", from_rate), real("to_rate", to_rate)
     check_ratio(from_rate, to_rate)
     ratio = Fraction(to_rate / from_rate)

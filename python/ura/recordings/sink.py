@@ -11,7 +11,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._native import __version__, _shares_its_sources, air_format, code
+from .._blocks import _shares_its_sources
+from .._native import __version__, air_format, code
 from ..flowgraphs.python_block import kept_alive
 from ..link.payloads import printable
 from ..schemes.presets import as_code, describe

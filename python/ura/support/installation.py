@@ -27,19 +27,17 @@ def let_ctrl_c_end_the_import() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
+def first_line(error: ImportError) -> str:
+    return str(error).strip().partition("\n")[0]
+
+
 def load_extension() -> None:
-    """Imports the extension, or gives the cure, as `gr_ura doctor` cannot start without it."""
+    """Imports the signal processing, or gives the cure, as `gr_ura doctor` needs it to start."""
     let_ctrl_c_end_the_import()
     try:
+        import numpy  # noqa: F401
+
         from .. import _native  # noqa: F401
     except ImportError as error:
-        text = str(error).strip()
-        if "unknown base type" in text:
-            cure = "it was built with another pybind11 than GNU Radio; build with pybind11-dev"
-        elif "numpy" in text.lower():
-            cure = "GNU Radio needs the system's NumPy; run `pip uninstall numpy`"
-        elif "gnuradio.gr" in text:
-            cure = "this Python lacks GNU Radio; make the venv with --system-site-packages"
-        else:
-            cure = "build it again for this Python and this GNU Radio"
-        raise ImportError(f"gnuradio.ura cannot load ({text.splitlines()[0]}): {cure}") from None
+        cure = "install NumPy" if error.name == "numpy" else "build it again for this Python"
+        raise ImportError(f"gnuradio.ura cannot load ({first_line(error)}): {cure}") from None

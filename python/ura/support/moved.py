@@ -4,6 +4,8 @@
 import importlib
 import sys
 
+from .gnu_radio import HAS_BLOCKS
+
 PATHS = {
     "callback_sink": "flowgraphs.callback_sink",
     "installation": "support.installation",
@@ -19,6 +21,8 @@ PATHS = {
 
 def keep_released_paths(package: str) -> None:
     for old, new in PATHS.items():
+        if not HAS_BLOCKS and new.startswith(("flowgraphs", "radios")):
+            continue
         module = sys.modules[f"{package}.{old}"] = importlib.import_module(f"{package}.{new}")
         parent, _, name = f"{package}.{old}".rpartition(".")
         setattr(sys.modules[parent], name, module)

@@ -76,4 +76,7 @@ private:
     simd::fourier d_burst_inverse;
 };
 
+//! What a modem or a transform can do. Grids are [delay][Doppler].
+enum class zak_step : uint8_t { modulate, demodulate, to_grid, to_time };
+
 } // namespace gr::ura

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/ura/air/synchroniser.h>
+
+namespace gr::ura::python {
+
+namespace {
+
+py::array synchronise(const code::sptr& waveform,
+                      const py::object& samples,
+                      const std::string& framing,
+                      double false_alarm,
+                      bool equalise)
+{
+    const code& code = *waveform;
+    const auto y = samples_of(samples, "samples");
+    require(y.ndim() == 1 || y.ndim() == 2,
+            "samples must have the shape (length,) or (antennas, length), not ", shape_of(y));
+    const int antennas = y.ndim() == 1 ? 1 : int(std::min<py::ssize_t>(y.shape(0), INT_MAX));
+    require_range("antennas", antennas, 1, max_antennas);
+    synchroniser cutter(code, { parse_framing(framing), antennas, false_alarm, equalise });
+    std::vector<sample> frames;
+    without_gil([&] {
+        // Pushing in parts spares the synchroniser a copy of the whole.
+        constexpr size_t part = 1 << 16;
+        const size_t length = y.size() / antennas;
+        std::vector<std::span<const sample>> parts(antennas);
+        for (size_t at = 0; at < length; at += part) {
+            for (int antenna = 0; antenna < antennas; antenna++) {
+                parts[antenna] =
+                    view(y).subspan(antenna * length + at, std::min(part, length - at));
+            }
+            cutter.push(parts);
+            while (const auto frame = cutter.next()) {
+                frames.insert(frames.end(), frame->samples.begin(), frame->samples.end());
+            }
+        }
+    });
+    const auto count = py::ssize_t(cutter.counts().frames);
+    std::vector<py::ssize_t> shape{ count, antennas, code.frame_length() };
+    if (y.ndim() == 1) {
+        shape.erase(shape.begin() + 1);
+    }
+    return py::array_t<sample>(shape, frames.data());
+}
+
+} // namespace
+
+void bind_air(py::module_& module)
+{
+    py::class_<air_format>(module, "air_format",
+                           "The sizes of a code's period on the air, in samples.")
+        .def(py::init([](const code::sptr& code) { return air_format(*code); }), code_arg())
+        .def_readonly_static("version", &air_format::version, "Of the format; recordings carry it.")
+        .def_readonly("period", &air_format::period, "From one frame's start to the next.")
+        .def_property_readonly(
+            "fft_size", [](const air_format& self) { return self.slot.body; },
+            "Of a slot's symbol.")
+        .def_property_readonly(
+            "prefix", [](const air_format& self) { return self.slot.prefix; },
+            "Of a slot's symbol.");
+
+    module.attr("_synchroniser_revision") = synchroniser::revision;
+    module.def("synchronise", synchronise, code_arg(), "samples"_a, "framing"_a = "beacon",
+               "false_alarm"_a = 1e-6, "equalise"_a = true,
+               "The frames that air_receiver would cut out of these samples, along a new first "
+               "axis, ready for code.decode_batch().");
+}
+
+} // namespace gr::ura::python
