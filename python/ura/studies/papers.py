@@ -59,16 +59,15 @@ def channels() -> list[panel]:
         )
 
     # The search reaches beyond the last user by the profile's own spread.
-    profiles = {
-        "flat": trial(),
-        "EPA": trial(17, profile="epa"),
-        "Veh-A": trial(19, profile="veh-a"),
-    }
+    def by_profile(**channel: Any) -> dict[str, experiment]:
+        return {
+            "flat": trial(**channel),
+            "EPA": trial(17, profile="epa", **channel),
+            "Veh-A": trial(19, profile="veh-a", **channel),
+        }
+
+    profiles, antennas = by_profile(), by_profile(antennas=4)
     spreads = {f"{spread} dB of spread": trial(power_spread_db=spread) for spread in (10, 20, 40)}
-    antennas = {
-        name: replace(each, channel=each.channel | {"antennas": 4})
-        for name, each in profiles.items()
-    }
     return [
         panel("100 users", profiles, 100, [11, 14, 17, 22], max_frames=20),
         panel("300 users", profiles, 300, [17, 22], max_frames=8),

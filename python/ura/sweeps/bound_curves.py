@@ -24,12 +24,21 @@ Bound = Callable[[int, float], float]
 Curve = dict[float, float]
 
 
+def antennas_of(results: drawable) -> int | None:
+    """None for a channel that is a function, whose description does not tell them."""
+    channel = results.experiment.get("channel", {})
+    if not isinstance(channel, dict) or "function" in channel:
+        return None
+    antennas: int = channel.get("antennas", 1)
+    return antennas
+
+
 def bound_for(name: str, results: drawable) -> Bound:
     """Eb/N0 from users and PUPE, for the results' message, frame and antennas."""
     if name not in TITLES:
         raise ValueError(f"a bound is one of {', '.join(TITLES)}, not {name!r}")
     bits, length, slots, _ = results.geometry().values()
-    antennas = results.experiment.get("channel", {}).get("antennas", 1)
+    antennas = antennas_of(results) or 1
     bound = getattr(bounds, name)
     if name == "rayleigh_converse":
         return lambda users, pupe: bound(users, bits, length * slots, pupe, antennas)
@@ -60,6 +69,8 @@ def bound_curves(
     for name in [names] if isinstance(names, str) else names:
         bound = bound_for(name, results)
         title = f"{TITLES[name]}, {bits} bits in {length * slots} samples"
+        if antennas_of(results) is None:
+            title += ", one antenna"
         if not rows:
             continue
         spread = sorted({round(each) for each in np.linspace(loads[0], loads[-1], POINTS)})

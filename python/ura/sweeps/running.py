@@ -102,9 +102,10 @@ class runner:
         old = [each for each in self.results.points.values() if each.revision != self._revision]
         if not old:
             return
+        part = "decoder and channel" if callable(self.trial.channel) else "decoder"
         fact = (
-            f"{self.output} has {len(old)} points from revision {old[0].revision} of the decoder "
-            f"(gr-ura {old[0].gr_ura}), which is now at revision {self._revision}"
+            f"{self.output} has {len(old)} points from revision {old[0].revision} of the {part} "
+            f"(gr-ura {old[0].gr_ura}), and the revision is now {self._revision}"
         )
         afresh = "give another file, or overwrite=True (--force)"
         if self.trial.is_in_python:

@@ -13,6 +13,7 @@ from ..schemes.descriptions import as_json
 from ..schemes.revisions import revision_of
 from ..support.numbers import whole
 from ..support.optional import need
+from .own_channel import own_channel
 
 # A batch has about this many samples: enough to hide the cost of handing it to a worker.
 BATCH_SAMPLES = 1 << 18
@@ -48,7 +49,9 @@ class experiment:
 
     Attributes:
         code: a code, or a preset's name.
-        channel: keywords of ura.channel.
+        channel: keywords of ura.channel; or a function of (x, noise_power, rng) that gives the
+            received frame, with its noise. x has a row for each user, noise_power is N0, and rng
+            is a NumPy generator that is seeded for the frame.
         decoder: keywords of code.decode_batch; or a function of (code, y) that gives the messages.
         tell_users: give the decoder the number of users as max_users, as the papers do.
         quantize: no link; a miss is a random vector whose word is not exhaustive search's.
@@ -58,7 +61,7 @@ class experiment:
     """
 
     code: ura.code | str
-    channel: dict[str, Any] = field(default_factory=dict)
+    channel: dict[str, Any] | Callable[..., Any] = field(default_factory=dict)
     decoder: dict[str, Any] | Callable[..., Any] = field(default_factory=dict)
     seed: int = 0
     tell_users: bool = False
@@ -71,7 +74,8 @@ class experiment:
 
     @property
     def antennas(self) -> int:
-        return whole("antennas", self.channel.get("antennas", 1))
+        """As the channel's keywords give them. A function's show only in its output."""
+        return 1 if callable(self.channel) else whole("antennas", self.channel.get("antennas", 1))
 
     @property
     def waveform(self) -> ura.code:
@@ -79,16 +83,18 @@ class experiment:
 
     @property
     def is_in_python(self) -> bool:
-        return callable(self.decoder) or isinstance(self.code, scheme)
+        return callable(self.decoder) or callable(self.channel) or isinstance(self.code, scheme)
 
     @property
     def revision(self) -> str:
-        """Of its decoder, and over the air of the synchroniser too."""
+        """Of its decoder, of a channel that is a function, and on the air of the synchroniser."""
         own = str(self.waveform.decoder_revision)
         if self.air:
             own = f"air{ura._synchroniser_revision}-{own}"
         if callable(self.decoder):
             own += f"-{revision_of(self.decoder)}"
+        if callable(self.channel):
+            own += f"-channel-{revision_of(self.channel)}"
         return f"python-{own}" if self.is_in_python else own
 
     def describe(self) -> dict[str, Any]:
@@ -100,13 +106,18 @@ class experiment:
         """Raises now what a trial would raise in a worker."""
         if not 0 <= users <= MOST_USERS:
             raise ValueError(f"users must be from 0 to {MOST_USERS}, not {users}")
-        if not callable(self.decoder) and not isinstance(self.decoder, Mapping):
-            raise TypeError(f"decoder must be keywords or a function, not {self.decoder!r}")
+        for name, part in (("channel", self.channel), ("decoder", self.decoder)):
+            if not callable(part) and not isinstance(part, Mapping):
+                raise TypeError(f"{name} must be keywords or a function, not {part!r}")
         if not 0 <= self.seed < 2**63:
             raise ValueError(f"seed must be from 0 to 2**63 - 1, not {self.seed}")
         self.waveform.noise_power(ebn0_db)
         if self.air and self.quantize:
             raise ValueError("a quantiser sends nothing, so it cannot go over the air")
+        if self.air and callable(self.channel):
+            raise ValueError(
+                "on the air, channel takes keywords of ura.air_channel, and no function"
+            )
         if self.quantize and (self.poisson or callable(self.decoder)):
             raise ValueError("a quantiser has one user, and takes only keywords as its decoder")
         try:
@@ -147,8 +158,11 @@ class experiment:
         sent = [
             code.random_messages(self.users_in(i, users), self.seed, i) for i in range(first, end)
         ]
-        shape = (len(sent), self.antennas, code.frame_length)
         received = [medium.transmit(bits, ebn0_db, i) for i, bits in enumerate(sent, first)]
+        if len(shapes := {each.shape for each in received}) > 1:
+            raise ValueError(f"the channel must keep to one shape, but gave {sorted(shapes)}")
+        antennas = len(np.atleast_2d(received[0])) if received else self.antennas
+        shape = (len(sent), antennas, code.frame_length)
         frames = np.reshape([*map(self._synchronise, received)] if self.air else received, shape)
         errors = self._quantize(frames[:, 0]) if self.quantize else self._decode(sent, frames)
         missed, false = np.reshape(errors, (-1, 2)).T
@@ -157,7 +171,9 @@ class experiment:
         more = (loads, loads**2, loads * missed)
         return tally(len(sent), *(int(each.sum()) for each in sums + more))
 
-    def _medium(self) -> ura.channel | ura.air_channel:
+    def _medium(self) -> ura.channel | ura.air_channel | own_channel:
+        if callable(self.channel):
+            return own_channel(self.waveform, self.channel, self.seed)
         kind = ura.air_channel if self.air else ura.channel
         return kind(self.waveform, seed=self.seed, **self.channel)
 
