@@ -8,6 +8,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio import ura
+from gnuradio.ura.sweeps.points import untimed
 from helpers import ROOT, noise
 from recording_helpers import played, write_pair
 
@@ -168,7 +169,7 @@ def test_a_sweep_writes_the_same_file(tmp_path, spell):
         how = {"target": 0.1, "users": [4], "ebn0_db": [2.1, 20.0], "max_frames": 3, "workers": 1}
         how |= {"errors": 50, "min_messages": 10, "overwrite": False, "progress": False}
         ura.threshold(ura.experiment(CODE, **spell(trial)), output=path, **spell(how))
-        return json.loads(path.read_text())
+        return json.loads(path.read_text(), object_hook=untimed)
 
     assert run(tmp_path / "a.json", spell) == run(tmp_path / "b.json", lambda same: same)
 

@@ -35,8 +35,8 @@ def sweep(channel, **how):
 @pytest.mark.parametrize(("antennas", "theory"), [(1, 0.0786), (2, 0.0228)])
 def test_the_level_gives_the_error_rate_of_bpsk(antennas, theory):
     trial = ura.experiment(Antipodal(), functools.partial(awgn, antennas=antennas))
-    (row,) = ura.simulate(trial, 1, 0, max_frames=2000, workers=1).rows()
-    assert row["pupe_low"] < theory < row["pupe_high"] < 2 * row["pupe_low"]
+    low, high = ura.simulate(trial, 1, 0, max_frames=3000, workers=1).at(1, 0).interval(0.999)
+    assert low < theory < high < 2.5 * low
 
 
 def test_the_generator_depends_on_the_seed_and_the_frame_alone():

@@ -19,6 +19,7 @@ from ..schemes.presets import as_code
 from ..studies import STUDIES, run_study
 from ..support.saving import claimed, final_path, require_writable
 from ..sweeps import experiment, plots, simulate, sweep_results, threshold
+from ..sweeps.points import CPU_COLUMN
 from ..sweeps.tables import is_matlab, is_table_of
 from ..sweeps.thresholds import describe_threshold
 from .code_options import add_code_options, chosen_code, keywords
@@ -29,7 +30,7 @@ MOST_VALUES = 10000
 STEP_TOLERANCE = 1e-6
 ROW = (
     "{users:6}{ebn0_db:8.2f}{snr_db:8.2f}{frames:8}{pupe:11.3e}  "
-    "{pupe_low:.3e} to {pupe_high:.3e} {false_per_frame:.3g}"
+    "{pupe_low:.3e} to {pupe_high:.3e} {false_per_frame:<14.3g}"
 )
 RUNNER_OPTIONS = ("errors", "min_messages", "max_frames", "workers", "scheduler")
 
@@ -105,9 +106,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def print_table(results: sweep_results) -> None:
-    print(" users   Eb/N0     SNR  frames       PUPE  95% interval           false a frame")
+    print(
+        " users   Eb/N0     SNR  frames       PUPE  95% interval           false a frame  decoder CPU (s)"
+    )
     for row in results.rows():
-        print(ROW.format(**row))
+        cpu = f" {row[CPU_COLUMN]:.3g}" if CPU_COLUMN in row else ""
+        print((ROW.format(**row) + cpu).rstrip())
     for each in results.thresholds:
         print(describe_threshold(each))
 

@@ -38,10 +38,18 @@ def write_whole(path: str | Path, text: str, encoding: str = "utf-8") -> None:
         file.write(text.encode(encoding, "surrogateescape"))
 
 
+def columns_of(rows: Rows) -> list[str]:
+    return list({name: None for row in rows for name in row})
+
+
+def with_every_column(rows: Rows, blank: Any) -> Rows:
+    blanks = dict.fromkeys(columns_of(rows), blank)
+    return [blanks | row for row in rows]
+
+
 def table_of(rows: Rows) -> str:
     text = io.StringIO()
-    columns = list({name: None for row in rows for name in row})
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer = csv.DictWriter(text, columns_of(rows), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()

@@ -6,15 +6,30 @@ from typing import Any
 
 from ..support.numbers import real
 from ..support.optional import need
-from .trials import tally
+from .counts import batch, tally
 
 #: The counts that only a sweep with a varying number of users has.
 LOAD_COUNTS = ("sent", "sent_squares", "sent_missed")
+CPU_COLUMN = "decoder_cpu_seconds"
 #: The columns of a row besides its counts.
 OTHER_COLUMNS = (
     *("users", "ebn0_db", "snr_db", "gr_ura", "revision"),
-    *("pupe", "pupe_low", "pupe_high", "false_per_frame"),
+    *("pupe", "pupe_low", "pupe_high", "false_per_frame", CPU_COLUMN),
 )
+
+
+class point_row(dict[str, Any]):
+    """A point's columns. Rows are equal whatever their CPU times, which differ from run to run."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, dict) and untimed(self) == untimed(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+
+def untimed(row: dict[str, Any]) -> dict[str, Any]:
+    return {name: cell for name, cell in row.items() if name != CPU_COLUMN}
 
 
 @dataclass
@@ -23,6 +38,7 @@ class point:
 
     Attributes:
         notes: its cells in the columns that a user has added to the file, by heading.
+        decoder_cpu_seconds: for all its frames, or None unless each of them was timed.
     """
 
     users: int
@@ -31,6 +47,16 @@ class point:
     gr_ura: str = ""
     revision: str = ""
     notes: dict[str, Any] = field(default_factory=dict, compare=False)
+    decoder_cpu_seconds: float | None = field(default=None, compare=False)
+
+    def add(self, more: batch) -> None:
+        """A point from a file without CPU times gains none, since it would cover only a part."""
+        before = self.decoder_cpu_seconds if self.counts.frames else 0.0
+        # In one statement, so that Ctrl-C leaves no counts without their time.
+        self.counts, self.decoder_cpu_seconds = (
+            self.counts.plus(more.counts),
+            None if before is None else before + more.cpu_seconds,
+        )
 
     @property
     def sent(self) -> int:
@@ -82,7 +108,7 @@ class point:
             "false_per_frame": self.counts.false_outputs / self.counts.frames,
         }
         counts = self.counts._asdict().items()
-        return {
+        cells = {
             "users": self.users,
             "ebn0_db": self.ebn0_db,
             "snr_db": round(self.ebn0_db - snr_offset, 6) + 0.0,
@@ -91,3 +117,6 @@ class point:
             "gr_ura": self.gr_ura,
             "revision": self.revision,
         }
+        if self.decoder_cpu_seconds is not None:
+            cells[CPU_COLUMN] = float(f"{self.decoder_cpu_seconds:.6g}")
+        return point_row(cells)

@@ -13,10 +13,11 @@ from ..schemes.descriptions import GEOMETRY, PYTHON, from_description, name_of
 from ..support.numbers import real, whole
 from ..support.saving import claimed
 from . import files, plots
+from .counts import tally
 from .files import count_of, is_csv, number_of
-from .points import LOAD_COUNTS, OTHER_COLUMNS, point
+from .points import CPU_COLUMN, LOAD_COUNTS, OTHER_COLUMNS, point, point_row
 from .tables import write_table
-from .trials import FLAGS, tally
+from .trials import FLAGS
 
 FORMAT_VERSION = 1
 # Of the points in a file from before revisions were recorded.
@@ -90,7 +91,7 @@ class sweep_results:
     def supersede(self, old: point) -> None:
         """Empties a point, and keeps its counts apart."""
         self.superseded.append(old.row(self.snr_offset(), bool(self.experiment.get("poisson"))))
-        old.counts = tally()
+        old.counts, old.decoder_cpu_seconds = tally(), None
 
     def save(self, path: str | Path) -> None:
         """Writes JSON or CSV, by the suffix. The file is whole at every moment."""
@@ -106,7 +107,10 @@ class sweep_results:
             "thresholds": self.thresholds,
             **({"superseded": self.superseded} if self.superseded else {}),
         }
-        rows = [row | self.points[row["users"], row["ebn0_db"]].notes for row in self.rows()]
+        rows = self.rows()
+        if is_csv(path):
+            rows = files.with_every_column(rows, "")
+        rows = [row | self.points[row["users"], row["ebn0_db"]].notes for row in rows]
         files.write(path, head | self.notes, rows, self.remarks)
 
     def save_table(self, path: str | Path) -> None:
@@ -160,7 +164,7 @@ class sweep_results:
         results = cls(
             dict(head["experiment"]),
             thresholds=[*map(threshold_of, head["thresholds"])],
-            superseded=[*map(dict, head.get("superseded", ()))],
+            superseded=[*map(point_row, head.get("superseded", ()))],
         )
         results.notes = {key: value for key, value in head.items() if key not in HEAD_KEYS}
         for number, cells in enumerate(head["points"], 1):
@@ -186,6 +190,10 @@ class sweep_results:
         each.counts = counts
         if counts.missed > each.sent:
             raise ValueError(f"a point has {counts.missed} misses in {each.sent} messages")
+        if row.get(CPU_COLUMN) is not None and str(row[CPU_COLUMN]).strip():
+            each.decoder_cpu_seconds = number_of(row, CPU_COLUMN)
+            if not 0 <= each.decoder_cpu_seconds < math.inf:
+                raise ValueError(f"a point's {CPU_COLUMN} is {each.decoder_cpu_seconds}")
         each.gr_ura = str(row.get("gr_ura") or release).strip()
         each.revision = str(row.get("revision") or "").strip()
         if each.revision[:1].isdigit():

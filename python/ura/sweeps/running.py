@@ -20,10 +20,11 @@ from tqdm import tqdm
 from .._native import __version__
 from ..support.numbers import plain, whole
 from ..support.optional import need
+from .counts import batch
 from .points import point
 from .results import open_results, sweep_results
 from .results_file import kept_in
-from .trials import experiment, tally
+from .trials import experiment
 from .workers import KILLED, cluster_workers, local_workers
 
 SAVE_SECONDS = 1.0
@@ -138,7 +139,7 @@ class runner:
         # Two levels that differ only by rounding are one point, which must not be counted twice.
         distinct = {id(each): each for each in points}.values()
         # For each open point, its batches that are not yet counted: (first, end, future).
-        queues: list[tuple[point, list[tuple[int, int, Future[tally]]]]] = [
+        queues: list[tuple[point, list[tuple[int, int, Future[batch]]]]] = [
             (each, []) for each in distinct if not is_done(each)
         ]
         for each, _ in queues:
@@ -166,9 +167,9 @@ class runner:
             try:
                 for each, queue in queues:
                     while queue and queue[0][2].done() and not is_done(each):
-                        counts = self._pool.result(queue.pop(0)[2])
-                        each.counts, losses = each.counts.plus(counts), 0
-                        self._bar.update(counts.frames)
+                        done, losses = self._pool.result(queue.pop(0)[2]), 0
+                        each.add(done)
+                        self._bar.update(done.counts.frames)
             except BrokenExecutor:
                 if (losses := losses + 1) > MOST_LOSSES:
                     raise OSError(KILLED) from None

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..support.optional import need
 from ..support.saving import replacing
-from .files import Rows, table_of, write_whole
+from .files import Rows, table_of, with_every_column, write_whole
+from .points import untimed
 
 # Programs would fail on CSV under these names. Any other name, such as .txt, gets CSV.
 OTHER_FORMATS = (
@@ -37,6 +38,7 @@ def write_table(path: str | Path, rows: Rows, experiment: dict[str, Any]) -> Non
     if not is_matlab(path):
         write_whole(path, table_of(rows))
         return
+    rows = with_every_column(rows, np.nan)
     columns = {
         name: np.array([row[name] for row in rows], object if isinstance(cell, str) else float)
         for name, cell in (rows[0] if rows else {}).items()
@@ -49,9 +51,9 @@ def write_table(path: str | Path, rows: Rows, experiment: dict[str, Any]) -> Non
 def is_table_of(path: Path, rows: Rows, experiment: dict[str, Any]) -> bool:
     """Whether write_table() made this file of these results, perhaps before they were finished."""
     if not is_matlab(path):
-        return set(path.read_text(errors="replace").splitlines()) <= set(
-            table_of(rows).splitlines()
-        )
+        # It has no column of CPU times if it was made before any point had one.
+        ours = table_of(rows) + table_of([*map(untimed, rows)])
+        return set(path.read_text(errors="replace").splitlines()) <= set(ours.splitlines())
     matlab = need("scipy.io", "MATLAB's files")
     try:
         stored = matlab.loadmat(path, variable_names=["experiment"], squeeze_me=True)

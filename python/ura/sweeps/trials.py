@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What is simulated, and the trials themselves."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..schemes.descriptions import as_json
 from ..schemes.revisions import revision_of
 from ..support.numbers import whole
 from ..support.optional import need
+from .counts import batch, cpu_meter, tally as tally
 from .own_channel import own_channel
 
 # A batch has about this many samples: enough to hide the cost of handing it to a worker.
@@ -21,26 +23,6 @@ MOST_BATCH_FRAMES = 500
 MOST_USERS = 10000
 #: The fields that a description leaves out unless they are set, as in released files.
 FLAGS = ("air", "poisson")
-
-
-class tally(NamedTuple):
-    """Sums over frames."""
-
-    frames: int = 0
-    missed: int = 0
-    #: Of each frame's misses, which tells how they cluster.
-    missed_squares: int = 0
-    missed_frames: int = 0
-    false_outputs: int = 0
-    false_frames: int = 0
-    #: Only where the number of users varies: of that number, its square, and its product with the
-    #: misses.
-    sent: int = 0
-    sent_squares: int = 0
-    sent_missed: int = 0
-
-    def plus(self, other: "tally") -> "tally":
-        return tally(*(a + b for a, b in zip(self, other, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -152,6 +134,12 @@ class experiment:
 
     def run(self, users: int, ebn0_db: float, first: int, end: int) -> tally:
         """Runs the frames from `first` up to `end`."""
+        return self.timed_run(users, ebn0_db, first, end).counts
+
+    def timed_run(
+        self, users: int, ebn0_db: float, first: int, end: int, is_alone: bool = False
+    ) -> batch:
+        """The same, with the decoder's CPU time. `is_alone`: this process runs nothing else."""
         users, first, end = whole("users", users), whole("first", first), whole("end", end)
         code = self.waveform
         medium = self._medium()
@@ -163,13 +151,25 @@ class experiment:
             raise ValueError(f"the channel must keep to one shape, but gave {sorted(shapes)}")
         antennas = len(np.atleast_2d(received[0])) if received else self.antennas
         shape = (len(sent), antennas, code.frame_length)
-        frames = np.reshape([*map(self._synchronise, received)] if self.air else received, shape)
-        errors = self._quantize(frames[:, 0]) if self.quantize else self._decode(sent, frames)
+        meter = cpu_meter(whole_process=is_alone and self._may_start_threads())
+        with meter.running(time.thread_time):
+            received = [*map(self._synchronise, received)] if self.air else received
+        frames = np.reshape(received, shape)
+        if self.quantize:
+            errors = self._quantize(frames[:, 0], meter)
+        else:
+            errors = self._score(sent, self._results(sent, frames, meter, is_alone))
         missed, false = np.reshape(errors, (-1, 2)).T
         sums = (missed, missed**2, missed > 0, false, false > 0)
         loads = np.array([len(each) for each in sent]) * bool(self.poisson)
         more = (loads, loads**2, loads * missed)
-        return tally(len(sent), *(int(each.sum()) for each in sums + more))
+        return batch(tally(len(sent), *(int(each.sum()) for each in sums + more)), meter.seconds)
+
+    def _may_start_threads(self) -> bool:
+        """Its decoder, as NumPy's linear algebra does for one that is written in Python."""
+        if callable(self.decoder) or isinstance(self.code, scheme):
+            return True
+        return bool(self.decoder.get("threads", 1) != 1)
 
     def _medium(self) -> ura.channel | ura.air_channel | own_channel:
         if callable(self.channel):
@@ -183,28 +183,33 @@ class experiment:
         frames = ura.synchronise(code, period)
         return frames[0] if len(frames) else np.zeros((*period.shape[:-1], code.frame_length), "c8")
 
-    def _results(self, sent: Any, frames: Any) -> list[Any]:
+    def _results(self, sent: Any, frames: Any, meter: cpu_meter, is_alone: bool) -> list[Any]:
         code = self.waveform
         options: dict[str, Any] = {}
         if callable(self.decoder):
             code = with_decoder(code, self.decoder)
         else:
             options.update(self.decoder)
+        if sent and not is_alone:
+            # In a shared process only this thread's time is known to be the decoder's.
+            options.pop("threads", None)
         if self.air:
             options.setdefault("max_delay", code.default_delay(options.get("method", "list")))
         if self.tell_users:
             options["max_users"] = len(sent[0]) if sent else 0
         if not (self.tell_users and self.poisson and sent):
-            return code.decode_batch(frames, **options)
+            with meter.running(time.thread_time):
+                return code.decode_batch(frames, **options)
         results = []
         for bits, frame in zip(sent, frames, strict=True):
             options["max_users"] = len(bits)
-            results += code.decode_batch([frame], **options)
+            with meter.running(time.thread_time):
+                results += code.decode_batch([frame], **options)
         return results
 
-    def _decode(self, sent: Any, frames: Any) -> list[tuple[int, int]]:
+    def _score(self, sent: Any, results: list[Any]) -> list[tuple[int, int]]:
         errors = []
-        for bits, result in zip(sent, self._results(sent, frames), strict=True):
+        for bits, result in zip(sent, results, strict=True):
             payloads = [each.tobytes() for each in np.packbits(bits, axis=1)]
             found = {each.payload for each in result}
             errors.append(
@@ -212,10 +217,12 @@ class experiment:
             )
         return errors
 
-    def _quantize(self, vectors: Any) -> list[tuple[int, int]]:
+    def _quantize(self, vectors: Any, meter: cpu_meter) -> list[tuple[int, int]]:
         book: Any = self.waveform
         if not hasattr(book, "quantize"):
             raise ValueError(f"{book!r} has no quantize()")
         options: Any = self.decoder
-        wrong = book.quantize(vectors, **options) != book.quantize(vectors, "exhaustive")
+        with meter.running(time.thread_time):
+            words = book.quantize(vectors, **options)
+        wrong = words != book.quantize(vectors, "exhaustive")
         return [(int(each), 0) for each in wrong.any(axis=1)]

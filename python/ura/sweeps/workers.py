@@ -13,7 +13,8 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 
 from ..support.numbers import whole
 from ..support.optional import need
-from .trials import experiment, tally
+from .counts import batch
+from .trials import experiment
 
 CONNECT_SECONDS = 5
 MOST_WORKERS = 1024
@@ -38,8 +39,8 @@ def prepare_worker(trial: experiment) -> None:
     threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]
 
 
-def run_in_worker(users: int, ebn0_db: float, first: int, end: int) -> tally:
-    return _trial.run(users, ebn0_db, first, end)
+def run_in_worker(users: int, ebn0_db: float, first: int, end: int) -> batch:
+    return _trial.timed_run(users, ebn0_db, first, end, is_alone=True)
 
 
 class local_workers:
@@ -57,14 +58,14 @@ class local_workers:
         context = multiprocessing.get_context("fork")
         return ProcessPoolExecutor(self.count, context, prepare_worker, (self._trial,))
 
-    def submit(self, users: int, ebn0_db: float, first: int, end: int) -> Future[tally]:
+    def submit(self, users: int, ebn0_db: float, first: int, end: int) -> Future[batch]:
         try:
             return self._pool.submit(run_in_worker, users, ebn0_db, first, end)
         except BrokenExecutor:
             self._pool = self._start()
             return self._pool.submit(run_in_worker, users, ebn0_db, first, end)
 
-    def result(self, future: Future[tally]) -> tally:
+    def result(self, future: Future[batch]) -> batch:
         return future.result()
 
     def close(self) -> None:
@@ -109,11 +110,13 @@ class cluster_workers:
             self._counted_at = time.monotonic()
         return self._count
 
-    def submit(self, users: int, ebn0_db: float, first: int, end: int) -> Future[tally]:
-        future: Future[tally] = self._executor.submit(self._trial.run, users, ebn0_db, first, end)
+    def submit(self, users: int, ebn0_db: float, first: int, end: int) -> Future[batch]:
+        future: Future[batch] = self._executor.submit(
+            self._trial.timed_run, users, ebn0_db, first, end
+        )
         return future
 
-    def result(self, future: Future[tally]) -> tally:
+    def result(self, future: Future[batch]) -> batch:
         try:
             return future.result()
         except self._killed:
