@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(GTest REQUIRED)
-file(GLOB sources CONFIGURE_DEPENDS test_*.cc)
+include_directories(.)
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.cc)
+list(FILTER sources EXCLUDE REGEX ^blocks/)
 add_executable(ura-tests ${sources})
 target_link_libraries(ura-tests PRIVATE ura-dsp GTest::gtest_main)
 target_compile_options(ura-tests PRIVATE -O1)

@@ -14,7 +14,7 @@ import pytest
 from gnuradio import blocks, gr, ura
 from gnuradio.ura.flowgraphs.callback_sink import to_python
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 #: For a Dask cluster on this computer alone.
 DASK = {
     "host": "127.0.0.1",
