@@ -94,7 +94,7 @@ void diagnose_band(const signal_report& report, std::vector<std::string>& causes
 void diagnose_computer(const signal_report& report, std::vector<std::string>& causes)
 {
     if (report.gaps > 0) {
-        causes.emplace_back("the source reported that it lost samples");
+        causes.emplace_back(source_lost_samples);
     }
     if (report.decoding.dropped > 0) {
         causes.emplace_back("frames were dropped because the decoder is too slow for the source, "
@@ -114,6 +114,33 @@ void diagnose_computer(const signal_report& report, std::vector<std::string>& ca
 }
 
 } // namespace
+
+named_counts decoding_report::named() const
+{
+    return { { "frames", frames },         { "messages", messages }, { "overloaded", overloaded },
+             { "unresolved", unresolved }, { "capped", capped },     { "hurried", hurried },
+             { "dropped", dropped },       { "failed", failed } };
+}
+
+named_counts signal_report::named() const
+{
+    return { { "samples", samples },
+             { "beacons", beacons },
+             { "frames", frames },
+             { "cut", cut },
+             { "gaps", gaps },
+             { "slips", slips() },
+             { "missed_beacons", missed_beacons },
+             { "clipped", clipped },
+             { "mirrored", mirrored },
+             { "tones", tones },
+             { "iq_images", images },
+             { "gain_steps", gain_steps },
+             { "impulses", impulses },
+             { "interfered", interfered },
+             { "deaf_antennas", deaf_antennas },
+             { "late_beacons", late_beacons } };
+}
 
 std::vector<std::string> diagnose(const signal_report& report)
 {

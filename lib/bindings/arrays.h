@@ -72,6 +72,17 @@ std::span<const T> view(const dense<T>& array)
     return { array.data(), size_t(array.size()) };
 }
 
+//! The rows of [antennas][length], or the one row of [length].
+inline std::vector<std::span<const sample>> antennas_of(const dense<sample>& array)
+{
+    const size_t length = array.shape(array.ndim() - 1);
+    std::vector<std::span<const sample>> rows(array.ndim() == 1 ? 1 : array.shape(0));
+    for (size_t antenna = 0; antenna < rows.size(); antenna++) {
+        rows[antenna] = view(array).subspan(antenna * length, length);
+    }
+    return rows;
+}
+
 template <class Values>
 auto to_array(const Values& values)
 {

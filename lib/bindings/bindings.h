@@ -99,6 +99,16 @@ options_of(const code& code, const py::dict& keywords, decoder_options options =
 named_value to_named_value(const py::handle& object);
 py::dict to_python(const named_values& values);
 
+//! From pairs of a name and a count.
+py::dict counts_dict(const auto& counts)
+{
+    py::dict all;
+    for (const auto& [name, count] : counts) {
+        all[name] = count;
+    }
+    return all;
+}
+
 //! Gives every detection this attribute, which is None unless it is among its fields.
 void add_detection_field(py::module_& module, const char* name, const char* doc);
 

@@ -90,18 +90,19 @@ pmt::pmt_t radio_time::to_pmt() const
     return pmt::make_tuple(pmt::from_uint64(seconds), pmt::from_double(fraction));
 }
 
-radio_time radio_time::plus(double interval) const
+pmt::pmt_t to_pmt(const std::optional<clock_time>& time)
 {
-    const double whole = std::floor(fraction + interval);
-    if (double(seconds) + whole < 0) {
-        return { 0, 0 };
-    }
-    return { seconds + int64_t(whole), fraction + interval - whole };
+    return time ? radio_time(*time).to_pmt() : pmt::PMT_NIL;
 }
 
-double radio_time::since(const radio_time& earlier) const
+pmt::pmt_t with_values(pmt::pmt_t dictionary, const named_values& values)
 {
-    return double(int64_t(seconds - earlier.seconds)) + fraction - earlier.fraction;
+    for (const auto& [name, value] : values) {
+        if (const pmt::pmt_t entry = std::visit(field_to_pmt(), value); !pmt::is_null(entry)) {
+            dictionary = pmt::dict_add(dictionary, key(name.c_str()), entry);
+        }
+    }
+    return dictionary;
 }
 
 pmt::pmt_t to_payload(std::span<const uint8_t> bits)
@@ -126,17 +127,12 @@ void publish_result(basic_block& block,
             payload =
                 bytes.empty() ? pmt::make_u8vector(0, 0) : pmt::init_u8vector(bytes.size(), bytes);
         }
-        pmt::pmt_t fields = make_dictionary({ { "frame", frame },
-                                              { "snr_db", pmt::from_double(found.snr_db) },
-                                              { "gain", pmt::from_complex(found.gain) },
-                                              { "delay", pmt::from_double(found.delay) },
-                                              { "rx_time", rx_time } });
-        for (const auto& [name, value] : found.fields) {
-            if (const pmt::pmt_t entry = std::visit(field_to_pmt(), value); !pmt::is_null(entry)) {
-                fields = pmt::dict_add(fields, key(name.c_str()), entry);
-            }
-        }
-        block.message_port_pub(key("pdus"), pmt::cons(fields, payload));
+        const pmt::pmt_t fields = make_dictionary({ { "frame", frame },
+                                                    { "snr_db", pmt::from_double(found.snr_db) },
+                                                    { "gain", pmt::from_complex(found.gain) },
+                                                    { "delay", pmt::from_double(found.delay) },
+                                                    { "rx_time", rx_time } });
+        block.message_port_pub(key("pdus"), pmt::cons(with_values(fields, found.fields), payload));
     }
     const pmt::pmt_t report = make_dictionary(
         { { "frame", frame },

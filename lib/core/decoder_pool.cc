@@ -4,14 +4,24 @@
 
 #include <algorithm>
 #include <atomic>
+#include <ctime>
 #include <future>
 #include <utility>
 
 namespace gr::ura {
 
 namespace {
+
 // Enough that no thread idles behind one slow frame or while the next is being filled.
 constexpr size_t jobs_per_thread = 3;
+
+double seconds_of_this_thread()
+{
+    timespec used{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return double(used.tv_sec) + 1e-9 * double(used.tv_nsec);
+}
+
 } // namespace
 
 decoder_pool::decoder_pool(const code& code, const decoder_options& options, int threads)
@@ -36,6 +46,12 @@ decoder_options decoder_pool::options() const
 {
     const std::lock_guard lock(d_mutex);
     return d_options;
+}
+
+double decoder_pool::thread_seconds() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_thread_seconds;
 }
 
 void decoder_pool::set_options(const decoder_options& options)
@@ -118,6 +134,7 @@ void decoder_pool::serve(size_t thread)
         std::unique_ptr<decoder> newer = std::move(d_new_decoders[thread]);
         // A decoder's destructor may wait for an interpreter whose thread is in set_options().
         lock.unlock();
+        const double began = seconds_of_this_thread();
         if (newer) {
             worker = std::move(newer);
         }
@@ -130,6 +147,7 @@ void decoder_pool::serve(size_t thread)
             mine.failure = std::current_exception();
         }
         lock.lock();
+        d_thread_seconds += seconds_of_this_thread() - began;
         mine.done = true;
         d_result_ready.notify_one();
     }

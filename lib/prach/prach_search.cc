@@ -12,7 +12,6 @@ namespace gr::ura::prach {
 namespace {
 
 constexpr double body_time = 1 / subcarrier_spacing;
-constexpr double subframe_time = 1e-3;
 constexpr double band_width = sequence_length * subcarrier_spacing;
 // A band serves the preambles this near its middle, in Hz, which leaves some room for the error
 // of the finder.

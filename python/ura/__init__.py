@@ -27,6 +27,7 @@ from .schemes import (
     scheme as scheme,
     slotted_aloha as slotted_aloha,
 )
+from .streams import stream_decoder as stream_decoder
 from .support import gnu_radio as _gnu_radio
 from .support.moved import keep_released_paths
 from .sweeps import (

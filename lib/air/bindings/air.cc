@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
-#include <gnuradio/ura/air/synchroniser.h>
+#include "named_codes.h"
+#include <gnuradio/ura/air/air_stream.h>
 
 namespace gr::ura::python {
 
@@ -22,19 +22,12 @@ py::array synchronise(const code::sptr& waveform,
     std::vector<sample> frames;
     without_gil([&] {
         // Pushing in parts spares the synchroniser a copy of the whole.
-        constexpr size_t part = 1 << 16;
-        const size_t length = y.size() / antennas;
-        std::vector<std::span<const sample>> parts(antennas);
-        for (size_t at = 0; at < length; at += part) {
-            for (int antenna = 0; antenna < antennas; antenna++) {
-                parts[antenna] =
-                    view(y).subspan(antenna * length + at, std::min(part, length - at));
-            }
-            cutter.push(parts);
+        in_parts(antennas_of(y), 1 << 16, [&](antenna_spans part) {
+            cutter.push(part);
             while (const auto frame = cutter.next()) {
                 frames.insert(frames.end(), frame->samples.begin(), frame->samples.end());
             }
-        }
+        });
     });
     const auto count = py::ssize_t(cutter.counts().frames);
     std::vector<py::ssize_t> shape{ count, antennas, code.frame_length() };
@@ -44,10 +37,37 @@ py::array synchronise(const code::sptr& waveform,
     return py::array_t<sample>(shape, frames.data());
 }
 
+void bind_air_stream(py::module_& module)
+{
+    py::class_<air_stream, stream_decoder, std::shared_ptr<air_stream>> type(module, "_air_stream");
+    type.def(
+            py::init([](const code::sptr& code, double sample_rate, const std::string& framing,
+                        bool equalise, int antennas, const std::string& effort, int threads,
+                        bool live, const named_code_list& other_codes, const py::kwargs& keywords) {
+                return std::make_shared<air_stream>(
+                    *code, air_stream::options{
+                               sample_rate, parse_framing(framing), equalise,
+                               options_of(*code, keywords, { .antennas = antennas }),
+                               parse_effort(effort), threads, live, to_named_codes(other_codes) });
+            }),
+            code_arg(), "sample_rate"_a, "framing"_a, "equalise"_a, "antennas"_a, "effort"_a,
+            "threads"_a, "live"_a, "other_codes"_a)
+        .def("set_effort",
+             [](air_stream& self, const std::string& effort) {
+                 self.frames().set_effort(parse_effort(effort));
+             })
+        .def("set_options", [](air_stream& self, const py::kwargs& keywords) {
+            const decoder_pool& decoders = self.frames().decoders();
+            self.frames().set_options(
+                options_of(decoders.waveform(), keywords, decoders.options()));
+        });
+}
+
 } // namespace
 
 void bind_air(py::module_& module)
 {
+    bind_air_stream(module);
     py::class_<air_format>(module, "air_format",
                            "The sizes of a code's period on the air, in samples.")
         .def(py::init([](const code::sptr& code) { return air_format(*code); }), code_arg())

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/bindings/named_codes.h"
 #include "block_class.h"
 #include <gnuradio/ura/blocks/air_blocks.h>
+#include <gnuradio/ura/blocks/receiver.h>
 
 namespace gr::ura::python {
 
@@ -9,18 +11,6 @@ namespace {
 signal_report report_of(air_receiver& block)
 {
     return without_gil([&] { return block.counts(); });
-}
-
-py::dict counts_of(air_receiver& block)
-{
-    const signal_report now = report_of(block);
-    return py::dict("samples"_a = now.samples, "beacons"_a = now.beacons, "frames"_a = now.frames,
-                    "cut"_a = now.cut, "gaps"_a = now.gaps, "slips"_a = now.slips(),
-                    "missed_beacons"_a = now.missed_beacons, "clipped"_a = now.clipped,
-                    "mirrored"_a = now.mirrored, "tones"_a = now.tones, "iq_images"_a = now.images,
-                    "gain_steps"_a = now.gain_steps, "impulses"_a = now.impulses,
-                    "interfered"_a = now.interfered, "deaf_antennas"_a = now.deaf_antennas,
-                    "late_beacons"_a = now.late_beacons);
 }
 
 void bind_frame_decoder(py::module_& module)
@@ -52,11 +42,9 @@ On "text" each message leaves as a symbol, with \xNN for each byte that is not p
              "pad"_a = false, "decoder"_a = py::none())
         .def("counts", [](const frame_decoder& self) {
             const auto now = self.counts();
-            return py::dict("frames"_a = now.frames, "messages"_a = now.messages,
-                            "overloaded"_a = now.overloaded, "unresolved"_a = now.unresolved,
-                            "capped"_a = now.capped, "hurried"_a = now.hurried,
-                            "dropped"_a = now.dropped, "failed"_a = now.failed,
-                            "dropped_texts"_a = now.dropped_texts);
+            py::dict counts = counts_dict(now.named());
+            counts["dropped_texts"] = now.dropped_texts;
+            return counts;
         });
 }
 
@@ -65,6 +53,11 @@ On "text" each message leaves as a symbol, with \xNN for each byte that is not p
 void bind_air_blocks(py::module_& module)
 {
     bind_frame_decoder(module);
+    block_class<receiver>(module, "_receiver")
+        .def(construct<receiver, std::shared_ptr<air_stream>, bool>(), "stream"_a.none(false),
+             "pad"_a)
+        .def("dropped_texts", &receiver::dropped_texts);
+
     block_class<air_transmitter>(
         module, "air_transmitter",
         R"(Frames go in; periods of OFDM samples come out, each with a burst_length tag.
@@ -111,8 +104,8 @@ An access point sends the counts of its own beacons, "late" and "skipped", to th
              }),
              code_arg(), "framing"_a = "beacon", "antennas"_a = 1, "sample_rate"_a = 1e6,
              "false_alarm"_a = 1e-6, "equalise"_a = true)
-        .def("counts", counts_of)
-        .def("locked", &air_receiver::locked,
+        .def("counts", [](air_receiver& self) { return counts_dict(report_of(self).named()); })
+        .def("locked", &air_receiver::locked, py::call_guard<py::gil_scoped_release>(),
              "Whether it found one of the last two periods. The port \"status\" tells this too.")
         .def(
             "diagnosis", [](air_receiver& self) { return diagnose(report_of(self)); },
@@ -126,14 +119,9 @@ An access point sends the counts of its own beacons, "late" and "skipped", to th
             "The name that look_for_other_codes() has found, or None.")
         .def(
             "look_for_other_codes",
-            [](air_receiver& self, const std::vector<std::pair<std::string, code::sptr>>& others,
+            [](air_receiver& self, const named_code_list& others,
                std::shared_ptr<frame_decoder> decoder) {
-                std::vector<named_code> named;
-                for (const auto& [name, waveform] : others) {
-                    require(waveform != nullptr, "the code named ", name, " is None");
-                    named.push_back({ name, waveform });
-                }
-                self.look_for_other_codes(std::move(named), std::move(decoder));
+                self.look_for_other_codes(to_named_codes(others), std::move(decoder));
             },
             "others"_a, "decoder"_a.none(false),
             "While `decoder` finds nothing, look for the sender's among these (name, code).");

@@ -6,17 +6,22 @@ namespace gr::ura::python {
 
 namespace {
 
+named_values fields_of(const py::dict& given)
+{
+    named_values fields;
+    for (const auto& [name, value] : given) {
+        fields[name.cast<std::string>()] = to_named_value(value);
+    }
+    return fields;
+}
+
 detection make_detection(
     const py::object& bits, sample gain, float delay, float snr_db, const py::dict& fields)
 {
     const auto row = numbers_of<double>(bits, "bits", "biuf");
     require(row.ndim() == 1 && row.size() > 0, "bits must be one row, not of the shape ",
             shape_of(row));
-    detection found{ bits_of(row, int(row.size())).bits, gain, delay, snr_db };
-    for (const auto& [name, value] : fields) {
-        found.fields[name.cast<std::string>()] = to_named_value(value);
-    }
-    return found;
+    return { bits_of(row, int(row.size())).bits, gain, delay, snr_db, fields_of(fields) };
 }
 
 } // namespace
@@ -77,8 +82,9 @@ void bind_detection(py::module_& module)
                                       to_python(self.fields));
             },
             [](const py::tuple& state) {
-                return make_detection(state[0], state[1].cast<sample>(), state[2].cast<float>(),
-                                      state[3].cast<float>(), state[4]);
+                return detection{ state[0].cast<bit_vector>(), state[1].cast<sample>(),
+                                  state[2].cast<float>(), state[3].cast<float>(),
+                                  fields_of(state[4]) };
             }))
         .def("__repr__", [](const py::object& self) {
             return py::

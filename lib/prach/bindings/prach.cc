@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include <gnuradio/ura/prach/prach_search.h>
+#include "search_options.h"
+#include <gnuradio/ura/prach/prach_stream.h>
 
 namespace gr::ura::python {
 
@@ -16,19 +17,10 @@ std::vector<prach::sighting> detect_prach(const py::object& y,
     const auto samples = samples_of(y, "y");
     require(samples.ndim() == 1 || samples.ndim() == 2,
             "y must be [samples] or [antennas, samples], not ", shape_of(samples));
-    const int antennas = samples.ndim() == 1 ? 1 : int(samples.shape(0));
+    const auto rows = antennas_of(samples);
     return without_gil([&] {
-        prach::search search({ { sample_rate, frequency_offset.value_or(0) },
-                               antennas,
-                               cell,
-                               subframe_start,
-                               false_alarm,
-                               !frequency_offset });
-        const size_t length = samples.size() / antennas;
-        std::vector<std::span<const sample>> rows;
-        for (int antenna = 0; antenna < antennas; antenna++) {
-            rows.push_back(view(samples).subspan(antenna * length, length));
-        }
+        prach::search search(search_options_of(sample_rate, frequency_offset, cell, subframe_start,
+                                               false_alarm, int(rows.size())));
         std::vector<prach::sighting> found = search.push(rows);
         std::ranges::copy(search.finish(), std::back_inserter(found));
         return found;
@@ -83,6 +75,19 @@ void bind_prach(py::module_& module)
         },
         "root"_a, "cyclic_shift"_a = 0, "sample_rate"_a = 30.72e6, "frequency_offset"_a = 0.0,
         "PRACH format 0, prefix and body, at unit power. frequency_offset is its middle, in Hz.");
+
+    py::class_<prach::stream, stream_decoder, std::shared_ptr<prach::stream>>(module,
+                                                                              "_prach_stream")
+        .def(py::init([](double sample_rate, std::optional<double> frequency_offset,
+                         const std::optional<prach::cell>& cell,
+                         std::optional<double> subframe_start, double false_alarm, int antennas) {
+                 return std::make_shared<prach::stream>(search_options_of(
+                     sample_rate, frequency_offset, cell, subframe_start, false_alarm, antennas));
+             }),
+             "sample_rate"_a, "frequency_offset"_a, "cell"_a, "subframe_start"_a, "false_alarm"_a,
+             "antennas"_a)
+        .def("set_false_alarm", &prach::stream::set_false_alarm,
+             py::call_guard<py::gil_scoped_release>());
 
     module.def("detect_prach", detect_prach, "y"_a, "sample_rate"_a = 30.72e6,
                "frequency_offset"_a = py::none(), "cell"_a = py::none(),

@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole receiver as one block."""
 
-import enum
-import functools
 from typing import Any
 
 from gnuradio import gr
 
 from .. import _blocks, _native as ura
-from ..schemes import as_code, preset, preset_names, with_decoder
+from ..schemes import as_code, with_decoder
+from ..streams import framed_stream
 from ..support.numbers import whole
 from .ports import expose_inputs, expose_outputs
 
@@ -16,24 +15,12 @@ COMPLEX = gr.sizeof_gr_complex
 DECODER_PORTS = ("pdus", "frames", "text")
 AIR_PORTS = ("timing", "status")
 
-#: Counts are whole numbers, so a preset's name travels in one that knows its name.
-PRESET_NUMBERS = enum.IntEnum("preset", preset_names())  # type: ignore[misc]
-
-
-@functools.cache
-def named_presets() -> list[tuple[str, ura.code]]:
-    return [(name, preset(name)) for name in preset_names()]
-
-
-def decoded_code(code: ura.code, decoder: Any) -> ura.code:
-    return code if decoder is None else with_decoder(code, decoder)
-
 
 class receiver(gr.hier_block2):
     """A radio's samples go in, on one input an antenna; a PDU for each message leaves on "pdus".
 
-    It is an air_receiver and a frame_decoder, and has the ports of both. Other keywords go to the
-    frame_decoder. `max_delay` defaults to the code's delay_tolerance.
+    It runs a stream_decoder, and has the ports of an air_receiver and a frame_decoder. Other
+    keywords are the frame_decoder's. `max_delay` defaults to the code's delay_tolerance.
     """
 
     def __init__(
@@ -46,21 +33,24 @@ class receiver(gr.hier_block2):
         equalise: bool = True,
         **decoding: Any,
     ) -> None:
-        code, antennas = as_code(code), whole("antennas", antennas)
-        self._code = decoded_code(code, decoding.get("decoder"))
-        self._max_delay, self._method = max_delay, decoding.get("method", "list")
-        self.air, self.decoder = self.parts(
-            code, max_delay, framing, antennas, sample_rate, equalise, **decoding
-        )
-        others = [each for each in named_presets() if each[1] != code]
-        self.air.look_for_other_codes(others, self.decoder)
+        antennas = whole("antennas", antennas)
+        effort, pad = decoding.pop("effort", "normal"), decoding.pop("pad", False)
+        air = {"max_delay": max_delay, "framing": framing, "equalise": equalise}
+        self._stream = framed_stream(code, sample_rate, antennas, effort, **air, **decoding)
+        self._block = _blocks._receiver(self._stream.native, pad)
         inputs = gr.io_signature(antennas, antennas, COMPLEX)
         gr.hier_block2.__init__(self, "receiver", inputs, gr.io_signature(0, 0, 0))
         for antenna in range(antennas):
-            self.connect((self, antenna), (self.air, antenna), (self.decoder, antenna))
-        expose_outputs(self, self.decoder, *DECODER_PORTS)
-        expose_outputs(self, self.air, *AIR_PORTS)
-        expose_inputs(self, self.air, "bursts")
+            self.connect((self, antenna), (self._block, antenna))
+        expose_outputs(self, self._block, *DECODER_PORTS, *AIR_PORTS)
+        expose_inputs(self, self._block, "bursts")
+
+    @property
+    def air(self) -> Any:
+        """Programs for release 0.2 reach the receiver's two halves by these names."""
+        return _half(self, self._block)
+
+    decoder = air
 
     @staticmethod
     def parts(
@@ -72,10 +62,11 @@ class receiver(gr.hier_block2):
         equalise: bool = True,
         **decoding: Any,
     ) -> tuple[_blocks.air_receiver, _blocks.frame_decoder]:
-        """Its two blocks, unconnected."""
+        """Two unconnected blocks that do its work, with the frames between them."""
         code = as_code(code)
         if max_delay is None:
-            decoded = decoded_code(code, decoding.get("decoder"))
+            function = decoding.get("decoder")
+            decoded = code if function is None else with_decoder(code, function)
             max_delay = decoded.default_delay(decoding.get("method", "list"))
         return (
             _blocks.air_receiver(code, framing, antennas, sample_rate, equalise=equalise),
@@ -83,34 +74,40 @@ class receiver(gr.hier_block2):
         )
 
     def set_effort(self, effort: str) -> None:
-        self.decoder.set_effort(effort)
+        self._stream.set_effort(effort)
 
     def set_options(self, **options: Any) -> None:
         """Changes these keywords of decode(). A max_delay of None is the default again."""
-        given, method = (
-            options.pop("max_delay", self._max_delay),
-            options.get("method", self._method),
-        )
-        max_delay = self._code.default_delay(method) if given is None else given
-        self.decoder.set_options(max_delay=max_delay, **options)
-        self._max_delay, self._method = given, method
+        self._stream.set_options(**options)
 
     def locked(self) -> bool:
         """Whether it found one of the last two periods. The port "status" tells this too."""
-        return self.air.locked()
+        return self._stream.native.locked()
 
     def counts(self) -> dict[str, int]:
-        """The counters of both blocks. `frames` are those decoded.
+        """What it has seen, decoded and given up so far. `frames` are those decoded.
 
         `other_preset` is 0, or a number whose `name` is the preset that the signal was sent with.
         """
-        name = self.air.other_preset()
-        other = {"other_preset": PRESET_NUMBERS[name] if name else 0}
-        return self.air.counts() | self.decoder.counts() | other
+        return self._stream.counts() | {"dropped_texts": self._block.dropped_texts()}
 
     def diagnosis(self) -> list[str]:
         """A sentence for each thing that is wrong, with the signal or with keeping up with it.
 
         Each is also logged, once.
         """
-        return self.air.diagnosis()
+        return self._stream.native.status()[1]
+
+
+class _half:
+    """Answers as an air_receiver or a frame_decoder would, from the receiver and its one block."""
+
+    def __init__(self, whole: receiver, block: gr.basic_block) -> None:
+        self._whole, self._block = whole, block
+
+    def other_preset(self) -> str | None:
+        return getattr(self._whole.counts()["other_preset"], "name", None)
+
+    def __getattr__(self, name: str) -> Any:
+        is_the_receivers = name in ("counts", "diagnosis", "locked", "set_effort", "set_options")
+        return getattr(self._whole if is_the_receivers else self._block, name)

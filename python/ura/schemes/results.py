@@ -13,6 +13,9 @@ from .._native import detection
 class detections(list[detection]):
     """The distinct messages of one frame, in the order of their bits.
 
+    A stream_decoder gives those of several frames in turn, and sets only the first two attributes,
+    if they hold for any of these frames.
+
     Attributes:
         overloaded: the frame holds more users than the decoder can separate.
         capped: the decoder stopped at one of its limits on work or memory.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/air/ofdm.h>
+#include <gnuradio/ura/core/stream_decoder.h>
 #include <gnuradio/ura/frontend/band_notcher.h>
 #include <gnuradio/ura/frontend/impulse_blanker.h>
 #include <gnuradio/ura/frontend/tone_canceller.h>
@@ -14,9 +15,6 @@ namespace gr::ura {
 enum class marker : uint8_t { up, down, trailer };
 
 const std::vector<sample>& marker_entries(marker which);
-
-//! The same stretch of samples from each antenna.
-using antenna_spans = std::span<const std::span<const sample>>;
 
 struct beacon_estimate {
     air_timing timing;

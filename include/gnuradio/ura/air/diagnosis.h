@@ -19,6 +19,8 @@ struct decoding_report {
     uint64_t dropped = 0;
     //! Frames on which the decoder threw an exception. Nothing left for them.
     uint64_t failed = 0;
+
+    named_counts named() const;
 };
 
 //! What a receiver has learnt about its input.
@@ -38,6 +40,9 @@ struct signal_report : synchroniser::counters {
 
     //! Shifts of the beacons' grid are lost samples only if some period had this code's length.
     uint64_t slips() const { return trailers > 0 && other_preset.empty() ? shifts : 0; }
+
+    //! The counts that users see, without those of `decoding`.
+    named_counts named() const;
 };
 
 //! A sentence for each thing that is wrong. They hold no counts, so that each stays the same.

@@ -1,14 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/air/diagnosis.h>
-#include <gnuradio/ura/air/preset_finder.h>
+#include <gnuradio/ura/air/air_listener.h>
 #include <gnuradio/ura/blocks/buffered_block.h>
 #include <gnuradio/ura/blocks/frame_decoder.h>
-#include <gnuradio/ura/blocks/tags.h>
-
-#include <mutex>
-#include <set>
 
 namespace gr::ura {
 
@@ -36,47 +31,16 @@ public:
 
     //! Whether one of the last few periods had a beacon, and its trailer where this code has it.
     //! Under clock framing, whether one was cut.
-    bool locked() const { return d_locked; }
+    bool locked() const { return d_listener.locked(); }
 
-    bool start() override;
     bool stop() override;
 
 private:
     size_t take(const input_window<sample>& input) override;
-    void anchor(const radio_time& time);
-    void publish(const air_frame& frame);
-    void note_bursts(const pmt::pmt_t& counts);
-    //! Brings the report up to date, and logs what is new in it. The mutex must be held.
-    void review() const;
-    //! Follows the lock, and publishes the status if that is due. The mutex must be held.
-    void update_status();
+    void publish(const air_frame& frame, const stream_time& start);
 
-    size_t d_antennas;
-    framing d_mode;
-    uint64_t d_period;
-    double d_sample_rate;
-    synchroniser d_synchroniser;
-    //! The time of the first sample since the synchroniser restarted, if the source gives time.
-    std::optional<radio_time> d_anchor;
-    uint64_t d_since_anchor = 0;
-    //! A beacon is due after this many samples, or never.
-    std::optional<uint64_t> d_patience;
-
-    std::atomic<bool> d_locked = false;
-    //! The periods that have given a lock so far, and the sample at which the latest one runs out.
-    uint64_t d_good_periods = 0;
-    uint64_t d_lock_ends = 0;
-    uint64_t d_status_due = 0;
-    //! Of the latest frame, as `timing` gave them.
-    pmt::pmt_t d_timing = pmt::PMT_NIL;
-
-    //! Guards all that follows.
-    mutable std::mutex d_report_mutex;
-    mutable signal_report d_report;
-    mutable std::set<std::string> d_logged;
-    mutable std::optional<preset_finder> d_finder;
-    std::shared_ptr<const frame_decoder> d_decoder;
-    drop_counter d_gaps;
+    air_listener d_listener;
+    status_port d_status;
 };
 
 } // namespace gr::ura

@@ -4,6 +4,7 @@
 #include <gnuradio/basic_block.h>
 #include <gnuradio/tags.h>
 #include <gnuradio/ura/core/code.h>
+#include <gnuradio/ura/core/stream_clock.h>
 
 #include <atomic>
 #include <optional>
@@ -29,22 +30,23 @@ pmt::pmt_t make_dictionary(std::initializer_list<std::pair<const char*, pmt::pmt
 std::optional<uint64_t> to_count(const pmt::pmt_t& value);
 
 //! A time as gr-uhd tags it: a tuple of whole seconds and a fraction.
-struct radio_time {
-    uint64_t seconds;
-    double fraction;
+struct radio_time : clock_time {
+    radio_time() = default;
+    radio_time(uint64_t seconds, double fraction) : clock_time{ seconds, fraction } {}
+    radio_time(const clock_time& time) : clock_time(time) {}
 
     //! Nothing unless the value is such a tuple, with a time before the year 2200.
     static std::optional<radio_time> from(const pmt::pmt_t& value);
     pmt::pmt_t to_pmt() const;
 
-    //! It stops at 0.
-    radio_time plus(double interval) const;
-    double since(const radio_time& earlier) const;
-    long double samples(double rate) const
-    {
-        return static_cast<long double>(seconds) * rate + fraction * rate;
-    }
+    radio_time plus(double interval) const { return clock_time::plus(interval); }
 };
+
+//! The tuple, or nil.
+pmt::pmt_t to_pmt(const std::optional<clock_time>& time);
+
+//! Adds the numbers and flags among `values` to a dictionary.
+pmt::pmt_t with_values(pmt::pmt_t dictionary, const named_values& values);
 
 //! Bits as the u8vector of a PDU.
 pmt::pmt_t to_payload(std::span<const uint8_t> bits);
@@ -86,6 +88,11 @@ class drop_counter
 {
 public:
     void add(gr::logger& log, const std::string& cause, uint64_t drops = 1);
+    //! The same for a total that is counted elsewhere.
+    void follow(gr::logger& log, const std::string& cause, uint64_t total)
+    {
+        add(log, cause, total - count());
+    }
     uint64_t count() const { return d_count; }
 
 private:
@@ -109,6 +116,14 @@ public:
             add(log, "an exception of an unknown type");
         }
         return false;
+    }
+
+    //! The same for an exception that was caught elsewhere, if there is one.
+    void note(gr::logger& log, const std::exception_ptr& failure)
+    {
+        if (failure) {
+            guard(log, [&] { std::rethrow_exception(failure); });
+        }
     }
 
     uint64_t count() const { return d_count; }

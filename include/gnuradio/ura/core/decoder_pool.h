@@ -15,7 +15,7 @@ namespace gr::ura {
  * \brief Decodes frames on several threads and returns the results in order.
  *
  * It holds a fixed ring of frames, so its memory is bounded. One thread feeds and drains it.
- * Any thread may call options() and set_options().
+ * Any thread may call options(), set_options() and thread_seconds().
  */
 class decoder_pool
 {
@@ -34,6 +34,9 @@ public:
 
     //! Ends the threads and frees their workspace, until the next frame. Pending frames are kept.
     void release();
+
+    //! The CPU time that its threads have spent on frames, in seconds.
+    double thread_seconds() const;
 
     //! Frames submitted and not yet taken.
     size_t pending() const { return d_submitted - d_taken; }
@@ -75,6 +78,7 @@ private:
     uint64_t d_submitted = 0;
     uint64_t d_started = 0;
     uint64_t d_taken = 0;
+    double d_thread_seconds = 0;
     bool d_closing = false;
 };
 

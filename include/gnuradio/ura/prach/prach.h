@@ -13,6 +13,8 @@ inline constexpr int sequence_length = 839;
 inline constexpr double subcarrier_spacing = 1250;
 //! The prefix, as a share of the body.
 inline constexpr double prefix_share = 3168.0 / 24576;
+//! In seconds.
+inline constexpr double subframe_time = 1e-3;
 inline constexpr int preambles_per_cell = 64;
 //! The carrier offset that a search tells from a delay, in subcarriers either way: the guard band.
 inline constexpr int max_carrier_offset = 12;

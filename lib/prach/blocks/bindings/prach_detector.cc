@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/bindings/block_class.h"
+#include "prach/bindings/search_options.h"
 #include <gnuradio/ura/prach/prach_detector.h>
 
 namespace gr::ura::python {
@@ -12,13 +13,8 @@ void bind_prach_blocks(py::module_& module)
         .def(py::init([](double sample_rate, std::optional<double> frequency_offset,
                          const std::optional<prach::cell>& cell,
                          std::optional<double> subframe_start, double false_alarm, int antennas) {
-                 return gnuradio::make_block_sptr<prach_detector>(
-                     prach::search_options{ { sample_rate, frequency_offset.value_or(0) },
-                                            antennas,
-                                            cell,
-                                            subframe_start,
-                                            false_alarm,
-                                            !frequency_offset });
+                 return gnuradio::make_block_sptr<prach_detector>(search_options_of(
+                     sample_rate, frequency_offset, cell, subframe_start, false_alarm, antennas));
              }),
              "sample_rate"_a = 30.72e6, "frequency_offset"_a = py::none(), "cell"_a = py::none(),
              "subframe_start"_a = py::none(), "false_alarm"_a = 1e-6, "antennas"_a = 1)

@@ -1,0 +1,292 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Listening to the air with no flowgraph: samples are pushed in, and timed detections come out."""
+
+import enum
+import functools
+import threading
+import time as clocks
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._native import code, prach_cell
+from .schemes import as_code, detections, preset, preset_names, with_decoder
+from .support.numbers import real, whole
+
+EFFORTS = ("fast", "normal", "high")
+#: The name that stands for the PRACH preambles of any cell.
+ANY_CELL = "prach"
+#: Counts are whole numbers, so a preset is given as an IntEnum, which knows its name.
+PRESET_NUMBERS = enum.IntEnum("preset", preset_names())  # type: ignore[misc]
+# Ctrl-C is heard between two parts of a push, and only one part is converted to complex64 at once.
+PART_LENGTH = 1 << 16
+# Seconds for which one wait for the decoder's threads keeps Ctrl-C waiting.
+ONE_WAIT = 0.05
+# The year 2200, beyond which a time is taken for a mistake.
+LATEST_TIME = 7_258_118_400
+
+
+@functools.cache
+def named_presets() -> list[tuple[str, code]]:
+    return [(name, preset(name)) for name in preset_names()]
+
+
+class framed_stream:
+    """The native stream of a framed code, and the options that can change while it runs."""
+
+    def __init__(
+        self,
+        waveform: code | str,
+        sample_rate: float | None,
+        antennas: int,
+        effort: str,
+        *,
+        max_delay: float | None = None,
+        framing: str = "beacon",
+        equalise: bool = True,
+        threads: int = 1,
+        live: bool = False,
+        decoder: Callable[..., Any] | None = None,
+        look_for_presets: bool = True,
+        **keywords: Any,
+    ) -> None:
+        waveform = as_code(waveform)
+        others = [each for each in named_presets() if each[1] != waveform]
+        self._code = waveform if decoder is None else with_decoder(waveform, decoder)
+        self._max_delay, self._method = max_delay, keywords.get("method", "list")
+        self.native = _native._air_stream(
+            self._code,
+            1e6 if sample_rate is None else sample_rate,
+            framing,
+            equalise,
+            antennas,
+            effort,
+            threads,
+            live,
+            others if look_for_presets else [],
+            max_delay=self._code.default_delay(self._method) if max_delay is None else max_delay,
+            **keywords,
+        )
+
+    def set_effort(self, effort: str) -> None:
+        self.native.set_effort(effort)
+
+    def set_options(self, **options: Any) -> None:
+        given = options.pop("max_delay", self._max_delay)
+        method = options.get("method", self._method)
+        max_delay = self._code.default_delay(method) if given is None else given
+        self.native.set_options(max_delay=max_delay, **options)
+        self._max_delay, self._method = given, method
+
+    def counts(self) -> dict[str, int]:
+        counts, _, readings = self.native.status()
+        name = readings.get("other_preset")
+        return counts | {"other_preset": PRESET_NUMBERS[name] if name else 0}
+
+
+class prach_stream:
+    """The same for PRACH, whose search does equal work at every effort."""
+
+    def __init__(
+        self,
+        cell: prach_cell | None,
+        sample_rate: float | None,
+        antennas: int,
+        *,
+        frequency_offset: float | None = None,
+        subframe_start: float | None = None,
+        false_alarm: float = 1e-6,
+    ) -> None:
+        rate = 30.72e6 if sample_rate is None else sample_rate
+        self.native = _native._prach_stream(
+            rate, frequency_offset, cell, subframe_start, false_alarm, antennas
+        )
+
+    def set_effort(self, effort: str) -> None:
+        if effort not in EFFORTS:
+            raise ValueError(f"effort must be one of {', '.join(EFFORTS)}, not {effort!r}")
+
+    def set_options(self, *, false_alarm: float) -> None:
+        self.native.set_false_alarm(false_alarm)
+
+    def counts(self) -> dict[str, int]:
+        return self.native.status()[0]
+
+
+class stream_decoder:
+    """Decodes a stream of samples, in bounded memory and however it is cut into pushes.
+
+    Args:
+        code: a code, a preset's name or a scheme written in Python; or a prach_cell, or "prach"
+            for the preambles of any cell.
+        sample_rate: of the samples, in Hz. It is 1e6 for a code and 30.72e6 for PRACH by default.
+        effort: "fast", "normal" or "high".
+        options: for a code, the keywords of decode(), and these:
+            framing: periods begin at a "beacon", or at each multiple of the period ("clock").
+            equalise: undo the beacon's multipath, which is right if the users share its radio.
+            threads: decode this many frames at once.
+            live: the source cannot wait, so when behind, lower the effort and then drop frames.
+            decoder: a function of (code, y) that gives the messages, in place of the code's own.
+            look_for_presets: while nothing is decoded, find out if another preset was sent.
+            For PRACH, the frequency_offset, subframe_start and false_alarm of detect_prach().
+    """
+
+    def __init__(
+        self,
+        code: code | prach_cell | str = "default",
+        sample_rate: float | None = None,
+        antennas: int = 1,
+        effort: str = "normal",
+        **options: Any,
+    ) -> None:
+        rate = None if sample_rate is None else real("sample_rate", sample_rate)
+        antennas = whole("antennas", antennas)
+        self._kind: framed_stream | prach_stream
+        if isinstance(code, prach_cell) or (isinstance(code, str) and code == ANY_CELL):
+            cell = code if isinstance(code, prach_cell) else None
+            self._kind = prach_stream(cell, rate, antennas, **options)
+            self._kind.set_effort(effort)
+        else:
+            self._kind = framed_stream(code, rate, antennas, effort, **options)
+        self._code, self._stream = code, self._kind.native
+        self._lock = threading.Lock()
+        self._own_seconds = 0.0
+        # These outlast a push that ends with an exception, so that nothing is lost.
+        self._found = detections()
+        self._failure: Exception | None = None
+
+    @property
+    def sample_rate(self) -> float:
+        return self._stream.sample_rate
+
+    @property
+    def antennas(self) -> int:
+        return self._stream.antennas
+
+    @property
+    def cpu_seconds(self) -> float:
+        """The CPU time that it has used since it was made, on all threads."""
+        return self._own_seconds + self._stream.thread_seconds()
+
+    def push(
+        self, samples: ArrayLike, time: float | Fraction | None = None, wait: bool = True
+    ) -> detections:
+        """Takes any number of samples, and gives the detections that are final by now.
+
+        If a decoder written in Python raises an exception, so does this. It has still taken all
+        the samples, and the next call gives what was found in the other frames.
+
+        Args:
+            samples: [length], or [antennas, length]. Those that are not finite count as 0.
+            time: of the first of them on the radio's clock, in seconds. A jump means that samples
+                were lost. Give a Fraction for a time as large as today's date.
+            wait: with False, frames that are still being decoded come with a later call, so that
+                the decoder's threads work while you read more samples.
+        """
+        rows = self._rows_of(samples)
+        with self._working():
+            if time is not None:
+                self._stream.set_time(*seconds_and_fraction(time))
+            for start in range(0, rows.shape[1], PART_LENGTH):
+                self._stream.push(rows[:, start : start + PART_LENGTH])
+                self._collect(wait=False)
+            return self._hand_over(wait)
+
+    def finish(self) -> detections:
+        """Says that the stream has ended, and gives the rest of the detections."""
+        with self._working():
+            self._stream.finish()
+            return self._hand_over(wait=True)
+
+    def reset(self) -> None:
+        """Begins a new stream, whose time and counts start at 0, and keeps the workspace."""
+        with self._working():
+            self._stream.reset()
+            self._found, self._failure = detections(), None
+
+    def set_effort(self, effort: str) -> None:
+        self._kind.set_effort(effort)
+
+    def set_options(self, **options: Any) -> None:
+        """Changes these keywords of decode(), or PRACH's false_alarm, for what is still to come."""
+        self._kind.set_options(**options)
+
+    def counts(self) -> dict[str, int]:
+        """What it has seen, decoded and given up so far. They are those of ura.receiver."""
+        return self._kind.counts()
+
+    def diagnosis(self) -> list[str]:
+        """A sentence for each thing that is wrong, with the signal or with keeping up with it."""
+        return self._stream.status()[1]
+
+    def locked(self) -> bool:
+        """Whether it found one of the last two periods. PRACH has none, so it is never locked."""
+        return self._stream.locked()
+
+    def readings(self) -> dict[str, float]:
+        """While it is locked, the last beacon's `snr_db`, and its `carrier_offset` in Hz."""
+        return {name: x for name, x in self._stream.status()[2].items() if isinstance(x, float)}
+
+    def __repr__(self) -> str:
+        return (
+            f"<stream_decoder for {self._code!r} at {self.sample_rate:g} S/s, "
+            f"after {self.counts()['samples']} samples>"
+        )
+
+    def _rows_of(self, samples: ArrayLike) -> NDArray[Any]:
+        array = np.asarray(samples)
+        if array.dtype.kind not in "biufc":
+            raise ValueError("samples must be an array of numbers")
+        if array.ndim == 1 and (self.antennas == 1 or not array.size):
+            return array[np.newaxis]
+        if array.ndim != 2 or len(array) != self.antennas:
+            wanted = "(length,)" if self.antennas == 1 else f"({self.antennas}, length)"
+            raise ValueError(
+                f"with antennas={self.antennas}, samples must have the shape {wanted}, "
+                f"not {array.shape}"
+            )
+        return array
+
+    @contextmanager
+    def _working(self) -> Iterator[None]:
+        with self._lock:
+            began = clocks.thread_time()
+            try:
+                yield
+            finally:
+                self._own_seconds += clocks.thread_time() - began
+
+    def _collect(self, wait: bool) -> None:
+        while self._stream.has_results():
+            try:
+                more = self._stream.take(ONE_WAIT if wait else 0)
+            except Exception as error:
+                self._failure = self._failure or error
+                continue
+            if more is not None:
+                self._found += more
+                self._found.overloaded |= more.overloaded
+                self._found.capped |= more.capped
+            elif not wait:
+                return
+
+    def _hand_over(self, wait: bool) -> detections:
+        self._collect(wait)
+        failure, self._failure = self._failure, None
+        if failure:
+            raise failure
+        found, self._found = self._found, detections()
+        return found
+
+
+def seconds_and_fraction(time: float | Fraction) -> tuple[int, float]:
+    exact = time if isinstance(time, Fraction) else real("time", time)
+    if not 0 <= exact < LATEST_TIME:
+        raise ValueError(f"time must be from 0 to {LATEST_TIME} seconds, not {float(exact):g}")
+    seconds, fraction = divmod(exact, 1)
+    return int(seconds), float(fraction)
