@@ -14,6 +14,7 @@ NAMES = (
     "polar",
     "libraries",
     "memory",
+    "streams",
     "recordings",
     "distortion",
     "interference",
