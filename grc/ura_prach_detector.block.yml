@@ -46,6 +46,9 @@ outputs:
 - domain: message
   id: pdus
   optional: true
+- domain: message
+  id: status
+  optional: true
 
 asserts:
 - ${ ura.companion.check() }
