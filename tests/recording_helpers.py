@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the tests of recordings share."""
 
+import contextlib
 import json
+import resource
 
 import numpy as np
 import pmt
@@ -44,3 +46,14 @@ def played(source, **options):
 def json_lines(result):
     assert result.returncode == 0, result.stderr
     return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+@contextlib.contextmanager
+def disk_that_holds(size):
+    """Within this, no file can grow past the size."""
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)

@@ -18,6 +18,7 @@ from .recordings import (
     recording as recording,
     recording_sink as recording_sink,
     recording_source as recording_source,
+    recording_writer as recording_writer,
 )
 from .schemes import (
     design as design,

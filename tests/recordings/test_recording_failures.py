@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Recording Sink loses nothing in silence: full disks, bad arguments, gaps and rivals."""
 
-import contextlib
 import json
 import os
-import resource
 import shutil
 import threading
 
@@ -16,23 +14,12 @@ from air_helpers import time_tag
 from gnuradio import blocks, gr, ura
 from gnuradio.ura.recordings import metadata_file
 from helpers import Collector, finish, noise, wait_until
-from recording_helpers import samples_in
+from recording_helpers import disk_that_holds, samples_in
 
 NAMES = ["r.cf32", "r.sigmf-meta", "r.sigmf"]
 SAMPLES = noise(300_000)
 # Larger than GNU Radio's buffers, which are files too, and no whole number of samples.
 ROOM = (1 << 20) + 3
-
-
-@contextlib.contextmanager
-def disk_that_holds(size):
-    """Within this, no file can grow past the size."""
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 def run(sink, samples, tags=(), beside=None):

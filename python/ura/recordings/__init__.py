@@ -6,6 +6,7 @@ from .datatypes import RAW_FORMATS, WRITTEN_FORMATS
 from .pipes import is_pipe
 from .reader import recording
 from .resampling import resampler
+from .writer import recording_writer
 
 if HAS_BLOCKS:
     from .sink import recording_sink
@@ -20,5 +21,6 @@ __all__ = [
     "recording",
     "recording_sink",
     "recording_source",
+    "recording_writer",
     "resampler",
 ]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writing a flowgraph's samples as SigMF or as raw IQ."""
+"""The block that gives a flowgraph's samples to a recording_writer."""
 
 import contextlib
 import itertools
@@ -12,36 +12,10 @@ import pmt
 from gnuradio import gr
 
 from .._blocks import _shares_its_sources
-from .._native import __version__, air_format, code
+from .._native import code
 from ..flowgraphs.python_block import kept_alive
-from ..link.payloads import printable
-from ..schemes.presets import as_code, describe
-from ..support.numbers import real, whole
-from .datatypes import RAW_FORMATS, RAW_SUFFIXES, TYPED_SUFFIXES, WRITTEN_FORMATS, sample_type
-from .pipes import is_pipe, pipe_writer
-from .reader import FREQUENCIES, MOST_CHANNELS, MOST_INDEX, Samples
-from .writers import pair_writer, raw_writer, sigmf_writer
-
-
-def written_format(path: Path, datatype: str | None) -> str:
-    named = TYPED_SUFFIXES.get(path.suffix.lower())
-    datatype = datatype or named or "cf32"
-    if datatype not in WRITTEN_FORMATS:
-        raise ValueError(f"datatype must be one of {', '.join(WRITTEN_FORMATS)}, not {datatype!r}")
-    if named not in (None, datatype):
-        raise ValueError(f"{path} would be read as {named}, so it cannot be written as {datatype}")
-    return datatype
-
-
-def waveform_fields(waveform: code | str, sample_rate: float) -> dict[str, Any]:
-    """The fields of docs/ura.sigmf-ext.md."""
-    return {
-        "core:extensions": [{"name": "ura", "version": "1.0.0", "optional": True}],
-        "ura:format_version": air_format.version,
-        "ura:air_rate": sample_rate,
-        "ura:code": describe(as_code(waveform)),
-        **({"ura:preset": waveform} if isinstance(waveform, str) else {}),
-    }
+from .reader import MOST_INDEX, Samples
+from .writer import describe_failure, recording_writer
 
 
 def time_of(value: Any) -> Fraction | None:
@@ -56,10 +30,7 @@ def time_of(value: Any) -> Fraction | None:
 class recording_sink(kept_alive, gr.sync_block):
     """Writes its inputs as the channels of a SigMF recording, or of an archive if `path` is .sigmf.
 
-    `code`, a code or a preset's name, and the receiver's `framing` are noted, so `receive` needs
-    no flags. A pipe, "-" for standard output, and a file with a raw suffix such as .ci16 or .dat
-    get the samples alone.
-    `datatype` is that of the suffix unless it is given, or else cf32.
+    The arguments are those of recording_writer. Each `rx_time` tag starts a SigMF capture.
 
     If the writing fails, as on a full disk, the cause is logged and the recording ends there. The
     sink then discards its input, so that the flowgraph's other branches go on. If there are none,
@@ -84,95 +55,49 @@ class recording_sink(kept_alive, gr.sync_block):
         overwrite: bool = False,
         framing: str = "beacon",
     ) -> None:
-        if framing not in ("beacon", "clock"):
-            raise ValueError(f'framing must be "beacon" or "clock", not {framing!r}')
-        self.check(path, sample_rate, code, datatype, channels, frequency)
-        sample_rate, channels = real("sample_rate", sample_rate), whole("channels", channels)
-        self._type = sample_type(RAW_FORMATS[written_format(Path(path), datatype)])
-        gr.sync_block.__init__(self, "recording_sink", [np.complex64] * channels, None)
+        self._writer = recording_writer(
+            path, sample_rate, code, datatype, channels, frequency, overwrite, framing
+        )
+        gr.sync_block.__init__(self, "recording_sink", [np.complex64] * self._writer.channels, None)
         self.error: OSError | None = None
-        self.written = self.dropped = self.clipped = 0
+        self.dropped = 0
         self.is_quiet = False
-        self._rate = Fraction(sample_rate)
-        self._writer: pipe_writer | raw_writer
-        if is_pipe(path):
-            self._writer = pipe_writer(path)
-        elif Path(path).suffix.lower() in RAW_SUFFIXES:
-            self._writer = raw_writer(Path(path), overwrite)
-        else:
-            fields = {
-                "core:datatype": self._type.name,
-                "core:sample_rate": sample_rate,
-                "core:num_channels": channels,
-                "core:recorder": f"gr-ura {__version__}",
-                **({} if code is None else waveform_fields(code, sample_rate)),
-                **({"ura:framing": framing} if code is not None and framing == "clock" else {}),
-            }
-            tuning = {} if frequency is None else {"core:frequency": real("frequency", frequency)}
-            self._writer = sigmf_writer(Path(path), overwrite, fields, tuning)
 
-    @staticmethod
-    def check(
-        path: str | Path,
-        sample_rate: float,
-        code: code | str | None,
-        datatype: str | None,
-        channels: int,
-        frequency: float | None = None,
-        **_: Any,
-    ) -> None:
-        """Refuses bad arguments, and touches no file."""
-        written_format(Path(path), datatype)
-        if code is not None:
-            as_code(code)
-        rate, count = real("sample_rate", sample_rate), whole("channels", channels)
-        if not 1 <= rate <= 1e10 or not 1 <= count <= MOST_CHANNELS:
-            raise ValueError(
-                f"sample_rate must be from 1 to 1e10, and channels from 1 to {MOST_CHANNELS}"
-            )
-        low, high = FREQUENCIES
-        if frequency is not None and not low <= real("frequency", frequency) <= high:
-            raise ValueError(f"frequency must be from {low:g} to {high:g}, not {frequency}")
+    check = staticmethod(recording_writer.check)
 
-    def _gaps(self, count: int) -> dict[int, int]:
-        """For those of the next samples that have a time: their number in the radio's stream."""
-        gaps = {}
+    @property
+    def written(self) -> int:
+        return self._writer.written
+
+    @property
+    def clipped(self) -> int:
+        return self._writer.clipped
+
+    def _times(self, count: int) -> dict[int, Fraction]:
+        """The times of those of the next samples that have one that a recording can hold."""
+        times, latest = {}, MOST_INDEX / Fraction(self._writer.sample_rate)
         for tag in self.get_tags_in_window(0, 0, count, pmt.intern("rx_time")):
-            if (time := time_of(tag.value)) is not None and time * self._rate <= MOST_INDEX:
-                gaps[tag.offset - self.nitems_read(0)] = round(time * self._rate)
-        return gaps
-
-    def _write(self, samples: Samples) -> None:
-        stride = self._type.size * samples.shape[1]
-        count = self._writer.write(self._type.encode(samples), stride) // stride
-        self.written += count
-        clipped = self._type.count_clipped(samples[:count])
-        if clipped and not self.clipped:
-            gr.logger("recording_sink").warn(
-                f"{printable(self._writer.name)}: samples beyond a full scale of 1 are clipped in "
-                f"{self._type.name}; scale them down, or record in cf32"
-            )
-        self.clipped += clipped
+            if (time := time_of(tag.value)) is not None and time <= latest:
+                times[tag.offset - self.nitems_read(0)] = time
+        return times
 
     def _record(self, samples: Samples) -> None:
         """As many as there is room for. Each gap is noted before the samples that follow it."""
-        if not isinstance(self._writer, pair_writer):
-            self._write(samples)
-            return
-        gaps, before = self._gaps(len(samples)), self.written
-        for start, end in itertools.pairwise(sorted({0, *gaps, len(samples)})):
-            if start in gaps:
-                self._writer.metadata.add_capture(self.written, gaps[start])
-            self._write(samples[start:end])
-            if self.written < before + end:
+        count = samples.shape[1]
+        times = self._times(count)
+        for start, end in itertools.pairwise(sorted({0, *times, count})):
+            had_clipped = self.clipped > 0
+            taken = self._writer.write_some(samples[:, start:end], times.get(start))
+            if self.clipped and not had_clipped:
+                gr.logger("recording_sink").warn(self._writer.describe_clipping())
+            if taken < end - start:
                 break
 
     def _fail(self, error: OSError, consequence: str = "") -> None:
         is_first, self.error = self.error is None, self.error or error
         # A program that sets is_quiet shows `error`, and that holds only the first.
         if not (self.is_quiet and is_first):
-            cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-            gr.logger("recording_sink").error(printable(cause + consequence))
+            gr.logger("recording_sink").error(describe_failure(error) + consequence)
 
     def work(self, inputs: Any, _: Any) -> int:
         if self.error:
@@ -182,9 +107,8 @@ class recording_sink(kept_alive, gr.sync_block):
             return len(inputs[0])
         before = self.written
         try:
-            self._record(np.stack(inputs, axis=1))
+            self._record(np.stack(inputs))
         except OSError as error:
-            error.filename = error.filename or self._writer.name
             goes_on = _shares_its_sources(self.gateway)
             if isinstance(error, BrokenPipeError) and not goes_on:
                 self.error = error  # Its reader wants no more, which is how a pipeline ends.

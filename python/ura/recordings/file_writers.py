@@ -2,8 +2,8 @@
 """Files that take samples: raw, a SigMF pair, or a SigMF archive.
 
 Like a pipe_writer, each has a `name`, open(), write() and close(), and goes on where it ended if it
-is opened again. An old recording is kept until the first open(), which comes when the flowgraph
-starts, so a program that fails before then loses nothing.
+is opened again. An old recording is kept until the first open(), so a program that fails before
+then loses nothing. A Recording Sink opens its file when the flowgraph starts.
 """
 
 import contextlib
@@ -45,7 +45,7 @@ class raw_writer:
             require_writable(each)
 
     def _reserve(self) -> None:
-        """Takes the name at once if it is free, so that a second sink is refused."""
+        """Takes the name at once if it is free, so that a second writer is refused."""
         if not any(each.exists() for each in self._products()):
             self._begin()
 
@@ -140,7 +140,7 @@ class archive_writer(pair_writer):
             )
 
     def _reserve(self) -> None:
-        """A sink that never runs must not leave its folder behind."""
+        """A writer that is never opened must not leave its folder behind."""
 
     def _check_again(self) -> None:
         self._check()
