@@ -1,17 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the subcommands share: argument types, and running a flowgraph to its end."""
+"""What the subcommands share: argument types, and running a job until it ends or is stopped."""
 
 import argparse
+import contextlib
 import math
 import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from decimal import Decimal, InvalidOperation
-
-from gnuradio import gr
+from typing import Any
 
 from .._blocks import _exit_if_stuck
 from .signals import requests
@@ -23,6 +23,9 @@ STOP_PATIENCE = 5.0
 # Seconds for what is on its way out to leave. A radio can still stop within STOP_PATIENCE after it.
 WIND_DOWN = 2.5
 TICK = 0.05
+
+#: A job that yields whenever it may be stopped.
+Steps = Generator[None, None, None]
 
 
 def whole_number(low: int, high: int = 2**31 - 1) -> Callable[[str], int]:
@@ -64,34 +67,49 @@ def exit_if_stuck(command: str, interrupts: int = 1) -> None:
     _exit_if_stuck(reading, interrupts, STOP_PATIENCE, message)
 
 
+def run_steps(steps: Steps, wind_down: Callable[[], object] | None = None) -> None:
+    """Runs a generator to its end. It must yield at least every TICK or so, and clean up if closed.
+
+    Ctrl-C, SIGTERM and SIGHUP close it at its next yield, and then raise KeyboardInterrupt. If
+    there is a `wind_down`, the first of them calls it, and the generator gets a moment to end.
+    """
+    with requests.deferred(), contextlib.closing(steps):
+        earlier = len(requests.received)
+
+        def is_interrupted_within(seconds: float, times: int) -> bool:
+            deadline = time.monotonic() + seconds
+            for _ in steps:
+                if len(requests.received) >= earlier + times:
+                    return True
+                if time.monotonic() > deadline:
+                    break
+            return False
+
+        if is_interrupted_within(math.inf, times=1) and wind_down is not None:
+            wind_down()
+            is_interrupted_within(WIND_DOWN, times=2)
+
+
 def run_flowgraph(
-    graph: gr.top_block,
+    graph: Any,
     tick: Callable[[], object] = lambda: None,
     wind_down: Callable[[], object] | None = None,
 ) -> None:
     """Runs to the end, calling `tick` twenty times a second; it may return True to stop.
 
-    Ctrl-C, SIGTERM and SIGHUP stop the flowgraph in order, and then raise KeyboardInterrupt. If
-    there is a `wind_down`, the first of them calls it, and the flowgraph gets a moment to end.
+    A signal stops the flowgraph in order, as run_steps describes.
     """
-    with requests.deferred():
-        earlier = len(requests.received)
+
+    def steps() -> Steps:
         graph.start()
         waiter = threading.Thread(target=graph.wait)
         waiter.start()
-
-        def is_interrupted_within(seconds: float, times: int) -> bool:
-            deadline = time.monotonic() + seconds
-            while waiter.is_alive() and time.monotonic() < deadline and tick() is not True:
-                if len(requests.received) >= earlier + times:
-                    return True
-                waiter.join(TICK)
-            return False
-
         try:
-            if is_interrupted_within(math.inf, times=1) and wind_down is not None:
-                wind_down()
-                is_interrupted_within(WIND_DOWN, times=2)
+            while waiter.is_alive() and tick() is not True:
+                yield
+                waiter.join(TICK)
         finally:
             graph.stop()
             waiter.join()
+
+    run_steps(steps(), wind_down)

@@ -2,15 +2,14 @@
 """What `transmit` sends: one list in every frame, or with --follow each line once."""
 
 import argparse
-from collections.abc import Callable
-from typing import Protocol
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol
 
-from gnuradio import gr
-
-from .. import _blocks, _native as ura
-from ..link.feed_source import feed_source, idling
+from .. import _native as ura
 from ..link.message_feed import light_load, message_feed
 from ..link.message_list import read_messages
+from ..link.pacing import frame_pacer, idling
 from .common import say
 
 # Seconds that a line may wait before lines share frames, and so lose their order. A few lines
@@ -21,11 +20,20 @@ LAST_CALL = 0.5
 
 
 class traffic(Protocol):
-    #: Ends the source in order after a signal. With None the flowgraph is simply stopped.
+    #: Ends the source in order after a signal. With None the sending is simply stopped.
     wind_down: Callable[[], None] | None
 
-    def source(self, period: float, frames_sent: Callable[[], int], idle: idling) -> gr.basic_block:
-        """The block that gives the messages' bits. The arguments are those of feed_source."""
+    def begin(self, period: float, frames_sent: Callable[[], int], idle: idling) -> None:
+        """Comes before the other methods. The arguments are those of frame_pacer."""
+
+    def block(self) -> Any:
+        """The block that gives the messages' bits to a flowgraph."""
+
+    def frames(self) -> Iterator[list[bytes] | None]:
+        """With no flowgraph: each frame's payloads, or None after a nap while no frame is due."""
+
+    def nap(self) -> None:
+        """With no flowgraph: called while the output takes nothing, so that lines are still read."""
 
     def is_waiting(self) -> bool:
         """Whether a frame waits to be sent."""
@@ -51,9 +59,19 @@ class repeated_list:
         if repeats := len(self._messages) - len(set(self._messages)):
             say(f"{repeats} lines repeat others; a receiver gives each message once")
 
-    def source(self, period: float, frames_sent: Callable[[], int], idle: idling) -> gr.basic_block:
-        frames = 0 if idle.after is None else self._frames
-        return _blocks.message_source(self._code, frames=frames, payloads=self._messages)
+    def begin(self, period: float, frames_sent: Callable[[], int], idle: idling) -> None:
+        self._is_endless = self._frames == 0 or idle.after is None
+
+    def block(self) -> Any:
+        frames = 0 if self._is_endless else self._frames
+        return ura.message_source(self._code, frames=frames, payloads=self._messages)
+
+    def frames(self) -> Iterator[list[bytes] | None]:
+        endless = itertools.repeat(self._messages)
+        return endless if self._is_endless else itertools.islice(endless, self._frames)
+
+    def nap(self) -> None:
+        """All its lines have been read."""
 
     def is_waiting(self) -> bool:
         return True
@@ -82,18 +100,29 @@ class followed_list:
         self._code, self._feed = code, feed
         self.wind_down: Callable[[], None] | None = lambda: feed.close_within(LAST_CALL)
 
-    def source(self, period: float, frames_sent: Callable[[], int], idle: idling) -> gr.basic_block:
-        self._source = feed_source(self._feed, self._code, period, frames_sent, idle)
-        return self._source
+    def begin(self, period: float, frames_sent: Callable[[], int], idle: idling) -> None:
+        self._pacer = frame_pacer(self._feed, period, frames_sent, idle)
+
+    def block(self) -> Any:
+        from ..link.feed_source import feed_source
+
+        return feed_source(self._pacer, self._code)
+
+    def frames(self) -> Iterator[list[bytes] | None]:
+        while not self._pacer.has_ended():
+            yield self._pacer.next_frame()
+
+    def nap(self) -> None:
+        self._pacer.nap()
 
     def is_waiting(self) -> bool:
-        return self._source.frames_waiting() > 0
+        return self._pacer.frames_waiting() > 0
 
     def is_sent(self, frames: int) -> bool:
-        return self._source.is_finished and self._source.frames == frames
+        return self._pacer.is_finished and self._pacer.frames == frames
 
     def summary(self, frames: int) -> str:
-        sent = self._source.lines_in(frames)
+        sent = self._pacer.lines_in(frames)
         unsent = self._feed.accepted - sent + self._feed.lines.has_partial_line()
         return (
             f"{self._feed.refused} lines refused, "
@@ -102,4 +131,4 @@ class followed_list:
         )
 
     def error(self) -> OSError | None:
-        return self._source.error
+        return self._pacer.error

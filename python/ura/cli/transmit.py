@@ -5,6 +5,7 @@ With --follow, send each line once, as it arrives.
 """
 
 import argparse
+import functools
 import os
 import stat
 import sys
@@ -14,15 +15,15 @@ from collections.abc import Callable
 
 from gnuradio import gr
 
-from .. import _blocks, _native as ura
-from ..link.feed_source import idling
+from .. import _native as ura
 from ..link.message_list import MOST_MESSAGES
+from ..link.pacing import idling
 from ..radios import usrp_transmitter
-from ..recordings import WRITTEN_FORMATS, is_pipe, recording_sink
+from ..recordings import WRITTEN_FORMATS, is_pipe, recording_writer
 from ..recordings.pipes import STANDARD_OUTPUT
 from ..schemes.presets import as_code
 from .code_options import chosen_code
-from .common import exit_if_stuck, run_flowgraph, say, whole_number
+from .common import Steps, exit_if_stuck, run_flowgraph, run_steps, say, whole_number
 from .radio_options import (
     add_radio_options,
     air_rate,
@@ -110,19 +111,9 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def sending_graph(source: gr.basic_block, code: ura.code, *rest: gr.basic_block) -> gr.top_block:
-    graph = gr.top_block("transmit")
-    graph.connect(source, _blocks.encoder(code), _blocks.slot_mapper(code, True), *rest)
-    return graph
-
-
 def to_file(messages: traffic, code: ura.code, arguments: argparse.Namespace) -> None:
-    air, rate, period = (
-        _blocks.air_transmitter(code),
-        air_rate(arguments),
-        ura.air_format(code).period,
-    )
-    sink = recording_sink(
+    encoder, rate = ura.stream_encoder(code), air_rate(arguments)
+    writer = recording_writer(
         arguments.output,
         rate,
         chosen_code(arguments) or "default",
@@ -130,18 +121,44 @@ def to_file(messages: traffic, code: ura.code, arguments: argparse.Namespace) ->
         frequency=arguments.frequency,
         overwrite=arguments.force,
     )
-    sink.is_quiet = True  # The command ends with its error.
+
+    def frames_sent() -> int:
+        return writer.written // encoder.period
+
     idle = idling() if is_stored(arguments.output) else STREAM_TO_A_PIPE
-    graph = sending_graph(messages.source(period / rate, air.frames, idle), code, air, sink)
+    messages.begin(encoder.period / rate, frames_sent, idle)
+    has_failed = False
     try:
-        run_flowgraph(graph, lambda: bool(sink.error), messages.wind_down)
+        run_steps(write_periods(messages, encoder, writer), messages.wind_down)
+    except OSError:
+        has_failed = True
+        raise
     finally:
         # Without --follow, a failure is all that there is to tell.
-        if arguments.follow or not sink.error:
+        if arguments.follow or not has_failed:
             target = "standard output" if arguments.output == "-" else arguments.output
-            say(f"{messages.summary(sink.nitems_read(0) // period)} to {target}")
-        if sink.error:
-            raise sink.error
+            say(f"{messages.summary(frames_sent())} to {target}")
+
+
+def write_periods(messages: traffic, encoder: ura.stream_encoder, writer: recording_writer) -> Steps:
+    """Writes a period for each frame. A pipe may hold it up for ever, so it yields meanwhile."""
+    # A list that is repeated is encoded only once, and so is a run of idle periods.
+    encode = functools.lru_cache(maxsize=1)(encoder.encode)
+    is_piped = is_pipe(writer.name)
+    with writer:
+        for payloads in messages.frames():
+            yield
+            if payloads is None:
+                continue
+            rest = encode(tuple(payloads))
+            while rest.size:
+                count = writer.write_some(rest)
+                rest = rest[count:]
+                if count == 0:
+                    messages.nap()
+                # A file is stopped only between periods, but a slow pipe cannot be waited for.
+                if is_piped:
+                    yield
 
 
 def to_radio(messages: traffic, code: ura.code, arguments: argparse.Namespace) -> None:
@@ -152,8 +169,9 @@ def to_radio(messages: traffic, code: ura.code, arguments: argparse.Namespace) -
     def frames_sent() -> int:
         return station.counts()["sent"]
 
-    source = messages.source(period, frames_sent, BURSTS if timed else STREAM_TO_A_RADIO)
-    graph = sending_graph(source, code, station)
+    messages.begin(period, frames_sent, BURSTS if timed else STREAM_TO_A_RADIO)
+    graph = gr.top_block("transmit")
+    graph.connect(messages.block(), ura.encoder(code), ura.slot_mapper(code, True), station)
     say(f"sending at {tuning_summary(station)}")
     tick = watcher(station, messages, arguments.lead + 2 * period) if timed else lambda: False
     try:
