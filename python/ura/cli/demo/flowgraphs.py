@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The demo's scenes as flowgraphs, which proves that the blocks are installed and work."""
+
+import argparse
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from gnuradio import gr
+
+from ... import _blocks
+from ...flowgraphs.callback_sink import callback_sink
+from ...link import receiver
+from ..common import run_flowgraph
+from .scenes import air_scene, loopback_scene, scene
+
+
+class scored_flowgraph(scene):
+    def connect(self, mapper: Any, channel: Any, decoder: Any) -> None:
+        source = _blocks.message_source(self.code, self.users, self.frames, content="text")
+        self._graph, self._board = gr.top_block("demo"), _blocks.scoreboard()
+        self._graph.connect(source, _blocks.encoder(self.code), mapper, channel, decoder)
+        self._graph.msg_connect(source, "sent", self._board, "sent")
+        self._graph.msg_connect(decoder, "frames", self._board, "received")
+
+    def play(self, tick: Callable[[], None]) -> None:
+        run_flowgraph(self._graph, tick)
+
+    def score(self) -> Mapping[str, int]:
+        return self._board.counts()
+
+
+class loopback(loopback_scene, scored_flowgraph):
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        super().__init__(arguments)
+        # Every gain is the same, so the users can be summed before the channel.
+        mapper = _blocks.slot_mapper(self.code, sum_users=True)
+        channel = _blocks.multiuser_channel(self.channel, self.ebn0_db)
+        decoder = _blocks.frame_decoder(
+            self.code, self.effort, threads=self.threads, gain=self.GAIN
+        )
+        self.connect(mapper, channel, decoder)
+        self._reports: list[Any] = []
+        self._sampler = callback_sink(self._reports.append, limit=1)
+        self._graph.msg_connect(decoder, "frames", self._sampler, "in")
+
+    def first_payloads(self) -> list[bytes]:
+        return [bytes(each) for each in self._reports[0]["messages"]]
+
+
+class over_the_air(air_scene, scored_flowgraph):
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        super().__init__(arguments)
+        self._receiver = receiver(self.code, effort=self.effort, threads=self.threads)
+        channel = _blocks.multiuser_air_channel(self.channel, self.ebn0_db)
+        self.connect(_blocks.slot_mapper(self.code), channel, self._receiver)
+
+    def receiver_counts(self) -> Mapping[str, int]:
+        return self._receiver.counts()
