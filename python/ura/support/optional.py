@@ -3,21 +3,37 @@
 
 import importlib
 import sys
+from pathlib import Path
 from typing import Any
 
-from .installation import PACKAGE
+import numpy as np
+
+from .installation import PACKAGE, first_line
 
 #: The Debian package puts here what Debian lacks. A copy that the user installed comes first.
 BUNDLED = PACKAGE / "bundled"
 
-CURES = {
-    "sigmf": "pip install sigmf",
-    "distributed": "pip install distributed",
-    "matplotlib.figure": "apt install python3-matplotlib",
-    "scipy.optimize": "apt install python3-scipy",
-    "scipy.special": "apt install python3-scipy",
-    "gnuradio.uhd": "install a GNU Radio that has gr-uhd",
+# The packages that are better taken from conda-forge or from Debian than from PyPI, and their names.
+IN_CONDA_FORGE = {
+    "distributed": "distributed",
+    "gnuradio.uhd": "gnuradio-uhd",
+    "matplotlib": "matplotlib-base",
+    "scipy": "scipy",
 }
+IN_DEBIAN = {"matplotlib": "python3-matplotlib", "scipy": "python3-scipy"}
+DEBIAN_PACKAGES = "/usr/lib/python3/dist-packages"
+
+
+def how_to_install(package: str) -> str:
+    """The command that suits this Python: conda's, the system's, or a venv's."""
+    if package in IN_CONDA_FORGE and Path(sys.prefix, "conda-meta").is_dir():
+        return f"conda install -c conda-forge {IN_CONDA_FORGE[package]}"
+    if package == "gnuradio.uhd":
+        return "install a GNU Radio that has gr-uhd"
+    # For these, pip might replace the NumPy that Debian's GNU Radio was built against.
+    if package in IN_DEBIAN and Path(np.__file__).is_relative_to(DEBIAN_PACKAGES):
+        return f"apt install {IN_DEBIAN[package]}"
+    return f"pip install {package}"
 
 
 def need(name: str, purpose: str) -> Any:
@@ -26,6 +42,12 @@ def need(name: str, purpose: str) -> Any:
         sys.path.append(str(BUNDLED))
     try:
         return importlib.import_module(name)
-    except ImportError:
+    except ImportError as error:
         package = name if name.startswith("gnuradio") else name.partition(".")[0]
-        raise ImportError(f"{purpose} need the package {package}: {CURES[name]}") from None
+        if isinstance(error, ModuleNotFoundError) and error.name in (package, name):
+            raise ImportError(
+                f"{purpose} need the package {package}: {how_to_install(package)}"
+            ) from None
+        raise ImportError(
+            f"{purpose} need the package {package}, which fails to load ({first_line(error)})"
+        ) from error
