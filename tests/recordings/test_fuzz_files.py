@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from gnuradio import ura
 from gnuradio.ura.link.message_list import read_messages
-from gnuradio.ura.recordings.sink import waveform_fields
+from gnuradio.ura.recordings.writer import waveform_fields
 from helpers import noise
 from recording_helpers import metadata
 from scipy.io import wavfile
