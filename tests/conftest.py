@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import faulthandler
 import os
 import shutil
 import signal
@@ -12,6 +13,28 @@ from helpers import ROOT
 
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Seconds that a test gets to clean up after pytest-timeout has interrupted it.
+GRACE = 60
+UNCAPTURED_ERRORS = pytest.StashKey[int]()
+
+
+def pytest_configure(config):
+    config.stash[UNCAPTURED_ERRORS] = os.dup(2)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_call(item):
+    """Ends the process if a test hangs within C++, where pytest-timeout cannot interrupt it."""
+    marker = item.get_closest_marker("timeout")
+    limit = marker.args[0] if marker else float(item.config.getini("timeout"))
+    file = item.config.stash[UNCAPTURED_ERRORS]
+    faulthandler.dump_traceback_later(limit + GRACE, exit=True, file=file)
+    yield
+    faulthandler.cancel_dump_traceback_later()
+
+
+pytest_runtest_setup = pytest_runtest_teardown = pytest_runtest_call
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +76,6 @@ class CompiledExamples:
             env=os.environ | own,
             capture_output=True,
             text=True,
-            timeout=180,
         )
         assert result.returncode == 0, result.stdout + result.stderr
         return result

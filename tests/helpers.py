@@ -22,6 +22,8 @@ DASK = {
     "worker_dashboard_address": "127.0.0.1:0",
     "threads_per_worker": 1,
 }
+#: Seconds after which something that takes a moment on an idle computer is taken never to happen.
+PATIENCE = 120
 GRAPHICAL = sorted(
     path.stem for path in ROOT.glob("examples/*.grc") if "qt_gui" in path.read_text()
 )
@@ -81,12 +83,12 @@ def digest(samples, digits=3):
     ]
 
 
-def finish(graph, seconds=40):
+def finish(graph):
     """Runs a flowgraph, and fails if it does not end by itself."""
     graph.start()
     waiter = threading.Thread(target=graph.wait)
     waiter.start()
-    waiter.join(seconds)
+    waiter.join(PATIENCE)
     ended = not waiter.is_alive()
     graph.stop()
     waiter.join()
@@ -94,7 +96,7 @@ def finish(graph, seconds=40):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 30
+    deadline = time.monotonic() + PATIENCE
     while not condition() and time.monotonic() < deadline:
         time.sleep(0.01)
     assert condition()
@@ -133,4 +135,4 @@ def make_pdu(payload):
 
 def gr_ura(*arguments, **options):
     command = [sys.executable, "-m", "gnuradio.ura", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    return subprocess.run(command, capture_output=True, text=True, **options)

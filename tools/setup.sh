@@ -6,7 +6,8 @@ build_packages=(build-essential ca-certificates ccache cmake gnuradio gnuradio-d
     pybind11-dev python3-dev python3-jsonschema python3-matplotlib python3-scipy python3-tqdm
     python3-venv uhd-host)
 companion_packages=(adwaita-icon-theme fonts-dejavu-core gir1.2-gtk-3.0)
-develop_packages=(libgtest-dev python3-hypothesis python3-pytest python3-pytest-xdist xauth xvfb)
+develop_packages=(libgtest-dev python3-hypothesis python3-pytest python3-pytest-timeout
+    python3-pytest-xdist xauth xvfb)
 
 # Runs a command, and shows its output only if it fails.
 quietly() {

@@ -8,7 +8,7 @@ import pmt
 import pytest
 from air_helpers import CODE, PERIOD, on_air, through
 from gnuradio import blocks, gr, ura
-from helpers import Collector, finish, noise, pdus_from, wait_until
+from helpers import PATIENCE, Collector, finish, noise, pdus_from, wait_until
 from scipy import signal
 
 
@@ -96,7 +96,7 @@ def test_the_status_tells_of_a_decoder_that_cannot_keep_up():
     release = threading.Event()
 
     def stuck(_code, _y):
-        release.wait(30)
+        release.wait(PATIENCE)
         return []
 
     graph, receiver = gr.top_block(), ura.receiver(live=True, decoder=stuck)

@@ -16,7 +16,7 @@ from air_helpers import PERIOD, TEXTS, fails_with, on_air, write_messages
 from gnuradio import ura
 from gnuradio.ura.cli import health
 from gnuradio.ura.cli.printer import line_printer
-from helpers import gr_ura
+from helpers import PATIENCE, gr_ura
 from recording_helpers import json_lines, write_pair
 
 COMMAND = [sys.executable, "-m", "gnuradio.ura"]
@@ -60,7 +60,7 @@ def texts_in(output):
 def ended_by(number, process):
     """What it printed on both streams from now on."""
     process.send_signal(number)
-    assert process.wait(60) == 128 + number
+    assert process.wait() == 128 + number
     return process.stdout.read(), process.stderr.read()
 
 
@@ -83,7 +83,7 @@ def test_typed_lines_arrive_once_each(start, setup, sender, listener):
     first = json.loads(receiver.stdout.readline())
     assert first["text"] == "first"
     assert abs(datetime.datetime.fromisoformat(first["time"]).timestamp() - time.time()) < 60
-    said = transmitter.communicate("same\nsame\nfar too long\nno end", timeout=60)[1]
+    said = transmitter.communicate("same\nsame\nfar too long\nno end")[1]
     assert transmitter.returncode == 0
     assert "line 4 is not sent" in said and "1 lines refused, 4 lines sent" in said
     rest = "".join(receiver.stdout.readline() for _ in range(3))
@@ -101,7 +101,7 @@ def test_a_flood_of_lines_crosses_a_pipe_once_each(start):
     receiver = start("receive", "--text", "-", stdin=transmitter.stdout)
     type_into(transmitter, "\n".join(lines))
     transmitter.stdin.close()
-    output = receiver.communicate(timeout=60)[0]
+    output = receiver.communicate()[0]
     assert sorted(texts_in(output)) == sorted(lines)
     assert all("time" in json.loads(line) for line in output.splitlines())
     assert "700 lines sent" in transmitter.stderr.read()
@@ -140,7 +140,7 @@ def test_a_closed_terminal_leaves_a_whole_archive(start, tmp_path):
         receiver.send_signal(signal.SIGSTOP)
     for number in (signal.SIGHUP, signal.SIGCONT, signal.SIGHUP):
         receiver.send_signal(number)
-    assert receiver.wait(60) == 129
+    assert receiver.wait() == 129
     assert ura.recording(tmp_path / "r.sigmf").length > 0
 
 
@@ -173,7 +173,7 @@ def test_other_commands_end_in_order_on_a_hangup(start, command, sign, counts):
     while not re.search(sign, said):
         said += process.stderr.read(1) or pytest.fail(said)
     os.killpg(process.pid, signal.SIGHUP)
-    assert process.wait(60) == 129
+    assert process.wait() == 129
     said = process.stdout.read() + process.stderr.read()
     assert re.search(counts, said) and "Traceback" not in said
 
@@ -186,7 +186,7 @@ class doomed:
         signal.raise_signal(signal.SIGTERM)
 def run(arguments):
     doomed()
-    time.sleep(50)
+    time.sleep(500)
 cli.COMMANDS["presets"].run = run
 sys.exit(cli.main(["presets"]))
 """
@@ -207,7 +207,7 @@ def test_a_stalled_reader_costs_bounded_memory_and_is_counted(monkeypatch):
         assert printer.dropped > 900
         kept = 1000 - printer.dropped
         numbers = [int(reader.readline()) for _ in range(kept)]
-        printer.close(60)
+        printer.close(PATIENCE)
     assert numbers == sorted(set(numbers))
     assert (printer.written, printer.dropped) == (kept, 1000 - kept)
 

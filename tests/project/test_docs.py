@@ -42,7 +42,7 @@ def test_samples_run(page, tmp_path):
         if "--install" in text:
             del environment["PYTHONPATH"]
         result = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
         )
         assert result.returncode == 0, f"{text}\n{result.stderr}"
         assert "gr_ura receive" not in text or '"message"' in result.stdout, result.stderr

@@ -17,7 +17,8 @@ from PyQt5 import Qt, QtTest
 SETTLING = 10
 # It counts at least this many frames, and this many messages if any are sent.
 FRAMES, MESSAGES = 6, 200
-PATIENCE = 30
+# Seconds after which a result is taken never to come.
+PATIENCE = 120
 
 
 def wait_for(condition, seconds=PATIENCE):

@@ -47,7 +47,7 @@ def start(own_medium):
 
 
 def report_of(transmitter):
-    report = transmitter.communicate(timeout=60)[1]
+    report = transmitter.communicate()[1]
     assert transmitter.returncode == 0, report
     return report
 
@@ -58,7 +58,7 @@ def interrupt(receiver, lines):
     receiver.send_signal(signal.SIGINT)
     output += receiver.stdout.read()
     report = receiver.stderr.read()
-    assert receiver.wait(60) == 130
+    assert receiver.wait() == 130
     assert report.endswith("gr_ura receive: interrupted\n")
     return output, report
 
@@ -76,9 +76,9 @@ def test_population_with_an_overflow_and_a_recording(start, tmp_path):
         "--duration",
         3.5,
     )
-    output, report = receiver.communicate(timeout=60)
+    output, report = receiver.communicate()
     sender.send_signal(signal.SIGINT)
-    assert "late bursts" in sender.communicate(timeout=60)[1]
+    assert "late bursts" in sender.communicate()[1]
     assert "1 overflows" in report
 
     lines = [json.loads(line) for line in output.splitlines()]
@@ -169,7 +169,7 @@ def test_a_calibrated_terminal_is_decoded(start, tmp_path):
     access_point, terminal = "filter_delay=21.5", "filter_delay=37,delay=1.2,ppm=3"
     meter = start("calibrate", access_point, *options, "--bursts", 3)
     sender = start("transmit", terminal, *options, "--frames", 0)
-    advance = json.loads(meter.communicate(timeout=60)[0])["advance"]
+    advance = json.loads(meter.communicate()[0])["advance"]
     sender.terminate()
     sender.wait()
     assert advance == pytest.approx(2 * (21.5 + 37 + 1.2) - 2.5, abs=0.3)
@@ -186,7 +186,7 @@ def test_ctrl_c_ends_a_command_whose_driver_hangs(start, tmp_path):
     wait_until(lambda: list(tmp_path.glob("ura-medium-*")))
     time.sleep(1)
     sender.send_signal(signal.SIGINT)
-    assert "transmit: interrupted" in sender.communicate(timeout=60)[1]
+    assert "transmit: interrupted" in sender.communicate()[1]
     assert sender.returncode == 130
 
 

@@ -114,6 +114,7 @@ def test_a_zip_member_with_no_name_is_ignored(tmp_path):
     assert ura.recording(tmp_path / "a.sigmf.zip").names == ["a"]
 
 
+@pytest.mark.timeout(SECONDS + 900)
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("reader", [sigmf, archive, wav, messages, results])
 def test_a_damaged_file_is_read_or_refused_by_name(reader, tmp_path):

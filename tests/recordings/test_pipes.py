@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from air_helpers import TEXTS, everything, fails_with, lines_of, on_air, write_messages
 from gnuradio import blocks, gr, ura
-from helpers import finish, gr_ura, noise, wait_until
+from helpers import PATIENCE, finish, gr_ura, noise, wait_until
 from recording_helpers import played, samples_in
 
 
@@ -86,7 +86,7 @@ def test_a_flowgraph_stops_while_its_pipes_are_idle(fifo, tmp_path):
         graph.stop()
         finish_waiting = threading.Thread(target=graph.wait, daemon=True)
         finish_waiting.start()
-        finish_waiting.join(30)
+        finish_waiting.join(PATIENCE)
     assert not finish_waiting.is_alive()
 
 
@@ -113,8 +113,8 @@ def test_an_endless_transmitter_feeds_a_receiver_until_ctrl_c(tmp_path):
         lines = b"".join(rx.stdout.readline() for _ in range(9))
         assert lines_of(lines) == everything(range(3), TEXTS[:3])
         rx.send_signal(signal.SIGINT)
-        assert b"messages in" in rx.communicate(timeout=30)[1]
-        assert (rx.returncode, tx.wait(30), tx.stderr.read()) == (130, 0, b"")
+        assert b"messages in" in rx.communicate()[1]
+        assert (rx.returncode, tx.wait(), tx.stderr.read()) == (130, 0, b"")
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_a_wrong_datatype_is_told_at_once_and_ctrl_c_ends_the_silence(command):
         process.stdin.flush()
         assert b"--format ci16" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
+        assert process.wait() == 130
 
 
 def test_ctrl_c_ends_the_wait_for_a_first_byte_and_for_room(fifo, tmp_path):
@@ -139,7 +139,7 @@ def test_ctrl_c_ends_the_wait_for_a_first_byte_and_for_room(fifo, tmp_path):
         tx.stdout.read(8)
         for process in (rx, tx):
             process.send_signal(signal.SIGINT)
-            assert process.wait(30) == 130
+            assert process.wait() == 130
 
 
 def test_raw_files_are_written_in_the_format_of_their_suffix(tmp_path):

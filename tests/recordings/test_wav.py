@@ -140,7 +140,7 @@ def test_a_signal_off_the_centre_is_received_from_a_file_and_a_pipe(tmp_path):
     (tmp_path / "a.wav").write_bytes(data)
     command = [sys.executable, "-m", "gnuradio.ura", "receive", "--frequency", "868.13e6"]
     for name in (tmp_path / "a.wav", "-"):
-        result = subprocess.run([*command, name], input=data, capture_output=True, timeout=60)
+        result = subprocess.run([*command, name], input=data, capture_output=True)
         assert lines_of(result.stdout) == everything([0])
 
 

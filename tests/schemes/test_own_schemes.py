@@ -173,7 +173,7 @@ def test_a_flowgraph_logs_the_traceback_goes_on_and_lets_python_exit():
         graph.wait()
     """
     command = [sys.executable, "-c", textwrap.dedent(program)]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    result = subprocess.run(command, capture_output=True, text=True)
     said = result.stdout + result.stderr
     assert result.returncode == 0, said
     assert "in encode_message\n" in said

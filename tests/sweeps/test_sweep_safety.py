@@ -63,7 +63,7 @@ def test_files_are_written_though_nothing_reads_the_output(tmp_path, is_buffered
     levels = "0:3:1" if is_buffered else "0:15:0.1"
     files = ["--table", tmp_path / "t.csv", "--plot", tmp_path / "p.svg"]
     command = [*PROGRAM, "--ebn0", levels, "--max-frames", "1", *files]
-    subprocess.run(command, stdout=writing, stderr=writing, timeout=300)
+    subprocess.run(command, stdout=writing, stderr=writing)
     os.close(writing)
     assert len(table_in(tmp_path / "t.csv")) == (4 if is_buffered else 151)
     assert "</svg>" in (tmp_path / "p.svg").read_text()
@@ -79,7 +79,7 @@ def test_a_table_on_standard_output_replaces_no_file_behind_it(tmp_path):
     command = [*PROGRAM, "--ebn0", "4", "--max-frames", "1", "--table", "/dev/stdout", "--force"]
     (path := tmp_path / "log").write_text("earlier\n")
     with path.open("a") as log:
-        subprocess.run(command, stdout=log, stderr=subprocess.DEVNULL, timeout=300, check=True)
+        subprocess.run(command, stdout=log, stderr=subprocess.DEVNULL, check=True)
     assert path.read_text().startswith("earlier\nusers,ebn0_db,")
 
 

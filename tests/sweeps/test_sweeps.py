@@ -88,7 +88,7 @@ def test_ctrl_c_and_a_resume(expected, tmp_path, name):
     while "points to go" not in process.stderr.readline():
         assert process.poll() is None
     os.killpg(process.pid, signal.SIGINT)
-    assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
     assert (
         0
