@@ -10,6 +10,7 @@ import weakref
 import pytest
 from gnuradio import gr
 from helpers import ROOT
+from real_time import Pace
 
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -57,6 +58,13 @@ def flowgraphs_end(monkeypatch):
 def own_medium(tmp_path, monkeypatch):
     """The file through which virtual radios hear each other lies in this test's own folder."""
     monkeypatch.setenv("TMPDIR", str(tmp_path))
+
+
+@pytest.fixture
+def pace(own_medium):
+    """See real_time.py."""
+    yield (pace := Pace())
+    pace.end_all()
 
 
 class CompiledExamples:

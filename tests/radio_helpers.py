@@ -61,19 +61,17 @@ def times_of(store):
     return [(tag.offset, sum(pmt.to_python(tag.value))) for tag in tags]
 
 
-def record(source, count, sink=None, signal=None, skip=0):
-    """Some of a source's samples, while a sink sends what the block `signal` makes."""
+def record(source, count):
+    """A source's first samples."""
     graph, store = gr.top_block(), blocks.vector_sink_c()
     graph.connect(source, store)
-    if sink is not None:
-        graph.connect(signal, sink)
     graph.start()
     try:
-        wait_until(lambda: store.nitems_read(0) >= skip + count)
+        wait_until(lambda: store.nitems_read(0) >= count)
     finally:
         graph.stop()
         graph.wait()
-    return np.array(store.data()[skip : skip + count])
+    return np.array(store.data()[:count])
 
 
 def level_db(samples, cycles):

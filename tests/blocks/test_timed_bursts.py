@@ -62,14 +62,18 @@ def test_periods_that_were_not_heard_are_counted():
     assert terminal.air.skipped() == 3
 
 
-@pytest.mark.parametrize(("live", "sent"), [(False, [5, 6]), (True, [5])])
-def test_a_live_radio_is_given_no_burst_that_is_already_late(live, sent):
+@pytest.mark.parametrize("live", [False, True])
+def test_a_live_radio_is_given_no_burst_that_is_already_late(live):
     with Terminal(lead=3.5 * SECONDS, live=live) as terminal:
+        air = terminal.air
         terminal.hear(0)
-        terminal.periods(1)
+        wait_until(lambda: air.frames() + air.skipped() == 1)
+        # On a busy computer even the first burst may be late. The second is, after any such pause.
+        in_time = air.frames()
         time.sleep(6 * SECONDS)
         terminal.hear(1)
-        wait_until(lambda: terminal.air.frames() + terminal.air.skipped() == 2)
+        wait_until(lambda: air.frames() + air.skipped() == 2)
+        sent = [5] * in_time if live else [5, 6]
         assert terminal.periods(len(sent)) == sent
 
 

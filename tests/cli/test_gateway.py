@@ -16,7 +16,8 @@ from air_helpers import PERIOD, TEXTS, fails_with, on_air, write_messages
 from gnuradio import ura
 from gnuradio.ura.cli import health
 from gnuradio.ura.cli.printer import line_printer
-from helpers import PATIENCE, gr_ura
+from helpers import PATIENCE, gr_ura, wait_until
+from real_time import require_in_time, slowed_if_behind
 from recording_helpers import json_lines, write_pair
 
 COMMAND = [sys.executable, "-m", "gnuradio.ura"]
@@ -68,31 +69,35 @@ def ended_by(number, process):
     ("setup", "sender", "listener"),
     [
         ("population", "driver=ura_virtual,model=hackrf,ppm=15", "driver=ura_virtual,model=rtlsdr"),
-        ("access-point", f"{B210},ppm=2", B210),
-        ("shared-clock", f"{B210},ppm=2", B210),
+        ("access-point", "model=b210,ppm=2", "model=b210"),
+        ("shared-clock", "model=b210,ppm=2", "model=b210"),
     ],
     ids=lambda each: each.split("model=")[-1],
 )
-def test_typed_lines_arrive_once_each(start, setup, sender, listener):
-    # A low rate and a long lead leave room on a busy computer.
-    link = ["--setup", setup, "--rate", 500e3, "--lead", 0.5]
-    receiver = start("receive", "--text", "--status", 0.2, *link, "--device", listener)
-    read_until(receiver.stderr, "uptime")
-    transmitter = start(*FOLLOW, "-", *link, "--device", sender, "--tx-gain", 30)
-    type_into(transmitter, "first\n")
-    first = json.loads(receiver.stdout.readline())
-    assert first["text"] == "first"
-    assert abs(datetime.datetime.fromisoformat(first["time"]).timestamp() - time.time()) < 60
-    said = transmitter.communicate("same\nsame\nfar too long\nno end")[1]
-    assert transmitter.returncode == 0
+@slowed_if_behind
+def test_typed_lines_arrive_once_each(pace, setup, sender, listener):
+    receiver = pace.receive(listener, "--text", "--setup", setup)
+    transmitter = pace.transmit(sender, *FOLLOW[1:], "-", "--setup", setup, "--tx-gain", 30)
+    typed_at = time.time()
+    type_into(transmitter.process, "first\n")
+    transmitter.wait_until(lambda: "sending" in transmitter.said())
+    # A line must leave without a second one behind it. If it was lost, the sender's end says why.
+    overdue = time.monotonic() + 5 * pace.slowness
+    receiver.wait_until(lambda: receiver.output or receiver.has_heard(overdue))
+    came_alone = bool(receiver.output)
+    type_into(transmitter.process, "same\nsame\nfar too long\nno end")
+    said = transmitter.ended_in_time()
     assert "line 4 is not sent" in said and "1 lines refused, 4 lines sent" in said
-    rest = "".join(receiver.stdout.readline() for _ in range(3))
-    more, report = ended_by(signal.SIGTERM, receiver)
-    assert sorted(texts_in(rest + more)) == ["no end", "same", "same"]
-    status = json.loads(re.findall("^{.*", report, re.MULTILINE)[-1])
+    receiver.wait_for_lines(4)
+    require_in_time(came_alone, "the first line was overdue")
+    first, *rest = receiver.stopped(signal.SIGTERM)
+    assert first["text"] == "first"
+    assert typed_at < datetime.datetime.fromisoformat(first["time"]).timestamp() < time.time()
+    assert sorted(line["text"] for line in rest) == ["no end", "same", "same"]
+    status = receiver.status()
     assert (status["messages"], status["unprinted"]) == (4, 0)
     assert ("acknowledged_means" in status) == ("acknowledged" in status)
-    assert "4 messages in" in report
+    assert "4 messages in" in receiver.said()
 
 
 def test_a_flood_of_lines_crosses_a_pipe_once_each(start):
@@ -114,6 +119,8 @@ def test_a_signal_closes_the_recording_of_a_growing_file(start, tmp_path, number
     read_until(transmitter.stderr, "line 3")
     with messages.open("a") as file:
         file.write("a\nhalf")
+    unpacked = tmp_path / "r.sigmf.part/r.sigmf-data"
+    wait_until(lambda: unpacked.stat().st_size == 3 * PERIOD * 8)
     said = ended_by(number, transmitter)[1]
     assert "1 lines refused, 1 lines left unsent, 3 lines sent in 3 frames" in said
     assert sorted(each.name for each in tmp_path.iterdir()) == ["m", "r.sigmf"]

@@ -10,16 +10,30 @@ import sys
 import pytest
 from gnuradio import ura
 from helpers import ROOT
+from real_time import SLOWNESSES
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # `./run test` is what runs this. tools/check_installs.sh runs the others, which need root.
 ELSEWHERE = re.compile(
     r"^(\./run (test|package)|apt install|python3 -m venv|venv/bin/pip).*", re.MULTILINE
 )
+LENGTHS = re.compile(r"(--duration|--frames|sleep) ([\d.]+)")
+# The exit status of `timeout`.
+TIMED_OUT = 124
 
 
 def samples_of(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def script_of(text, slowness):
+    """A sample for the shell, with its lengths of time stretched."""
+    text, limit = ELSEWHERE.sub("", text), ""
+    if "--duration" in text:
+        text = LENGTHS.sub(lambda found: f"{found[1]} {float(found[2]) * slowness:g}", text)
+        # A terminal would wait for ever for an access point that has already ended.
+        limit = f"timeout {15 * slowness}"
+    return f'set -e; gr_ura() {{ {limit} "{sys.executable}" -m gnuradio.ura "$@"; }}\n{text}'
 
 
 @pytest.mark.parametrize(
@@ -30,22 +44,26 @@ def test_samples_run(page, tmp_path):
         (tmp_path / name).symlink_to(ROOT / name)
     # The studies resume from their published results.
     shutil.copytree(ROOT / "docs/results", tmp_path / "docs/results")
-    prelude = f'set -e; gr_ura() {{ "{sys.executable}" -m gnuradio.ura "$@"; }}\n'
     python = ""
     for language, text in samples_of(page):
         python += text * (language == "python")
-        command = {
-            "python": [sys.executable, "-c", python],
-            "sh": ["bash", "-c", prelude + ELSEWHERE.sub("", text)],
-        }[language]
         environment = os.environ | {"TMPDIR": str(tmp_path)}
         if "--install" in text:
             del environment["PYTHONPATH"]
-        result = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
+        # Two virtual radios miss each other if one of them is slow to start.
+        for slowness in SLOWNESSES if "--duration" in text else [1]:
+            command = {
+                "python": [sys.executable, "-c", python],
+                "sh": ["bash", "-c", script_of(text, slowness)],
+            }[language]
+            result = subprocess.run(
+                command, cwd=tmp_path, env=environment, capture_output=True, text=True
+            )
+            is_heard = "gr_ura receive" not in text or '"message"' in result.stdout
+            if is_heard and result.returncode != TIMED_OUT:
+                break
         assert result.returncode == 0, f"{text}\n{result.stderr}"
-        assert "gr_ura receive" not in text or '"message"' in result.stdout, result.stderr
+        assert is_heard, result.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

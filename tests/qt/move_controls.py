@@ -17,6 +17,8 @@ from PyQt5 import Qt, QtTest
 SETTLING = 10
 # It counts at least this many frames, and this many messages if any are sent.
 FRAMES, MESSAGES = 6, 200
+# Periods within which a typed message arrives, if it does.
+DELIVERY = 60
 # Seconds after which a result is taken never to come.
 PATIENCE = 120
 
@@ -78,9 +80,11 @@ def reception(graph):
 def conversation(graph):
     """What the receiver's view shows after a message is typed."""
 
-    def pass_periods(count):
+    def pass_periods(count, until=lambda: False):
         wanted = graph.view.status.get("samples", 0) + count * period
-        assert wait_for(lambda: graph.view.status.get("samples", 0) > wanted), "no status arrives"
+        has_passed = wait_for(lambda: until() or graph.view.status.get("samples", 0) > wanted)
+        assert has_passed, "no status arrives"
+        return until()
 
     period, text = ura.air_format(graph.code).period, f"öß {graph.view.messages}"
     pass_periods(5)
@@ -89,8 +93,9 @@ def conversation(graph):
     tries = 10 if hasattr(graph, "tx_gain_db") else 1
     for _ in range(tries):
         enter(graph, text)
-        seconds = PATIENCE / tries if graph.view.status["locked"] else 1
-        if arrived := wait_for(lambda: text in log.toPlainText(), seconds):
+        # The wait is measured in the receiver's samples, since a busy computer may slow them.
+        periods = DELIVERY if graph.view.status["locked"] else DELIVERY // 4
+        if arrived := pass_periods(periods, until=lambda: text in log.toPlainText()):
             break
     lock = graph.view.widget.findChild(Qt.QLabel).text()
     return {"arrived": arrived, "lock": lock, "offset": graph.view.status.get("carrier_offset")}

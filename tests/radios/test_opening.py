@@ -116,7 +116,8 @@ def test_the_time_outlasts_a_second_channel():
     station = ura.usrp_receiver(radio, setup="shared-clock", antennas=2)
     station.source.start()
     station.source.stop()
-    assert time.time() == pytest.approx(station.source.get_time_now().get_real_secs(), abs=0.4)
+    before, reading = time.time(), station.source.get_time_now().get_real_secs()
+    assert before - 0.4 < reading < time.time() + 0.4
 
 
 @pytest.mark.parametrize(("setup", "antennas"), [("shared-clock", 1), ("population", 4)])
@@ -125,9 +126,9 @@ def test_every_motherboard_takes_the_reference_and_the_time(setup, antennas):
     source = ura.usrp_receiver(radio, setup=setup, antennas=antennas).source
     for board in range(2):
         assert source.get_clock_source(board) == source.get_time_source(board) == "external"
-        pulse = source.get_time_last_pps(board)
+        before, pulse = time.time(), source.get_time_last_pps(board)
         assert pulse.get_frac_secs() == 0
-        assert pulse.get_full_secs() == pytest.approx(time.time(), abs=3)
+        assert before - 3 < pulse.get_full_secs() < time.time() + 3
 
 
 @pytest.mark.parametrize("delay", [0, 0.95])

@@ -4,11 +4,12 @@
 import numpy as np
 import pmt
 import pytest
-from air_helpers import CODE, TEXTS, fails_with, time_tag
+from air_helpers import CODE, PERIOD, TEXTS, fails_with, time_tag
 from gnuradio import blocks, gr, ura
 from gnuradio.ura.radios import band_plan
 from helpers import finish, gr_ura, wait_until
 from radio_helpers import Link, level_db, record, times_of, virtual, virtual_soapy
+from real_time import require_in_time, slowed_if_behind
 
 pytestmark = pytest.mark.usefixtures("own_medium")
 
@@ -113,12 +114,20 @@ def test_a_link_with_a_usrp_delivers_and_restarts(sending, listening):
     assert link.listener.counts()["gaps"] >= 2
 
 
-def test_a_lone_message_and_the_last_frames_leave_a_hackrf():
-    listener = ura.usrp_receiver(virtual_soapy("model=rtlsdr", RATE))
+@slowed_if_behind
+def test_a_lone_message_and_the_last_frames_leave_a_hackrf(pace):
+    rate, medium = RATE / pace.slowness, f"medium=pace{pace.slowness}"
+    listener = ura.usrp_receiver(virtual_soapy(f"model=rtlsdr,{medium}", rate))
     listening, pdus = gr.top_block(), blocks.message_debug()
     listening.msg_connect(listener, "pdus", pdus, "store")
-    listening.start()
-    radio = virtual_soapy("model=hackrf,ppm=15", RATE)
+    pace.start(listening)
+    radio = virtual_soapy(f"model=hackrf,ppm={15 / pace.slowness},{medium}", rate)
+
+    def wait_for_messages(count):
+        """A HackRF reports no underflow, so a message that is overdue is the only sign of one."""
+        overdue = listener.counts()["samples"] + 30 * PERIOD
+        wait_until(lambda: pdus.num_messages() == count or listener.counts()["samples"] > overdue)
+        require_in_time(pdus.num_messages() == count, listener.counts())
 
     def sending(source):
         graph = gr.top_block()
@@ -128,14 +137,11 @@ def test_a_lone_message_and_the_last_frames_leave_a_hackrf():
         return graph
 
     finish(sending(ura.message_source(CODE, users=1, frames=3)))
-    wait_until(lambda: pdus.num_messages() == 3)
+    wait_for_messages(3)
     graph = sending(source := ura.payload_input(CODE, 1))
-    graph.start()
+    pace.start(graph)
     source._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(8, list(TEXTS[0]))))
-    wait_until(lambda: pdus.num_messages() == 4)
-    for each in (graph, listening):
-        each.stop()
-        each.wait()
+    wait_for_messages(4)
     assert bytes(pmt.u8vector_elements(pmt.cdr(pdus.get_message(3)))) == TEXTS[0]
 
 
@@ -148,9 +154,14 @@ def test_an_overflow_and_clipping_are_noticed(model):
     assert "clipped" in causes
 
 
-def test_the_command_line_counts_an_overflow():
+@slowed_if_behind
+def test_the_command_line_counts_an_overflow(pace):
     device = "driver=ura_virtual,model=rtlsdr,overflow_at=0.1"
-    said = gr_ura("receive", "--device", device, "--rate", RATE, "--duration", 1.5).stderr
+    receiver = pace.receive(device, "--frequency", 915e6, rate=RATE)
+    receiver.wait_until(lambda: receiver.status()["gaps"])
+    receiver.stopped()
+    receiver.require_in_time(gaps=1)
+    said = receiver.said()
     assert "915 MHz, 0.4 MS/s, receive gain 24 of 49.6 dB (the radio runs at 915.24 MHz" in said
     assert ", 1 overflows" in said
 

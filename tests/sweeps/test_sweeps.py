@@ -139,7 +139,8 @@ def test_a_dask_worker_that_joins_later_gets_work(tmp_path):
 
     def note_worker(code, y):
         (tmp_path / str(os.getpid())).touch()
-        time.sleep(0.1 * (len(list(tmp_path.iterdir())) < 3))
+        # The frames then last for minutes, however slowly the new workers start.
+        time.sleep(0.8 * (len(list(tmp_path.iterdir())) < 3))
         return []
 
     # Each batch is one frame, and the first count of workers would keep only two running.

@@ -8,16 +8,15 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, uhd, ura
 from gnuradio.ura import virtual_usrp  # noqa: F401
-from helpers import finish, gr_ura, wait_until
+from helpers import PATIENCE, finish, gr_ura, wait_until
 from radio_helpers import level_db, record, times_of, virtual
+from real_time import require_in_time, slowed_if_behind
 
 pytestmark = pytest.mark.usefixtures("own_medium")
 
 # At this rate the radios' buffers last through any pause of a busy computer.
 RATE = 100e3
 COUNT = 10000
-# A streaming sender has begun within this many of the listener's samples.
-SKIP = 30000
 TONE = 0.1 * np.exp(2j * np.pi * np.arange(10) / 10)
 
 
@@ -26,11 +25,28 @@ def bare_source(arguments, channels=1):
     return uhd.usrp_source(virtual(arguments).device, stream)
 
 
+def overheard(source, sink, signal):
+    """Some of what a source receives of a stream, from a time at which it is surely on the air."""
+    graph, store = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(source, store)
+    graph.connect(signal, sink)
+    graph.start()
+    # A B210 takes no more ahead of time. A stream begins 0.05 s after its first samples came.
+    wait_until(lambda: sink.nitems_read(0) > 60000 and store.nitems_read(0))
+    on_the_air = source.get_time_now().get_real_secs() + 0.06
+    ((_, began),) = times_of(store)[:1]
+    first = round((on_the_air - began) * source.get_samp_rate())
+    wait_until(lambda: store.nitems_read(0) >= first + COUNT)
+    graph.stop()
+    graph.wait()
+    return np.array(store.data()[first : first + COUNT])
+
+
 def heard(sender="", listener="", signal=TONE, rate=RATE, gain_db=0):
     sink = virtual(sender, rate).sink(gain_db)
     source = virtual(f"noise_db=-120,{listener}", rate).source()
     again = blocks.vector_source_c(signal.astype("c8"), repeat=True)
-    return record(source, COUNT, sink, again, int(SKIP * rate / RATE))
+    return overheard(source, sink, again)
 
 
 def test_power_carrier_and_images():
@@ -104,10 +120,10 @@ def test_the_master_clock_changes_the_time():
     source.set_samp_rate(1.5e6)
     source.set_time_now(uhd.time_spec(1000.0))
     source.set_samp_rate(1e6)
-    assert source.get_time_now().get_real_secs() == pytest.approx(1000 * 48 / 32, abs=20)
+    assert source.get_time_now().get_real_secs() == pytest.approx(1000 * 48 / 32, abs=PATIENCE)
     source.start()
     source.stop()
-    assert source.get_time_now().get_real_secs() == pytest.approx(1000 * 48 / 16, abs=20)
+    assert source.get_time_now().get_real_secs() == pytest.approx(1000 * 48 / 16, abs=PATIENCE)
     assert source.get_samp_rate() == 1e6
 
 
@@ -133,18 +149,28 @@ def burst(radio_time, length, after=0):
 @pytest.mark.parametrize(("length", "waits"), [(60000, False), (90000, True)])
 def test_a_b210_takes_no_more_than_its_buffer_ahead_of_time(length, waits):
     sink = virtual("model=b210").sink(bursts=True)
-    graph, due = gr.top_block(), sink.get_time_now().get_real_secs() + 1.2
+    # If it waits for a burst that should fit, the flowgraph does not end.
+    graph, due = gr.top_block(), sink.get_time_now().get_real_secs() + (1.2 if waits else 1000)
     graph.connect(burst(due, length), sink)
     finish(graph)
     assert (sink.get_time_now().get_real_secs() > due) == waits
 
 
 @pytest.mark.parametrize(("model", "tail"), [("b210", False), ("x310", True)])
-def test_the_tail_of_a_late_burst(model, tail):
-    radio = virtual(f"model={model},late_every=1", RATE)
+@slowed_if_behind
+def test_the_tail_of_a_late_burst(pace, model, tail):
+    radio = virtual(f"model={model},late_every=1,medium=pace{pace.slowness}", RATE)
     sink, source = radio.sink(20, bursts=True), radio.source()
-    signal = burst(sink.get_time_now().get_real_secs() + 0.4, 20000)
-    loud = np.sum(abs(record(source, 65000, sink, signal)) > 0.01)
+    graph, store, lead = gr.top_block(), blocks.vector_sink_c(), 0.4 * pace.slowness
+    due = sink.get_time_now().get_real_secs() + lead
+    graph.connect(source, store)
+    graph.connect(burst(due, 20000), sink)
+    pace.start(graph)
+    wait_until(lambda: sink.nitems_read(0) == 20000 and store.nitems_read(0))
+    require_in_time(sink.get_time_now().get_real_secs() < due, "the burst really was late")
+    wait_until(lambda: store.nitems_read(0) > lead * RATE + 25000)
+    pace.end_all()
+    loud = np.sum(np.abs(store.data()) > 0.01)
     assert 10000 < loud < 19000 if tail else loud == 0
 
 
@@ -191,7 +217,7 @@ def test_radios_at_other_rates_and_centres_hear_what_lies_in_their_band(rate, of
     sink = virtual("", RATE).sink()
     source = virtual("noise_db=-120", rate, 915e6 + offset).source()
     again = blocks.vector_source_c(TONE.astype("c8"), repeat=True)
-    y = record(source, COUNT, sink, again, int(SKIP * rate / RATE))
+    y = overheard(source, sink, again)
     power_db = 10 * np.log10(np.mean(abs(y) ** 2))
     if cycles is None:
         assert power_db < -75
