@@ -199,7 +199,7 @@ def test_a_radio_that_cannot_be_opened(device, cause):
 @slowed_if_behind
 def test_a_timed_recording_replays_with_no_flags_and_silence_gets_advice(pace, tmp_path):
     path = tmp_path / "r.sigmf-meta"
-    receiver = pace.receive("", "--setup", "access-point", "--record", path)
+    receiver = pace.receive("", "--setup", "access-point", "--record", path, "--force")
     receiver.wait_until(lambda: receiver.status()["frames"] >= 3)
     receiver.stopped()
     receiver.require_in_time()

@@ -67,9 +67,9 @@ def test_the_source_opens_before_the_writer_and_ends_after_it(fifo):
     assert np.array_equal(played(file)[0].view("f4"), (parts - 128.0) / 128)
 
 
-@pytest.mark.parametrize(("data", "cause"), [(b"", "no samples"), (gzip.compress(b"x"), "archive")])
-def test_a_pipe_without_samples_is_named(fifo, data, cause):
-    feed(fifo, data)
+@pytest.mark.parametrize("cause", ["no samples", "archive"])
+def test_a_pipe_without_samples_is_named(fifo, cause):
+    feed(fifo, gzip.compress(b"x") if cause == "archive" else b"")
     with pytest.raises(ValueError, match=cause):
         samples_in(fifo)
 

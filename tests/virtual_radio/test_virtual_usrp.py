@@ -148,9 +148,9 @@ def burst(radio_time, length, after=0):
 
 @pytest.mark.parametrize(("length", "waits"), [(60000, False), (90000, True)])
 def test_a_b210_takes_no_more_than_its_buffer_ahead_of_time(length, waits):
-    sink = virtual("model=b210").sink(bursts=True)
-    # If it waits for a burst that should fit, the flowgraph does not end.
-    graph, due = gr.top_block(), sink.get_time_now().get_real_secs() + (1.2 if waits else 1000)
+    sink = virtual("model=b210", RATE).sink(bursts=True)
+    # At this rate, no burst is taken more than 15.7 s ahead.
+    graph, due = gr.top_block(), sink.get_time_now().get_real_secs() + (1 if waits else 15)
     graph.connect(burst(due, length), sink)
     finish(graph)
     assert (sink.get_time_now().get_real_secs() > due) == waits
