@@ -3,25 +3,12 @@
 #include <gnuradio/ura/coding/bits.h>
 #include <gnuradio/ura/core/require.h>
 
-#include <boost/locale/utf.hpp>
-
-#include <algorithm>
 #include <mutex>
 #include <unordered_set>
 
 namespace gr::ura {
 
 namespace {
-
-//! Control characters, line separators, and the marks that reorder the text around them.
-bool acts_on_display(uint32_t letter)
-{
-    constexpr std::pair<uint32_t, uint32_t> ranges[] = { { 0, 0x1f },        { 0x7f, 0x9f },
-                                                         { 0x61c, 0x61c },   { 0x200e, 0x200f },
-                                                         { 0x2028, 0x202e }, { 0x2066, 0x2069 } };
-    return std::ranges::any_of(
-        ranges, [=](const auto& range) { return letter >= range.first && letter <= range.second; });
-}
 
 std::string preset_for(size_t size, const std::vector<std::pair<std::string, size_t>>& presets)
 {
@@ -71,27 +58,6 @@ std::vector<uint8_t> without_padding(std::vector<uint8_t> payload)
         payload.pop_back();
     }
     return payload;
-}
-
-std::string printable_text(std::string_view bytes)
-{
-    namespace utf = boost::locale::utf;
-    constexpr std::string_view digits = "0123456789abcdef";
-    std::string text;
-    while (!bytes.empty()) {
-        const char* end = bytes.data();
-        const uint32_t letter = utf::utf_traits<char>::decode(end, end + bytes.size());
-        if (letter == utf::illegal || letter == utf::incomplete || acts_on_display(letter)) {
-            // The other bytes of such a character are invalid by themselves, and so follow suit.
-            const auto byte = uint8_t(bytes.front());
-            text.append({ '\\', 'x', digits[byte / 16], digits[byte % 16] });
-            bytes.remove_prefix(1);
-        } else {
-            text.append(bytes.data(), end);
-            bytes.remove_prefix(end - bytes.data());
-        }
-    }
-    return text;
 }
 
 std::optional<pmt::pmt_t> text_symbol(const std::string& text)

@@ -9,7 +9,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, ura
-from gnuradio.ura._blocks import _printable_text
+from gnuradio.ura._native import _printable_text
 from helpers import Collector, finish, make_pdu, wait_until
 from hypothesis import given, settings, strategies as st
 

@@ -2,12 +2,14 @@
 """Text and --code on the command line."""
 
 import json
+import unicodedata
 
 import pytest
 from air_helpers import CODE, fails_with, on_air
 from gnuradio import ura
+from gnuradio.ura._native import _printable_text
 from gnuradio.ura.link.message_list import read_messages
-from gnuradio.ura.link.payloads import json_line, text_capacity, to_payload, to_text
+from gnuradio.ura.link.payloads import json_line, printable, text_capacity, to_payload, to_text
 from helpers import gr_ura
 from recording_helpers import json_lines, write_pair
 
@@ -54,11 +56,20 @@ def test_a_last_byte_with_spare_bits_holds_no_text():
 
 
 def test_every_character_comes_back_from_a_printable_line():
-    text = "".join(map(chr, [*range(0x2100), 0xFEFF, 0xE0001, 0x1F642]))
+    text = "".join(map(chr, [*range(0x2100), 0xDCFF, 0xFEFF, 0xE0001, 0x1F642]))
     line = json_line({"text": text})
-    assert line.isprintable()
+    assert not {unicodedata.category(each) for each in line} & {"Cc", "Cs", "Zl", "Zp"}
+    reordering = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+    assert not {unicodedata.bidirectional(each) for each in line} & reordering
     assert json.loads(line) == {"text": text}
     assert to_text(b"a\0b\xff\0\0") == "a\0b\ufffd"
+
+
+def test_a_json_line_and_the_port_text_escape_the_same_characters():
+    ordinary = "größe 温度\u3000Auf\u200clage 21\u00a0°C 👩\u200d🔬"
+    assert printable(ordinary) == _printable_text(ordinary.encode()) == ordinary
+    for each in map(chr, [*range(0x2100), *range(0xFE00, 0x10000), 0xE0041]):
+        assert (printable(each) == each) == (_printable_text(each.encode()) == each)
 
 
 def test_received_bytes_are_harmless(tmp_path):

@@ -182,10 +182,6 @@ void bind_blocks(py::module_& module)
         "Whether a flowgraph holds the block.");
     module.def("_exit_if_stuck", exit_if_stuck,
                "Ends the process some seconds after this many signals have come through the pipe.");
-    module.def(
-        "_printable_text",
-        [](const py::bytes& bytes) { return printable_text(std::string(bytes)); },
-        "A payload as a decoder's port \"text\" gives it, but for its padding.");
     bind_senders(module);
     bind_scoreboard(module);
 }

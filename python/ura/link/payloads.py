@@ -2,10 +2,14 @@
 """Text as a payload: UTF-8, padded with zero bytes."""
 
 import json
+import re
 from typing import Any
 
-from .._native import code
+from .._native import _unprintable_ranges, code
 from ..schemes.presets import as_code, text_sizes
+
+_RANGES = (f"{chr(first)}-{chr(last)}" for first, last in _unprintable_ranges())
+UNPRINTABLE = re.compile(f"[{''.join(_RANGES)}]+")
 
 
 def text_capacity(waveform: code | str) -> int:
@@ -44,9 +48,7 @@ def to_text(payload: bytes) -> str:
 
 def printable(text: str) -> str:
     """The text, with JSON's escapes for all that could move a cursor or reorder a line."""
-    if text.isprintable():
-        return text
-    return "".join(each if each.isprintable() else json.dumps(each)[1:-1] for each in text)
+    return UNPRINTABLE.sub(lambda found: json.dumps(found[0])[1:-1], text)
 
 
 def json_line(fields: dict[str, Any]) -> str:

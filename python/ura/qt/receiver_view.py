@@ -9,7 +9,7 @@ import pmt
 from gnuradio import gr
 from PyQt5 import QtCore, QtGui, QtWidgets
 
-from .._blocks import _printable_text
+from .._native import _printable_text
 from ..flowgraphs.python_block import kept_alive
 from ..link.troubles import ACKNOWLEDGED_MEANS, describe_troubles
 from .canvas import GREEN, RED, REPAINT_MS, plain_label

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/core/code.h>
+#include <gnuradio/ura/core/printable.h>
 #include <pmt/pmt.h>
 
 namespace gr::ura {
@@ -28,9 +29,6 @@ struct padding {
 
 //! A payload without the zero bytes at its end.
 std::vector<uint8_t> without_padding(std::vector<uint8_t> payload);
-
-//! Valid UTF-8 on one line: each byte of a control character or of invalid UTF-8 becomes \\xNN.
-std::string printable_text(std::string_view bytes);
 
 //! GNU Radio never frees a symbol, so a process makes only this many from received text.
 inline constexpr size_t max_text_symbols = 1 << 16;
