@@ -21,7 +21,8 @@ endfunction()
 file(GLOB sources CONFIGURE_DEPENDS ${lib}/bindings/*.cc ${lib}/core/bindings/*.cc
      ${lib}/coding/bindings/*.cc ${lib}/channel/bindings/*.cc ${lib}/air/bindings/*.cc)
 scheme_sources(sources bindings)
-set(parts detection code options python_code stream coding channel air air_channel ${URA_SCHEMES})
+set(parts detection code options python_code stream printable coding channel air stream_encoder
+    air_channel ${URA_SCHEMES})
 add_extension(_native ura-dsp "${sources}" "${parts}" native_parts.inc)
 target_compile_definitions(_native PRIVATE URA_VERSION="${PROJECT_VERSION}")
 

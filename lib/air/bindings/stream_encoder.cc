@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/ura/air/air_modulator.h>
+#include <gnuradio/ura/coding/bits.h>
+
+#include <mutex>
+
+namespace gr::ura::python {
+
+namespace {
+
+//! Gives the samples of the blocks encoder, slot_mapper and air_transmitter, with no flowgraph.
+class stream_encoder
+{
+public:
+    stream_encoder(code::sptr code, const std::string& parts)
+        : d_code(std::move(code)),
+          d_modulator(*d_code, parse_air_parts(parts))
+    {
+    }
+
+    int period() const { return d_modulator.format().period; }
+
+    dense<sample> encode(const py::iterable& messages)
+    {
+        const std::vector<bit_vector> all = read_messages(messages);
+        dense<sample> samples(period());
+        without_gil([&, out = std::span(samples.mutable_data(), period())] {
+            std::vector<sample> frame(d_code->frame_length());
+            for (const bit_vector& bits : all) {
+                add_words(d_code->encode_words(bits), frame);
+            }
+            const std::lock_guard lock(d_mutex);
+            d_modulator.modulate(frame, {}, out);
+        });
+        return samples;
+    }
+
+private:
+    std::vector<bit_vector> read_messages(const py::iterable& messages) const
+    {
+        std::vector<bit_vector> all;
+        for (const py::handle each : messages) {
+            require(all.size() < max_frame_users, "a period holds at most ", max_frame_users,
+                    " messages");
+            all.push_back(read_message(py::reinterpret_borrow<py::object>(each)));
+        }
+        return all;
+    }
+
+    bit_vector read_message(const py::object& message) const
+    {
+        if (py::isinstance<py::bytes>(message) || py::isinstance<py::bytearray>(message)) {
+            const auto bytes = message.cast<std::string>();
+            return unpack_bits(std::vector<uint8_t>(bytes.begin(), bytes.end()),
+                               d_code->message_bits());
+        }
+        const py::array row = py::array::ensure(message);
+        require(row && row.ndim() == 1,
+                "messages must be a list in which each is a payload of bytes or a row of bits");
+        return bits_of(row, d_code->message_bits()).bits;
+    }
+
+    code::sptr d_code;
+    //! The modulator has one workspace, and threads may share this object.
+    std::mutex d_mutex;
+    air_modulator d_modulator;
+};
+
+} // namespace
+
+void bind_stream_encoder(py::module_& module)
+{
+    py::class_<stream_encoder>(module, "stream_encoder",
+                               R"(Turns messages into the samples that a radio sends.
+
+It is the counterpart of stream_decoder, and gives the same samples as ura.transmitter.
+
+parts: "all", an access point's "beacon", or a terminal's "slots".)")
+        .def(py::init<code::sptr, const std::string&>(), code_arg() = "default", "parts"_a = "all")
+        .def_property_readonly("period", &stream_encoder::period,
+                               "The number of samples that encode() gives.")
+        .def("encode", &stream_encoder::encode, "messages"_a,
+             R"(One period, in which all of these messages are sent at once, as complex64.
+
+Each message is a payload of code.payload_size bytes, or a row of code.message_bits bits. With no
+messages, the period holds the beacon alone. Join periods end to end to make a stream.)");
+}
+
+} // namespace gr::ura::python
