@@ -10,12 +10,10 @@ import json
 import sys
 import time
 
-from gnuradio import gr
-
 from ..link.message_list import read_messages
-from ..radios import SETUPS, advance_meter, usrp_receiver
-from ..radios.calibration import REACH
+from ..link.radio_choices import SETUPS
 from ..schemes.presets import as_code
+from ..support.gnu_radio import require_blocks
 from .code_options import chosen_code
 from .common import exit_if_stuck, number, run_flowgraph, whole_number
 from .radio_options import add_radio_options, station_options, tuning_summary
@@ -31,6 +29,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    require_blocks("calibrating a radio")
+    from gnuradio import gr
+
+    from ..radios import advance_meter, usrp_receiver
+    from ..radios.calibration import REACH
+
     if arguments.device is None:
         raise ValueError("give the receiver's radio with --device")
     code = as_code(chosen_code(arguments) or "default")

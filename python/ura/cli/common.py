@@ -13,7 +13,7 @@ from collections.abc import Callable, Generator
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from .._blocks import _exit_if_stuck
+from ..support.gnu_radio import require_blocks
 from .signals import requests
 
 EFFORTS = ("fast", "normal", "high")
@@ -60,6 +60,9 @@ def say(line: str) -> None:
 
 def exit_if_stuck(command: str, interrupts: int = 1) -> None:
     """From now on the process ends soon after this many signals, even if a driver hangs."""
+    require_blocks("--device")
+    from .._blocks import _exit_if_stuck
+
     reading, writing = os.pipe()
     os.set_blocking(writing, False)
     signal.set_wakeup_fd(writing, warn_on_full_buffer=False)

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from .. import _native
+from ..support.gnu_radio import require_blocks
 from ..support.installation import block_folder
 
 
@@ -17,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    require_blocks("Companion")
     name, *options = (
         ["grcc", "-o", arguments.compile] if arguments.compile else ["gnuradio-companion"]
     )

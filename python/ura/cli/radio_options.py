@@ -2,13 +2,14 @@
 """The options that `transmit`, `receive` and `calibrate` share."""
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..radios import REFERENCES, SETUPS, radio_settings, soapy_radio, usrp
-from ..radios.interface import device_arguments
-from ..radios.setups import DEFAULT_LEAD
+from ..link.radio_choices import DEFAULT_LEAD, REFERENCES, SETUPS
 from .code_options import add_code_options
 from .common import number
+
+if TYPE_CHECKING:
+    from ..radios import radio_settings
 
 DEFAULT_RATE = 1e6
 DEFAULT_FREQUENCY = 915e6
@@ -52,8 +53,11 @@ def air_rate(arguments: argparse.Namespace, recorded: float | None = None) -> fl
     return rate
 
 
-def chosen_radio(arguments: argparse.Namespace) -> radio_settings:
+def chosen_radio(arguments: argparse.Namespace) -> "radio_settings":
     """A SoapySDR radio if --device names a driver, and otherwise a USRP."""
+    from ..radios import soapy_radio, usrp
+    from ..radios.interface import device_arguments
+
     frequency = DEFAULT_FREQUENCY if arguments.frequency is None else arguments.frequency
     where = (arguments.device, air_rate(arguments), frequency)
     common = {name: getattr(arguments, name) for name in ("bandwidth", "rx_antenna", "tx_antenna")}

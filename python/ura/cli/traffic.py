@@ -33,7 +33,7 @@ class traffic(Protocol):
         """With no flowgraph: each frame's payloads, or None after a nap while no frame is due."""
 
     def nap(self) -> None:
-        """With no flowgraph: called while the output takes nothing, so that lines are still read."""
+        """With no flowgraph: call it while the output takes nothing, so that lines are read."""
 
     def is_waiting(self) -> bool:
         """Whether a frame waits to be sent."""
@@ -63,8 +63,10 @@ class repeated_list:
         self._is_endless = self._frames == 0 or idle.after is None
 
     def block(self) -> Any:
+        from .._blocks import message_source
+
         frames = 0 if self._is_endless else self._frames
-        return ura.message_source(self._code, frames=frames, payloads=self._messages)
+        return message_source(self._code, frames=frames, payloads=self._messages)
 
     def frames(self) -> Iterator[list[bytes] | None]:
         endless = itertools.repeat(self._messages)

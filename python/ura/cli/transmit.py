@@ -12,16 +12,15 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-
-from gnuradio import gr
+from typing import Any
 
 from .. import _native as ura
 from ..link.message_list import MOST_MESSAGES
 from ..link.pacing import idling
-from ..radios import usrp_transmitter
 from ..recordings import WRITTEN_FORMATS, is_pipe, recording_writer
 from ..recordings.pipes import STANDARD_OUTPUT
 from ..schemes.presets import as_code
+from ..support.gnu_radio import require_blocks
 from .code_options import chosen_code
 from .common import Steps, exit_if_stuck, run_flowgraph, run_steps, say, whole_number
 from .radio_options import (
@@ -90,6 +89,8 @@ def is_stored(output: str | None) -> bool:
 
 def run(arguments: argparse.Namespace) -> int:
     check(arguments)
+    if arguments.device is not None:
+        require_blocks("--device")  # At once, since the messages may take long to come.
     if arguments.frames is None:
         arguments.frames = 0 if arguments.follow else 1
     code = as_code(chosen_code(arguments) or "default")
@@ -140,7 +141,9 @@ def to_file(messages: traffic, code: ura.code, arguments: argparse.Namespace) ->
             say(f"{messages.summary(frames_sent())} to {target}")
 
 
-def write_periods(messages: traffic, encoder: ura.stream_encoder, writer: recording_writer) -> Steps:
+def write_periods(
+    messages: traffic, encoder: ura.stream_encoder, writer: recording_writer
+) -> Steps:
     """Writes a period for each frame. A pipe may hold it up for ever, so it yields meanwhile."""
     # A list that is repeated is encoded only once, and so is a run of idle periods.
     encode = functools.lru_cache(maxsize=1)(encoder.encode)
@@ -163,6 +166,11 @@ def write_periods(messages: traffic, encoder: ura.stream_encoder, writer: record
 
 def to_radio(messages: traffic, code: ura.code, arguments: argparse.Namespace) -> None:
     exit_if_stuck(arguments.command)
+    from gnuradio import gr
+
+    from .._blocks import encoder, slot_mapper
+    from ..radios import usrp_transmitter
+
     station = usrp_transmitter(code=code, max_bursts=arguments.frames, **station_options(arguments))
     period, timed = ura.air_format(code).period / station.sample_rate, station.setup != "population"
 
@@ -171,7 +179,7 @@ def to_radio(messages: traffic, code: ura.code, arguments: argparse.Namespace) -
 
     messages.begin(period, frames_sent, BURSTS if timed else STREAM_TO_A_RADIO)
     graph = gr.top_block("transmit")
-    graph.connect(messages.block(), ura.encoder(code), ura.slot_mapper(code, True), station)
+    graph.connect(messages.block(), encoder(code), slot_mapper(code, True), station)
     say(f"sending at {tuning_summary(station)}")
     tick = watcher(station, messages, arguments.lead + 2 * period) if timed else lambda: False
     try:
@@ -180,7 +188,7 @@ def to_radio(messages: traffic, code: ura.code, arguments: argparse.Namespace) -
         say(f"{messages.summary(frames_sent())}; {burst_summary(station.counts())}")
 
 
-def watcher(station: usrp_transmitter, messages: traffic, flight_time: float) -> Callable[[], bool]:
+def watcher(station: Any, messages: traffic, flight_time: float) -> Callable[[], bool]:
     """Ends a terminal, which would listen for ever, once its last burst has left the radio."""
     sent, skipped, warned = 0, 0, False
     sent_at = waiting_since = time.monotonic()

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import gr
 from numpy.typing import NDArray
 
-from .. import _blocks, _native as ura
+from .. import _native as ura
 from ..flowgraphs.python_block import kept_alive
 from ..schemes.presets import as_code
 from .interface import as_finite
@@ -33,16 +33,7 @@ MARGIN = 2.5
 
 def burst_of(code: ura.code, payloads: Sequence[bytes]) -> NDArray[np.complex64]:
     """The period that a terminal sends for these messages."""
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    graph.connect(
-        _blocks.message_source(code, frames=1, payloads=list(payloads)),
-        _blocks.encoder(code),
-        _blocks.slot_mapper(code, True),
-        _blocks.air_transmitter(code, "slots"),
-        sink,
-    )
-    graph.run()
-    return np.array(sink.data(), np.complex64)
+    return ura.stream_encoder(code, "slots").encode(payloads)
 
 
 class burst_finder:

@@ -8,7 +8,6 @@ from typing import Any
 
 from ..support.optional import need
 
-REFERENCES = ("internal", "external", "gpsdo")
 # Seconds. A phase-locked loop settles well within the first; two pulses come within the second.
 LOCK_PATIENCE = 3.0
 PULSE_PATIENCE = 2.5

@@ -10,8 +10,9 @@ from typing import Any, ClassVar
 
 from gnuradio import gr
 
+from ..link.radio_choices import REFERENCES
 from ..support.optional import need
-from .clocks import REFERENCES, lock_to_reference, set_clocks_at_next_pulse
+from .clocks import lock_to_reference, set_clocks_at_next_pulse
 from .interface import (
     OCCUPIED_BAND,
     SAME_RATE,

@@ -8,15 +8,13 @@ from gnuradio import blocks, gr
 
 from .. import _blocks, _native as ura
 from ..link.ports import expose_outputs
+from ..link.radio_choices import DEFAULT_LEAD, SETUPS
 from ..link.receiver import AIR_PORTS, DECODER_PORTS, receiver
 from ..schemes.presets import as_code
 from .interface import as_count, as_gain, radio_settings, radio_stream
 from .monitor import burst_monitor, count_publisher
 
-SETUPS = ("population", "access-point", "shared-clock")
 COMPLEX = gr.sizeof_gr_complex
-# Seconds. It rides out the pauses of a desktop computer.
-DEFAULT_LEAD = 0.2
 
 # What a receive stream's counts mean, for diagnosis().
 STREAM_FAULTS = {

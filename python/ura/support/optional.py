@@ -13,7 +13,7 @@ from .installation import PACKAGE, first_line
 #: The Debian package puts here what Debian lacks. A copy that the user installed comes first.
 BUNDLED = PACKAGE / "bundled"
 
-# The packages that are better taken from conda-forge or from Debian than from PyPI, and their names.
+# The names of the packages that are better taken from conda-forge or Debian than from PyPI.
 IN_CONDA_FORGE = {
     "distributed": "distributed",
     "gnuradio.uhd": "gnuradio-uhd",

@@ -17,11 +17,6 @@ from ...support.gnu_radio import HAS_BLOCKS, IS_BROKEN, require_blocks
 from ..common import EFFORTS, number, whole_number
 from .scenes import air_scene, loopback_scene, scene
 
-if HAS_BLOCKS:
-    from .flowgraphs import loopback, over_the_air
-else:
-    from .arrays import loopback, over_the_air  # type: ignore[assignment]
-
 SAMPLE_RATE = 1e6
 SHOWN_MESSAGES = 5
 
@@ -44,8 +39,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # The demo is the proof of an installation, so it must not hide blocks that fail to load.
-    if IS_BROKEN:
-        require_blocks("this installation's demo")
+    if HAS_BLOCKS or IS_BROKEN:
+        require_blocks("the demo's flowgraph")
+        from .flowgraphs import loopback, over_the_air
+    else:
+        from .arrays import loopback, over_the_air  # type: ignore[assignment]
     show_loopback(loopback(arguments))
     if arguments.air_frames:
         show_over_the_air(over_the_air(arguments))

@@ -99,4 +99,4 @@ class over_the_air(air_scene):
         )
 
     def receiver_counts(self) -> Mapping[str, int]:
-        return self._decoder.counts()
+        return dict(self._decoder.counts())
