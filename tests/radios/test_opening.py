@@ -139,6 +139,21 @@ def test_gps_time_is_set_whenever_the_report_comes(delay):
     assert before - 0.01 < reading < after + 0.01
 
 
+def test_a_pause_after_the_pulse_does_not_set_the_next_second(monkeypatch):
+    wait_for_pulse, pauses = clocks._wait_for_pulse, [0.6]
+
+    def wait_and_pause(block):
+        pulse = wait_for_pulse(block)
+        time.sleep(pauses.pop() if pauses else 0)
+        return pulse
+
+    monkeypatch.setattr(clocks, "_wait_for_pulse", wait_and_pause)
+    monkeypatch.setattr(clocks, "_pulse_offset", 0.0)
+    source = ura.usrp_receiver(virtual("model=x310"), setup="shared-clock").source
+    before, reading = time.time(), source.get_time_now().get_real_secs()
+    assert before - 0.1 < reading < time.time() + 0.1
+
+
 def test_the_second_side_does_not_reset_the_converters():
     station = ura.usrp_transmitter(
         virtual("model=x310", reference="external"), setup="access-point"

@@ -13,9 +13,12 @@ LOCK_PATIENCE = 3.0
 PULSE_PATIENCE = 2.5
 # A time must be given this soon after a pulse, in seconds, to be sure of the next one.
 PULSE_DEADLINE = 0.9
+# A pulse must be placed within so many seconds on the computer's clock. Its middle is then at most
+# 0.1 s off, which leaves 0.4 s for that clock's own error before the wrong second is named.
+PULSE_WINDOW = 0.2
 # The next pulse has come within this many seconds.
 PULSE_WAIT = 1.1
-ATTEMPTS = 3
+ATTEMPTS = 5
 
 # How far the pulses' seconds were ahead of the computer's clock when radios were last set.
 _pulse_offset = 0.0
@@ -109,12 +112,11 @@ def _wait_for_pulse(block: Any) -> float:
     return before
 
 
-def _computer_second() -> int:
-    """Of the pulse that has just come."""
+def _computer_second(pulse_time: float) -> int:
+    """Of the pulse that came at this time on the computer's clock."""
     global _pulse_offset
-    now = time.time()
-    second = round(now + _pulse_offset)
-    _pulse_offset = second - now
+    second = round(pulse_time + _pulse_offset)
+    _pulse_offset = second - pulse_time
     return second
 
 
@@ -140,7 +142,10 @@ def _last_pulses(blocks: tuple[Any, ...]) -> list[float]:
 
 def _set_by_computer(blocks: tuple[Any, ...]) -> bool:
     pulse = _wait_for_pulse(blocks[0])
-    _give_time(blocks, second := _computer_second() + 1)
+    now, window = time.time(), time.monotonic() - pulse
+    if window > PULSE_WINDOW:
+        return False
+    _give_time(blocks, second := _computer_second(now - window / 2) + 1)
     in_time = time.monotonic() - pulse < PULSE_DEADLINE
     time.sleep(PULSE_WAIT)
     if in_time:
