@@ -4,6 +4,7 @@
 import argparse
 import ast
 import re
+from collections.abc import Callable
 from typing import Any
 
 from .._native import code
@@ -31,7 +32,9 @@ def add_code_options(parser: argparse.ArgumentParser, default: str) -> Any:
     return group
 
 
-def chosen_code(arguments: argparse.Namespace) -> code | str | None:
+def chosen_code(
+    arguments: argparse.Namespace, make: Callable[[Any], code] = from_description
+) -> code | str | None:
     """The preset's name, which a recording notes, or the code, or None if neither is given."""
     if not arguments.code:
         name: str | None = arguments.preset
@@ -42,6 +45,6 @@ def chosen_code(arguments: argparse.Namespace) -> code | str | None:
     if rest and not rest.endswith(")"):
         raise ValueError(f"--code: {arguments.code!r} lacks its closing bracket")
     try:
-        return from_description({"scheme": scheme.strip(), **keywords(rest.removesuffix(")"))})
+        return make({"scheme": scheme.strip(), **keywords(rest.removesuffix(")"))})
     except argparse.ArgumentTypeError as error:
         raise ValueError(f"--code: {error}") from None

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--bound", action="append", choices=TITLES, help="for the first file's message and frame")
     add(
         "--across",
-        choices=("ebn0_db", "snr_db", "users"),
+        choices=("ebn0_db", "snr_db", "users", "load"),
         help="draw the share missed against this (thresholds, if every file has some)",
     )
     add("--force", action="store_true", help="overwrite a plot that exists")

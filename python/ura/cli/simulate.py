@@ -15,23 +15,20 @@ from typing import Any
 import numpy as np
 
 from .._native import chirrup_code
-from ..schemes.presets import as_code
+from ..schemes import preset
 from ..studies import STUDIES, run_study
 from ..support.saving import claimed, final_path, require_writable
 from ..sweeps import experiment, plots, simulate, sweep_results, threshold
-from ..sweeps.points import CPU_COLUMN
+from ..sweeps.points import CPU_COLUMN, load_column
 from ..sweeps.tables import is_matlab, is_table_of
 from ..sweeps.thresholds import describe_threshold
+from ..traffic import source_from
 from .code_options import add_code_options, chosen_code, keywords
 from .common import number, whole_number
 
 MOST_VALUES = 10000
 # In steps. LAST is included even if rounding leaves it this far out of reach.
 STEP_TOLERANCE = 1e-6
-ROW = (
-    "{users:6}{ebn0_db:8.2f}{snr_db:8.2f}{frames:8}{pupe:11.3e}  "
-    "{pupe_low:.3e} to {pupe_high:.3e} {false_per_frame:<14.3g}"
-)
 RUNNER_OPTIONS = ("errors", "min_messages", "max_frames", "workers", "scheduler")
 
 
@@ -73,7 +70,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     what = add_code_options(parser, "chirrup_code()").add_argument
     what("--study", choices=STUDIES, help="--output is then a folder")
     add = parser.add_argument
-    add("--users", type=value_range, metavar="RANGE")
+    load = parser.add_mutually_exclusive_group().add_argument
+    load("--users", type=value_range, metavar="RANGE", help="in each frame")
+    load(
+        "--load",
+        type=value_range,
+        metavar="RANGE",
+        help='messages a second in a stream on the air; --code may then be a "prach_cell(...)"',
+    )
     add("--poisson", action="store_true", help="draw each frame's users, with --users as the mean")
     level = parser.add_mutually_exclusive_group().add_argument
     level("--ebn0", type=value_range, metavar="RANGE", help="in dB")
@@ -95,7 +99,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=whole_number(0), help="(0)")
     add("--errors", type=whole_number(1), help="a point ends after this many misses (200)")
     add("--min-messages", type=whole_number(0), help="and this many messages (2000),")
-    add("--max-frames", type=whole_number(1), help="or this many frames (1000)")
+    add(
+        "--max-frames",
+        type=whole_number(1),
+        help="or this many frames, or stretches of a stream (1000)",
+    )
     add("--output", metavar="FILE", help=".csv or .json")
     add("--table", metavar="FILE", help="also write the points as plain CSV, or as FILE.mat")
     add("--plot", metavar="FILE", help=".png, .pdf or .svg")
@@ -106,14 +114,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def print_table(results: sweep_results) -> None:
-    print(
-        " users   Eb/N0     SNR  frames       PUPE  95% interval           false a frame  decoder CPU (s)"
-    )
+    load = load_column(results.experiment)
+    unit = "frame" if load == "users" else "second"
+    heading = f"{load:>6}   Eb/N0     SNR{unit:>7}s       PUPE  95% interval           "
+    print(f"{heading}{'false a ' + unit:16}decoder CPU (s)")
     for row in results.rows():
-        cpu = f" {row[CPU_COLUMN]:.3g}" if CPU_COLUMN in row else ""
-        print((ROW.format(**row) + cpu).rstrip())
+        cpu = f"{row[CPU_COLUMN]:.3g}" if CPU_COLUMN in row else ""
+        line = (
+            f"{row[load]:6g}{row['ebn0_db']:8.2f}{row['snr_db']:8.2f}{row[f'{unit}s']:8.12g}"
+            f"{row['pupe']:11.3e}  {row['pupe_low']:.3e} to {row['pupe_high']:.3e} "
+            f"{row[f'false_per_{unit}']:<16.3g}{cpu}"
+        )
+        print(line.rstrip())
     for each in results.thresholds:
-        print(describe_threshold(each))
+        print(describe_threshold(each, load))
 
 
 def bears_name(arguments: argparse.Namespace) -> bool:
@@ -154,6 +168,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.study:
         if fixed := given.keys() & {
             "users",
+            "load",
             "ebn0",
             "snr",
             "target",
@@ -169,8 +184,8 @@ def run(arguments: argparse.Namespace) -> int:
             raise ValueError(f"a study sets its own --{min(fixed).replace('_', '-')}")
         print(run_study(arguments.study, arguments.output or ".", **how))
         return 0
-    if arguments.users is None or (arguments.ebn0 is None and arguments.snr is None):
-        raise ValueError("give --users and either --ebn0 or --snr, or give --study")
+    if not (given.keys() & {"users", "load"} and given.keys() & {"ebn0", "snr"}):
+        raise ValueError("give --users or --load, and either --ebn0 or --snr, or give --study")
     if arguments.plot:
         plots.check_plot_path(arguments.plot)
         check_by_product(arguments.plot, arguments, is_ours=bears_name(arguments))
@@ -191,8 +206,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def sweep(arguments: argparse.Namespace, how: dict[str, Any]) -> sweep_results:
+    chosen = chosen_code(arguments, source_from) or chirrup_code()
     trial = experiment(
-        as_code(chosen_code(arguments) or chirrup_code()),
+        preset(chosen) if isinstance(chosen, str) else chosen,
         arguments.channel or {},
         arguments.decoder or {},
         arguments.seed or 0,
@@ -202,6 +218,7 @@ def sweep(arguments: argparse.Namespace, how: dict[str, Any]) -> sweep_results:
     )
     how |= {
         "users": arguments.users,
+        "load": arguments.load,
         "ebn0_db": arguments.ebn0,
         "snr_db": arguments.snr,
         "output": arguments.output,

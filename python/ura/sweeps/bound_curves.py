@@ -62,11 +62,15 @@ def bound_curves(
     across: str | None,
 ) -> dict[str, Curve]:
     """By label. The rows are thresholds if `across` is None, and otherwise points."""
+    if not (names := [names] if isinstance(names, str) else list(names)):
+        return {}
+    if any("users" not in row for row in rows):
+        raise ValueError("the bounds are for users in a frame, and not for a stream's load")
     rows = [row for row in rows if row["users"]]
     loads = sorted({row["users"] for row in rows})
     bits, length, slots, _ = results.geometry().values()
     curves: dict[str, Curve] = {}
-    for name in [names] if isinstance(names, str) else names:
+    for name in names:
         bound = bound_for(name, results)
         title = f"{TITLES[name]}, {bits} bits in {length * slots} samples"
         if antennas_of(results) is None:

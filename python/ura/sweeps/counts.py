@@ -3,12 +3,20 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 
+class outcome(NamedTuple):
+    """The messages of one trial: a frame, or a stretch of stream."""
+
+    sent: int
+    missed: int
+    false: int
+
+
 class tally(NamedTuple):
-    """Sums over frames."""
+    """Sums over frames. A stretch of stream counts as a frame."""
 
     frames: int = 0
     missed: int = 0
@@ -27,6 +35,15 @@ class tally(NamedTuple):
         return tally(*(a + b for a, b in zip(self, other, strict=True)))
 
 
+def tally_of(outcomes: Iterable[outcome], load_varies: bool) -> tally:
+    total = tally()
+    for sent, missed, false in outcomes:
+        errors = (missed, missed**2, int(missed > 0), false, int(false > 0))
+        loads = (sent, sent**2, sent * missed) if load_varies else (0, 0, 0)
+        total = total.plus(tally(1, *errors, *loads))
+    return total
+
+
 class batch(NamedTuple):
     """The time stands beside the counts, since they repeat from run to run and it does not."""
 
@@ -43,11 +60,11 @@ class cpu_meter:
 
     def __init__(self, whole_process: bool) -> None:
         self.seconds = 0.0
-        self._whole_process = whole_process
+        self.whole_process = whole_process
 
     @contextlib.contextmanager
     def running(self, clock: Callable[[], float]) -> Iterator[None]:
-        clock = time.process_time if self._whole_process else clock
+        clock = time.process_time if self.whole_process else clock
         start = clock()
         yield
         self.seconds += clock() - start

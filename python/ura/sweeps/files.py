@@ -19,7 +19,7 @@ SEPARATORS = ",;\t"
 # What a spreadsheet puts around a line that has fewer cells than the others.
 PADDING = f'{SEPARATORS}" \r\n'
 # The columns by which the header is recognised.
-KEY_COLUMNS = frozenset(["users", "ebn0_db", "pupe", "frames", "missed"])
+KEY_COLUMNS = frozenset(["users", "load", "ebn0_db", "pupe", "frames", "missed"])
 # How Python holds a byte that was not UTF-8.
 RAW_BYTE = "[\udc80-\udcff]"
 

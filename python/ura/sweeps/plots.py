@@ -13,11 +13,12 @@ from ..support.optional import need
 from ..support.saving import replacing
 from .bound_curves import bound_curves
 from .drawable import drawable
+from .points import LOAD_UNITS, load_column
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c510a")
 # The triangle that points down is kept for upper limits.
 MARKERS = "os^XDP<>"
-LABELS = {"ebn0_db": "Eb/N0 (dB)", "snr_db": "SNR (dB)", "users": "users", "list_size": "list size"}
+LABELS = {"ebn0_db": "Eb/N0 (dB)", "snr_db": "SNR (dB)", "list_size": "list size", **LOAD_UNITS}
 GREY = "#555555"
 DASHES = ("--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)))
 SUFFIXES = (".png", ".pdf", ".svg")
@@ -88,13 +89,13 @@ def draw_rates(axes: Any, curves: Mapping[str, Rows], across: str) -> None:
     axes.set(xlabel=LABELS[across], ylabel="share missed, with 95% intervals", yscale="log")
 
 
-def draw_thresholds(axes: Any, curves: Mapping[str, Rows]) -> None:
+def draw_thresholds(axes: Any, curves: Mapping[str, Rows], load: str = "users") -> None:
     """The levels with their intervals. An arrow stands for an end that is unknown."""
     for index, (label, rows) in enumerate(curves.items()):
         met, style = [row for row in rows if row["ebn0_db"] is not None], style_of(index)
-        x, y = [row["users"] for row in met], [row["ebn0_db"] for row in met]
-        if never := [str(row["users"]) for row in rows if row not in met]:
-            label = f"{label} (not met by {', '.join(never)} users)"
+        x, y = [row[load] for row in met], [row["ebn0_db"] for row in met]
+        if never := [f"{row[load]:g}" for row in rows if row not in met]:
+            label = f"{label} (not met by {', '.join(never)} {LABELS[load]})"
         axes.plot(x, y, label=literal(label), **style)
         for row in met:
             for end, sign in (("ebn0_low", -1), ("ebn0_high", 1)):
@@ -107,10 +108,10 @@ def draw_thresholds(axes: Any, curves: Mapping[str, Rows]) -> None:
                     "markersize": 4,
                     "markevery": [1],
                 }
-                axes.plot([row["users"]] * 2, levels, marker=tip, **look)
+                axes.plot([row[load]] * 2, levels, marker=tip, **look)
     targets = {row["target"] for rows in curves.values() for row in rows}
     aim = f"a PUPE of {targets.pop():g}" if len(targets) == 1 else "the target"
-    axes.set(xlabel="users", ylabel=f"Eb/N0 (dB) for {aim}")
+    axes.set(xlabel=LABELS[load], ylabel=f"Eb/N0 (dB) for {aim}")
 
 
 def finish(
@@ -142,7 +143,7 @@ def default_labels(experiments: Sequence[dict[str, Any]]) -> list[str]:
 def curves_of(label: str, rows: Rows, by: str, is_alone: bool) -> dict[str, Rows]:
     """A curve for each value of the column `by`."""
     values = sorted({row[by] for row in rows})
-    form = {"users": "{:g} users", "target": "PUPE {:g}", "ebn0_db": "Eb/N0 of {:g} dB"}[by]
+    form = {"target": "PUPE {:g}", "ebn0_db": "Eb/N0 of {:g} dB"}.get(by) or f"{{:g}} {LABELS[by]}"
     start = "" if is_alone else f"{label}, "
     return {start + form.format(v): [row for row in rows if row[by] == v] for v in values}
 
@@ -164,30 +165,34 @@ def overlay(
         labels = default_labels([each.experiment for each in results])
     if isinstance(labels, str) or len(labels) != len(results):
         raise ValueError(f"give a list with one label for each of the {len(results)} results")
-    if across not in (None, "ebn0_db", "snr_db", "users"):
-        raise ValueError(f'across must be "ebn0_db", "snr_db" or "users", not {across!r}')
+    loads = [load_column(each.experiment) for each in results]
+    if across not in (None, "ebn0_db", "snr_db", loads[0]):
+        raise ValueError(f'across must be "ebn0_db", "snr_db" or "{loads[0]}", not {across!r}')
     tables = [each.rows() for each in results]
     if not any(tables):
         raise ValueError("there are no points to draw")
     if across is None and all(each.thresholds for each in results):
-        tables, by = [each.thresholds for each in results], "target"
+        tables = [each.thresholds for each in results]
     else:
         has_one_level = all(
             len({row["ebn0_db"] for row in rows}) == 1 < len(rows) for rows in tables
         )
-        across = across or ("users" if has_one_level else "ebn0_db")
-        by = "ebn0_db" if across == "users" else "users"
+        across = across or (loads[0] if has_one_level else "ebn0_db")
+    # What tells one result's curves apart. Across a level, it is that result's own kind of load.
+    shared_by = {None: "target", loads[0]: "ebn0_db"}.get(across)
+    if shared_by and len(set(loads)) > 1:
+        raise ValueError('users and messages a second cannot share an axis; draw across "ebn0_db"')
     curves: dict[str, Rows] = {}
-    for number, (label, rows) in enumerate(zip(labels, tables, strict=True), 1):
+    for number, (label, rows, load) in enumerate(zip(labels, tables, loads, strict=True), 1):
         name = label if labels.count(label) == 1 else f"{label} ({number})"
-        curves |= curves_of(name, rows, by, len(results) == 1)
+        curves |= curves_of(name, rows, shared_by or load, len(results) == 1)
     references = bound_curves(bounds, results[0], [row for rows in tables for row in rows], across)
     if axes is None:
         figure, (axes,) = new_figure(1)
         # The legend lies under the plot, and must not squeeze it.
         figure.set_figheight(4.2 + 0.19 * (len(curves) + len(references) + 1))
     if across is None:
-        draw_thresholds(axes, curves)
+        draw_thresholds(axes, curves, loads[0])
     else:
         draw_rates(axes, curves, across)
     finish(axes, labels[0] if len(results) == 1 else "", references.items())

@@ -15,7 +15,17 @@ from ..support.saving import claimed
 from . import files, plots
 from .counts import tally
 from .files import count_of, is_csv, number_of
-from .points import CPU_COLUMN, LOAD_COUNTS, OTHER_COLUMNS, point, point_row
+from .points import (
+    CPU_COLUMN,
+    FRAME_COLUMNS,
+    LOAD_COUNTS,
+    LOAD_UNITS,
+    OTHER_COLUMNS,
+    STREAM_COLUMNS,
+    load_column,
+    point,
+    point_row,
+)
 from .tables import write_table
 from .trials import FLAGS
 
@@ -34,7 +44,7 @@ class sweep_results:
 
     Attributes:
         experiment: its description.
-        points: by (users, ebn0_db).
+        points: by (users, ebn0_db). For a stream, here and in thresholds, `load` replaces `users`.
         thresholds: for each search, its `users` and `target`; `ebn0_db`, the lowest level that met
             it; and its 95% interval, `ebn0_low` to `ebn0_high`. Each is None if there was none.
         superseded: the rows of unfinished points that a newer decoder had to begin again.
@@ -43,7 +53,7 @@ class sweep_results:
     """
 
     experiment: dict[str, Any]
-    points: dict[tuple[int, float], point] = field(default_factory=dict)
+    points: dict[tuple[float, float], point] = field(default_factory=dict)
     thresholds: list[dict[str, Any]] = field(default_factory=list)
     superseded: list[dict[str, Any]] = field(default_factory=list)
     notes: dict[str, Any] = field(default_factory=dict, compare=False)
@@ -52,22 +62,45 @@ class sweep_results:
     def __repr__(self) -> str:
         """A line for each point and each threshold. rows() has all the figures."""
         lines = [f"sweep_results of {name_of(self.experiment['code'])}"]
-        lines.append("users  Eb/N0 (dB)  frames  PUPE (95% interval)")
-        form = "{users:5}  {ebn0_db:10g}  {frames:6}  {pupe:.3g} ({pupe_low:.3g} to "
-        form += "{pupe_high:.3g})"
-        lines += [form.format(**row) for row in self.rows()]
+        load = load_column(self.experiment)
+        unit, length = LOAD_UNITS[load], "frames" if load == "users" else "seconds"
+        lines.append(f"{unit}  Eb/N0 (dB)  {length}  PUPE (95% interval)")
+        lines += [
+            f"{row[load]:{len(unit)}g}  {row['ebn0_db']:10g}  {row[length]:{len(length)}.12g}  "
+            f"{row['pupe']:.3g} ({row['pupe_low']:.3g} to {row['pupe_high']:.3g})"
+            for row in self.rows()
+        ]
         for each in self.thresholds:
             level = "none of the levels" if each["ebn0_db"] is None else f"{each['ebn0_db']:g} dB"
-            lines.append(f"{each['users']} users reach a PUPE of {each['target']:g} at {level}")
+            lines.append(f"{each[load]:g} {unit} reach a PUPE of {each['target']:g} at {level}")
         return "\n".join(lines)
 
-    def at(self, users: int, ebn0_db: float) -> point:
+    def at(self, users: float, ebn0_db: float) -> point:
         """The point, which is added if it is new. A level that differs by rounding is the same."""
-        users, level = whole("users", users), round(real("ebn0_db", ebn0_db), 9)
+        users, level = self._as_load(users), round(real("ebn0_db", ebn0_db), 9)
         if (users, level) not in self.points:
             near = (x for load, x in self.points if load == users and abs(x - level) < SAME_LEVEL)
             level = next(near, level)
-        return self.points.setdefault((users, level), point(users, level))
+        return self.points.setdefault((users, level), point(users, level, stretch=self._stretch()))
+
+    def _stretch(self) -> float | None:
+        """The seconds of one trial, if this is a stream."""
+        if not (stream := self.experiment.get("stream")):
+            return None
+        if not 0 < (seconds := real("a stretch's length", stream["seconds"])) < math.inf:
+            raise ValueError(f"a stretch cannot last {seconds} seconds")
+        return seconds
+
+    def _as_load(self, given: float) -> float:
+        if self._stretch() is None:
+            return whole("users", given)
+        if not 0 <= (load := real("load", given)) < math.inf:
+            raise ValueError(f"a load must be 0 or more, not {load}")
+        # To the digits that a float32 and a spreadsheet keep, so that rounding makes no new point.
+        return float(f"{load:.6g}")
+
+    def _load_varies(self) -> bool:
+        return bool(self.experiment.get("poisson") or self.experiment.get("stream"))
 
     def geometry(self) -> dict[str, int]:
         """The code's message_bits, slot_length, slot_count and words_per_message."""
@@ -79,18 +112,20 @@ class sweep_results:
 
     def snr_offset(self) -> float:
         """Eb/N0 less SNR, in dB."""
+        if stream := self.experiment.get("stream"):
+            return real("snr_offset_db", stream["snr_offset_db"])
         bits, length, _, words = self.geometry().values()
         return 10 * math.log10(words * length / bits)
 
     def rows(self) -> list[dict[str, Any]]:
         """One dictionary for each point that has been run, as in the files."""
-        offset, is_poisson = self.snr_offset(), bool(self.experiment.get("poisson"))
+        offset, is_poisson = self.snr_offset(), self._load_varies()
         run = (each for _, each in sorted(self.points.items()) if each.counts.frames)
         return [each.row(offset, is_poisson) for each in run]
 
     def supersede(self, old: point) -> None:
         """Empties a point, and keeps its counts apart."""
-        self.superseded.append(old.row(self.snr_offset(), bool(self.experiment.get("poisson"))))
+        self.superseded.append(old.row(self.snr_offset(), self._load_varies()))
         old.counts, old.decoder_cpu_seconds = tally(), None
 
     def save(self, path: str | Path) -> None:
@@ -107,10 +142,10 @@ class sweep_results:
             "thresholds": self.thresholds,
             **({"superseded": self.superseded} if self.superseded else {}),
         }
-        rows = self.rows()
+        rows, load = self.rows(), load_column(self.experiment)
         if is_csv(path):
             rows = files.with_every_column(rows, "")
-        rows = [row | self.points[row["users"], row["ebn0_db"]].notes for row in rows]
+        rows = [row | self.points[row[load], row["ebn0_db"]].notes for row in rows]
         files.write(path, head | self.notes, rows, self.remarks)
 
     def save_table(self, path: str | Path) -> None:
@@ -131,8 +166,8 @@ class sweep_results:
         Args:
             labels: one for each of the results (default: what tells them apart).
             bounds: names from ura.bounds, drawn for this code's message and frame.
-            across: "ebn0_db", "snr_db" or "users" for the share missed. By default, thresholds are
-                drawn if all have some.
+            across: "ebn0_db", "snr_db", "users" or a stream's "load", for the share missed. By
+                default, thresholds are drawn if all have some.
             path: a .png, .pdf or .svg file to save.
             axes: Matplotlib's, to draw on.
         """
@@ -163,9 +198,9 @@ class sweep_results:
     def _from_file(cls, head: dict[str, Any]) -> "sweep_results":
         results = cls(
             dict(head["experiment"]),
-            thresholds=[*map(threshold_of, head["thresholds"])],
             superseded=[*map(point_row, head.get("superseded", ()))],
         )
+        results.thresholds = [*map(results._threshold_of, head["thresholds"])]
         results.notes = {key: value for key, value in head.items() if key not in HEAD_KEYS}
         for number, cells in enumerate(head["points"], 1):
             try:
@@ -176,17 +211,20 @@ class sweep_results:
 
     def _add_row(self, cells: dict[str, Any], release: str) -> None:
         """`release` is that of the file, for rows that do not give their own."""
-        is_poisson = self.experiment.get("poisson")
-        names = [name for name in tally._fields if is_poisson or name not in LOAD_COUNTS]
-        row, notes = files.split_row(cells, {*names, *OTHER_COLUMNS})
+        names = [name for name in tally._fields if self._load_varies() or name not in LOAD_COUNTS]
+        stretch = self._stretch()
+        own_columns = FRAME_COLUMNS if stretch is None else STREAM_COLUMNS
+        row, notes = files.split_row(cells, {*names, *OTHER_COLUMNS, *own_columns})
         if not math.isfinite(level := number_of(row, "ebn0_db")):
             raise ValueError(f"a point's ebn0_db is {level}")
-        key = count_of(row, "users"), round(level, 9)
-        each = self.points.setdefault(key, point(*key))
+        load = count_of(row, "users") if stretch is None else self._as_load(number_of(row, "load"))
+        key = load, round(level, 9)
+        each = self.points.setdefault(key, point(*key, stretch=stretch))
         each.notes |= {name: cell for name, cell in notes.items() if name not in each.notes or cell}
         counts = tally(*(count_of(row, name) for name in names))
         if each.counts not in (tally(), counts):
-            raise ValueError(f"two points differ at {each.users} users and {level:g} dB")
+            unit = LOAD_UNITS[load_column(self.experiment)]
+            raise ValueError(f"two points differ at {load:g} {unit} and {level:g} dB")
         each.counts = counts
         if counts.missed > each.sent:
             raise ValueError(f"a point has {counts.missed} misses in {each.sent} messages")
@@ -200,21 +238,15 @@ class sweep_results:
             each.revision = str(count_of(row, "revision"))
         each.revision = each.revision or FIRST_REVISION
 
-
-def threshold_of(stored: dict[str, Any]) -> dict[str, Any]:
-    """With its numbers as numbers, however the file spells them."""
-    try:
-        ends = (
-            name for name in ("ebn0_db", "ebn0_low", "ebn0_high") if stored.get(name) is not None
-        )
-        levels = {name: float(stored[name]) for name in ends}
-        search = {
-            "users": whole("users", float(stored["users"])),
-            "target": float(stored["target"]),
-        }
-    except (KeyError, TypeError, ValueError):
-        raise ValueError(f"a threshold is damaged: {stored!r:.120}") from None
-    return stored | {"ebn0_db": None} | search | levels
+    def _threshold_of(self, stored: dict[str, Any]) -> dict[str, Any]:
+        """With its numbers as numbers, however the file spells them."""
+        load, ends = load_column(self.experiment), ("ebn0_db", "ebn0_low", "ebn0_high")
+        try:
+            levels = {name: float(stored[name]) for name in ends if stored.get(name) is not None}
+            search = {load: self._as_load(float(stored[load])), "target": float(stored["target"])}
+        except (KeyError, TypeError, ValueError):
+            raise ValueError(f"a threshold is damaged: {stored!r:.120}") from None
+        return stored | {"ebn0_db": None} | search | levels
 
 
 def open_results(

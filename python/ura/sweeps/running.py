@@ -9,7 +9,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -127,7 +127,7 @@ class runner:
         return counts.frames >= self.max_frames or (
             counts.missed >= self.errors
             and counts.missed_frames >= min(self.errors, LEAST_MISSED_FRAMES)
-            and counts.frames * each.users >= self.min_messages
+            and each.offered >= self.min_messages
         )
 
     def complete(self, points: Iterable[point], is_done: Callable[[point], bool]) -> None:
@@ -180,34 +180,54 @@ class runner:
                 self._save()
 
 
+def distinct_numbers(given: Any) -> list[float]:
+    values: list[float] = np.unique(np.asarray([*map(plain, np.ravel(given))], float)).tolist()
+    return values
+
+
 def grid_of(
-    trial: experiment, users: ArrayLike, ebn0_db: ArrayLike | None, snr_db: ArrayLike | None
-) -> tuple[list[int], list[float]]:
-    """The distinct loads and Eb/N0 values, in order and checked."""
+    trial: experiment,
+    users: ArrayLike | None,
+    load: ArrayLike | None,
+    ebn0_db: ArrayLike | None,
+    snr_db: ArrayLike | None,
+) -> tuple[experiment, list[float], list[float]]:
+    """The experiment to run, and its distinct loads and Eb/N0 values, in order and checked."""
+    if (users is None) == (load is None) or (trial.stream and load is None):
+        raise ValueError("give either users in a frame, or a stream's load in messages a second")
     if (ebn0_db is None) == (snr_db is None):
         raise ValueError("give either ebn0_db or snr_db")
-    offset = trial.waveform.ebn0_db(0) if ebn0_db is None else 0
-    given = [plain(each) for each in np.ravel(snr_db if ebn0_db is None else ebn0_db)]  # type: ignore[arg-type]
-    levels = (np.unique(np.asarray(given, float)) + offset).tolist()
-    loads = np.unique(np.asarray(users, float))
-    if not 1 <= len(loads) * len(levels) <= MOST_POINTS or np.any(loads != np.round(loads)):
-        raise ValueError(f"a sweep has 1 to {MOST_POINTS} points, and whole numbers of users")
+    if load is not None:
+        trial = replace(trial, stream=True)
+    offset = trial.snr_offset() if ebn0_db is None else 0
+    levels = [each + offset for each in distinct_numbers(snr_db if ebn0_db is None else ebn0_db)]
+    loads = distinct_numbers(load if trial.stream else users)
+    if not 1 <= len(loads) * len(levels) <= MOST_POINTS:
+        raise ValueError(f"a sweep has 1 to {MOST_POINTS} points")
+    if not trial.stream:
+        if not all(each.is_integer() for each in loads):
+            raise ValueError("a sweep has whole numbers of users")
+        loads = [*map(int, loads)]
     for end in (0, -1):
-        trial.check(int(loads[end]), levels[end])
-    if trial.quantize and loads.tolist() != [1]:
+        trial.check(loads[end], levels[end])
+    if trial.quantize and loads != [1]:
         raise ValueError("a quantiser has one user")
-    return [int(each) for each in loads], levels
+    return trial, loads, levels
 
 
 def simulate(
     trial: experiment,
-    users: ArrayLike,
+    users: ArrayLike | None = None,
     ebn0_db: ArrayLike | None = None,
     *,
     snr_db: ArrayLike | None = None,
+    load: ArrayLike | None = None,
     **how: Any,
 ) -> sweep_results:
-    """Runs each load at each Eb/N0 or SNR.
+    """Runs each number of users at each Eb/N0 or SNR.
+
+    With `load`, in messages a second, in place of `users`, it runs a stream on the air in which
+    messages arrive at random. Each stretch of that stream then counts as a frame.
 
     Keyword Args:
         errors: a point ends once this many messages were missed (200)
@@ -220,7 +240,7 @@ def simulate(
         scheduler: a Dask scheduler's address, to use its workers instead.
         progress: show a bar on standard error.
     """
-    loads, levels = grid_of(trial, users, ebn0_db, snr_db)
+    trial, loads, levels = grid_of(trial, users, load, ebn0_db, snr_db)
     with runner(trial, **how) as run:
         run.complete(
             itertools.starmap(run.results.at, itertools.product(loads, levels)), run.is_precise

@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..support.numbers import real
-from .points import point
+from .points import LOAD_UNITS, load_column, point
 from .results import sweep_results
 from .running import grid_of, runner
 from .trials import experiment
@@ -25,7 +25,7 @@ EXPECTED_MISSES, STEERING_FRAMES = 20, 8
 class search:
     """For several loads at once, so that the workers are kept busy."""
 
-    def __init__(self, run: runner, target: float, loads: list[int], levels: list[float]) -> None:
+    def __init__(self, run: runner, target: float, loads: list[float], levels: list[float]) -> None:
         self._run, self._target, self._loads, self._levels = run, target, loads, levels
 
     def side(self, each: point, confidence: float = 0.95) -> int:
@@ -33,7 +33,9 @@ class search:
         low, high = each.interval(confidence)
         return (low > self._target) - (high < self._target)
 
-    def _complete(self, at: dict[int, int], is_clear: Callable[[point], bool]) -> dict[int, point]:
+    def _complete(
+        self, at: dict[float, int], is_clear: Callable[[point], bool]
+    ) -> dict[float, point]:
         points = {load: self._run.results.at(load, self._levels[i]) for load, i in at.items()}
         self._run.complete(points.values(), lambda p: self._run.is_precise(p) or is_clear(p))
         return points
@@ -45,7 +47,7 @@ class search:
     def _is_sure(self, each: point) -> bool:
         return each.counts.frames >= LEAST_FRAMES and bool(self.side(each, EARLY_CONFIDENCE))
 
-    def bisect(self) -> dict[int, int]:
+    def bisect(self) -> dict[float, int]:
         """For each load, the index of the lowest level that meets it; past the end for none."""
         spans = {load: [0, len(self._levels)] for load in self._loads}
         while at := {load: (low + high) // 2 for load, (low, high) in spans.items() if low < high}:
@@ -54,7 +56,7 @@ class search:
                 spans[load][met] = at[load] if met else at[load] + 1
         return {load: low for load, (low, _) in spans.items()}
 
-    def walk(self, at: dict[int, int], step: int, seen: dict[int, list[point]]) -> None:
+    def walk(self, at: dict[float, int], step: int, seen: dict[float, list[point]]) -> None:
         """Runs level after level, up or down, until one lies clearly on that side of the target."""
         while at := {load: i for load, i in at.items() if 0 <= i < len(self._levels)}:
             for load, each in self._complete(at, self._is_sure).items():
@@ -65,16 +67,16 @@ class search:
 
     def run(self) -> list[dict[str, Any]]:
         first = self.bisect()
-        seen: dict[int, list[point]] = {load: [] for load in self._loads}
+        seen: dict[float, list[point]] = {load: [] for load in self._loads}
         self.walk(first, 1, seen)
         self.walk({load: i - 1 for load, i in first.items()}, -1, seen)
-        return [self._summary(load, points) for load, points in seen.items()]
+        return [self._summary(points) for points in seen.values()]
 
-    def _summary(self, load: int, points: list[point]) -> dict[str, Any]:
+    def _summary(self, points: list[point]) -> dict[str, Any]:
         low = max((p.ebn0_db for p in points if self.side(p) > 0), default=None)
         above = [p for p in points if low is None or p.ebn0_db > low]
         return {
-            "users": load,
+            load_column(self._run.results.experiment): points[0].users,
             "target": self._target,
             "ebn0_db": min((p.ebn0_db for p in above if p.pupe <= self._target), default=None),
             "ebn0_low": low,
@@ -85,32 +87,34 @@ class search:
 def threshold(
     trial: experiment,
     target: float,
-    users: ArrayLike,
+    users: ArrayLike | None = None,
     ebn0_db: ArrayLike | None = None,
     *,
     snr_db: ArrayLike | None = None,
+    load: ArrayLike | None = None,
     **how: Any,
 ) -> sweep_results:
     """Finds for each load the lowest level at which PUPE is at most `target`, and its interval.
 
     The interval runs from the highest level that surely misses the target to the lowest that surely
     meets it. More `errors` and `max_frames` narrow it, down to the step between the levels.
-    Those, `workers`, `output` and the other keywords are as for simulate().
+    Those, `load`, `workers`, `output` and the other keywords are as for simulate().
     """
     if not 0 < (target := real("target", target)) < 1:
         raise ValueError(f"target must lie between 0 and 1, not {target}")
-    loads, levels = grid_of(trial, users, ebn0_db, snr_db)
+    trial, loads, levels = grid_of(trial, users, load, ebn0_db, snr_db)
     with runner(trial, **how) as run:
-        known = {(each["target"], each["users"]): each for each in run.results.thresholds}
+        column = load_column(run.results.experiment)
+        known = {(each["target"], each[column]): each for each in run.results.thresholds}
         for found in search(run, target, loads, levels).run():
             # Keys that a user has added to an earlier result stay.
-            known[target, found["users"]] = known.get((target, found["users"]), {}) | found
+            known[target, found[column]] = known.get((target, found[column]), {}) | found
         run.results.thresholds = [known[key] for key in sorted(known)]
         return run.results
 
 
-def describe_threshold(found: dict[str, Any]) -> str:
-    start = f"{found['users']} users meet a PUPE of {found['target']:g}"
+def describe_threshold(found: dict[str, Any], load: str = "users") -> str:
+    start = f"{found[load]:g} {LOAD_UNITS[load]} meet a PUPE of {found['target']:g}"
     if found["ebn0_db"] is None:
         return f"{start} at none of these levels"
     low, high = (

@@ -12,17 +12,19 @@ from .. import _native as ura
 from ..schemes import as_code, describe, scheme, with_decoder
 from ..schemes.descriptions import as_json
 from ..schemes.revisions import revision_of
-from ..support.numbers import whole
-from ..support.optional import need
-from .counts import batch, cpu_meter, tally as tally
+from ..streams import stream_decoder
+from ..support.numbers import real, whole
+from ..traffic import framed_traffic, has_frames, kind_for, poisson_count, traffic
+from ..traffic.framed import MOST_USERS
+from .counts import batch, cpu_meter, outcome, tally as tally, tally_of
 from .own_channel import own_channel
+from .scoring import score_frame, score_stretch
 
 # A batch has about this many samples: enough to hide the cost of handing it to a worker.
 BATCH_SAMPLES = 1 << 18
 MOST_BATCH_FRAMES = 500
-MOST_USERS = 10000
 #: The fields that a description leaves out unless they are set, as in released files.
-FLAGS = ("air", "poisson")
+FLAGS = ("stream", "air", "poisson")
 
 
 @dataclass(frozen=True)
@@ -30,19 +32,21 @@ class experiment:
     """A code, a channel and a decoder.
 
     Attributes:
-        code: a code, or a preset's name.
+        code: a code or a preset's name; for a stream, whatever else ura.stream_decoder takes.
         channel: keywords of ura.channel; or a function of (x, noise_power, rng) that gives the
             received frame, with its noise. x has a row for each user, noise_power is N0, and rng
             is a NumPy generator that is seeded for the frame.
         decoder: keywords of code.decode_batch; or a function of (code, y) that gives the messages.
         tell_users: give the decoder the number of users as max_users, as the papers do.
         quantize: no link; a miss is a random vector whose word is not exhaustive search's.
-        air: send on the air's samples, and include the synchroniser. `channel` then has the
-            keywords of ura.air_channel, and max_delay defaults as in ura.receiver.
+        air: send on the air's samples, and decode each period alone with ura.stream_decoder.
+            `channel` then has the keywords of ura.air_channel, and `decoder` those of ura.receiver.
         poisson: the number of users is drawn for each frame, and `users` is its mean.
+        stream: a trial is a stretch of stream on the air, in which messages arrive at random.
+            A sweep that is given a `load` sets this itself.
     """
 
-    code: ura.code | str
+    code: Any
     channel: dict[str, Any] | Callable[..., Any] = field(default_factory=dict)
     decoder: dict[str, Any] | Callable[..., Any] = field(default_factory=dict)
     seed: int = 0
@@ -50,6 +54,7 @@ class experiment:
     quantize: bool = False
     air: bool = False
     poisson: bool = False
+    stream: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", whole("seed", self.seed))
@@ -70,45 +75,39 @@ class experiment:
     @property
     def revision(self) -> str:
         """Of its decoder, of a channel that is a function, and on the air of the synchroniser."""
-        own = str(self.waveform.decoder_revision)
-        if self.air:
-            own = f"air{ura._synchroniser_revision}-{own}"
+        is_on_air = self.air or self.stream
+        own = self._traffic().revision if is_on_air else str(self.waveform.decoder_revision)
         if callable(self.decoder):
             own += f"-{revision_of(self.decoder)}"
         if callable(self.channel):
             own += f"-channel-{revision_of(self.channel)}"
         return f"python-{own}" if self.is_in_python else own
 
+    def snr_offset(self) -> float:
+        """Eb/N0 less SNR, in dB."""
+        self._check_parts()
+        return self._traffic().snr_offset_db if self.stream else self.waveform.ebn0_db(0)
+
     def describe(self) -> dict[str, Any]:
         """As JSON data. A complex number becomes its text, and a function its name."""
         data = {name: value for name, value in vars(self).items() if value or name not in FLAGS}
-        return dict(as_json(data | {"code": describe(self.waveform)}))
+        if not self.stream:
+            return dict(as_json(data | {"code": describe(self.waveform)}))
+        # Every stream is on the air, with a Poisson load.
+        data = {name: value for name, value in data.items() if name not in FLAGS}
+        source = self._traffic()
+        # With these a file opens by itself. They are rounded, so that all computers agree on them.
+        sizes = {name: round(getattr(source, name), 9) for name in ("seconds", "snr_offset_db")}
+        return dict(as_json(data | {"code": source.describe(), "stream": sizes}))
 
-    def check(self, users: int, ebn0_db: float) -> None:
-        """Raises now what a trial would raise in a worker."""
-        if not 0 <= users <= MOST_USERS:
-            raise ValueError(f"users must be from 0 to {MOST_USERS}, not {users}")
-        for name, part in (("channel", self.channel), ("decoder", self.decoder)):
-            if not callable(part) and not isinstance(part, Mapping):
-                raise TypeError(f"{name} must be keywords or a function, not {part!r}")
-        if not 0 <= self.seed < 2**63:
-            raise ValueError(f"seed must be from 0 to 2**63 - 1, not {self.seed}")
-        self.waveform.noise_power(ebn0_db)
-        if self.air and self.quantize:
-            raise ValueError("a quantiser sends nothing, so it cannot go over the air")
-        if self.air and callable(self.channel):
-            raise ValueError(
-                "on the air, channel takes keywords of ura.air_channel, and no function"
-            )
-        if self.quantize and (self.poisson or callable(self.decoder)):
-            raise ValueError("a quantiser has one user, and takes only keywords as its decoder")
-        try:
-            self._medium()
-        except TypeError:
-            kind = "air_channel" if self.air else "channel"
-            raise ValueError(
-                f"the channel does not take {self.channel}; see help(ura.{kind})"
-            ) from None
+    def check(self, users: float, ebn0_db: float) -> None:
+        """Raises now what a trial would raise in a worker. For a stream, `users` is the load."""
+        self._check_parts()
+        name, most = ("load", self._traffic().most_load) if self.stream else ("users", MOST_USERS)
+        if not 0 <= users <= most:
+            raise ValueError(f"{name} must be from 0 to {int(most)}, not {users}")
+        if not -100 <= ebn0_db <= 200:
+            raise ValueError(f"ebn0_db must be from -100 to 200, not {ebn0_db:g}")
         try:
             self.run(users, ebn0_db, 0, 0)
         except TypeError as error:
@@ -119,7 +118,28 @@ class experiment:
             )
             raise ValueError(cause) from None
 
+    def _check_parts(self) -> None:
+        """Whether the fields have their types, and go together."""
+        for name, part in (("channel", self.channel), ("decoder", self.decoder)):
+            if not callable(part) and not isinstance(part, Mapping):
+                raise TypeError(f"{name} must be keywords or a function, not {part!r}")
+        if not 0 <= self.seed < 2**63:
+            raise ValueError(f"seed must be from 0 to 2**63 - 1, not {self.seed}")
+        if not self.stream and not has_frames(self.code):
+            raise ValueError(
+                f"a {kind_for(self.code).source_type.__name__} has no frames, so give a load in "
+                "messages a second (--load) in place of users"
+            )
+        if self.stream and self.tell_users:
+            raise ValueError("a stream's decoder cannot be told the number of users")
+        if (self.air or self.stream) and self.quantize:
+            raise ValueError("a quantiser sends nothing, so it cannot go over the air")
+        if self.quantize and (self.poisson or callable(self.decoder)):
+            raise ValueError("a quantiser has one user, and takes only keywords as its decoder")
+
     def batch_frames(self) -> int:
+        if self.stream:
+            return 1
         # Released sweeps, with up to four antennas, must go on in the batches that they began with.
         samples = self.waveform.frame_length * max(1, self.antennas // 4)
         return int(np.clip(BATCH_SAMPLES // samples, 1, MOST_BATCH_FRAMES))
@@ -127,43 +147,26 @@ class experiment:
     def users_in(self, frame: int, users: int) -> int:
         if not self.poisson:
             return 0 if self.quantize else users
-        # The inverse of the distribution, on bits that no release of NumPy changes.
-        chance = np.random.PCG64([self.seed, frame]).random_raw() / 2**64
-        below = need("scipy.special", "sweeps").pdtr(np.arange(2 * users + 50), users)
-        return min(int(np.searchsorted(below, chance)), MOST_USERS)
+        return min(poisson_count(users, self.seed, frame), MOST_USERS)
 
-    def run(self, users: int, ebn0_db: float, first: int, end: int) -> tally:
-        """Runs the frames from `first` up to `end`."""
+    def run(self, users: float, ebn0_db: float, first: int, end: int) -> tally:
+        """Runs the frames from `first` up to `end`; for a stream, those stretches at that load."""
         return self.timed_run(users, ebn0_db, first, end).counts
 
     def timed_run(
-        self, users: int, ebn0_db: float, first: int, end: int, is_alone: bool = False
+        self, users: float, ebn0_db: float, first: int, end: int, is_alone: bool = False
     ) -> batch:
         """The same, with the decoder's CPU time. `is_alone`: this process runs nothing else."""
-        users, first, end = whole("users", users), whole("first", first), whole("end", end)
-        code = self.waveform
-        medium = self._medium()
-        sent = [
-            code.random_messages(self.users_in(i, users), self.seed, i) for i in range(first, end)
-        ]
-        received = [medium.transmit(bits, ebn0_db, i) for i, bits in enumerate(sent, first)]
-        if len(shapes := {each.shape for each in received}) > 1:
-            raise ValueError(f"the channel must keep to one shape, but gave {sorted(shapes)}")
-        antennas = len(np.atleast_2d(received[0])) if received else self.antennas
-        shape = (len(sent), antennas, code.frame_length)
+        numbers = range(whole("first", first), whole("end", end))
         meter = cpu_meter(whole_process=is_alone and self._may_start_threads())
-        with meter.running(time.thread_time):
-            received = [*map(self._synchronise, received)] if self.air else received
-        frames = np.reshape(received, shape)
-        if self.quantize:
-            errors = self._quantize(frames[:, 0], meter)
+        if self.stream:
+            outcomes = self._run_stretches(real("load", users), ebn0_db, numbers, meter)
         else:
-            errors = self._score(sent, self._results(sent, frames, meter, is_alone))
-        missed, false = np.reshape(errors, (-1, 2)).T
-        sums = (missed, missed**2, missed > 0, false, false > 0)
-        loads = np.array([len(each) for each in sent]) * bool(self.poisson)
-        more = (loads, loads**2, loads * missed)
-        return batch(tally(len(sent), *(int(each.sum()) for each in sums + more)), meter.seconds)
+            code, users = self.waveform, whole("users", users)
+            sent = {i: code.random_messages(self.users_in(i, users), self.seed, i) for i in numbers}
+            run = self._run_periods if self.air else self._run_frames
+            outcomes = run(sent, ebn0_db, meter)
+        return batch(tally_of(outcomes, self.poisson or self.stream), meter.seconds)
 
     def _may_start_threads(self) -> bool:
         """Its decoder, as NumPy's linear algebra does for one that is written in Python."""
@@ -171,53 +174,88 @@ class experiment:
             return True
         return bool(self.decoder.get("threads", 1) != 1)
 
-    def _medium(self) -> ura.channel | ura.air_channel | own_channel:
+    # On the air.
+
+    def _traffic(self) -> traffic:
+        return kind_for(self.code)(self.code, self._air_keywords(), self.seed)
+
+    def _air_keywords(self) -> dict[str, Any]:
         if callable(self.channel):
-            return own_channel(self.waveform, self.channel, self.seed)
-        kind = ura.air_channel if self.air else ura.channel
-        return kind(self.waveform, seed=self.seed, **self.channel)
+            raise ValueError("on the air, channel takes keywords, and no function")
+        return self.channel
 
-    def _synchronise(self, period: Any) -> Any:
-        """The period's frame, or silence if its beacon is missed. Each period stands alone."""
+    def _stream_options(self) -> dict[str, Any]:
+        return {"decoder": self.decoder} if callable(self.decoder) else dict(self.decoder)
+
+    def _run_stretches(
+        self, load: float, ebn0_db: float, numbers: range, meter: cpu_meter
+    ) -> list[outcome]:
+        source = self._traffic()
+        decoder, outcomes = source.decoder(**self._stream_options()), []
+        for number in numbers:
+            samples, sent = source.stretch(load, ebn0_db, number)
+            outcomes.append(score_stretch(source, sent, decode_alone(decoder, samples, meter)))
+        return outcomes
+
+    def _run_periods(self, sent: dict[int, Any], ebn0_db: float, meter: cpu_meter) -> list[outcome]:
+        source = framed_traffic(self.code, self._air_keywords(), self.seed)
+        told = {"max_users": 0} if self.tell_users else {}
+        decoder, outcomes = source.decoder(**self._stream_options() | told), []
+        for frame, bits in sent.items():
+            if told and told["max_users"] != len(bits):
+                told["max_users"] = len(bits)
+                decoder.set_options(**told)
+            period = source.channel.transmit(bits, ebn0_db, frame)
+            outcomes.append(score_frame(bits, decode_alone(decoder, period, meter)))
+        return outcomes
+
+    # On the slots' samples.
+
+    def _medium(self, code: ura.code) -> ura.channel | own_channel:
+        if callable(self.channel):
+            return own_channel(code, self.channel, self.seed)
+        try:
+            return ura.channel(code, seed=self.seed, **self.channel)
+        except TypeError:
+            raise ValueError(
+                f"the channel does not take {self.channel}; see help(ura.channel)"
+            ) from None
+
+    def _run_frames(self, sent: dict[int, Any], ebn0_db: float, meter: cpu_meter) -> list[outcome]:
         code = self.waveform
-        frames = ura.synchronise(code, period)
-        return frames[0] if len(frames) else np.zeros((*period.shape[:-1], code.frame_length), "c8")
+        medium = self._medium(code)
+        received = [np.atleast_2d(medium.transmit(bits, ebn0_db, i)) for i, bits in sent.items()]
+        if len(shapes := {each.shape for each in received}) > 1:
+            raise ValueError(f"the channel must keep to one shape, but gave {sorted(shapes)}")
+        none = (0, self.antennas, code.frame_length)
+        frames = np.stack(received) if received else np.zeros(none, np.complex64)
+        if self.quantize:
+            return self._quantize(frames[:, 0], meter)
+        results = self._decode(frames, [len(bits) for bits in sent.values()], meter)
+        return [score_frame(*pair) for pair in zip(sent.values(), results, strict=True)]
 
-    def _results(self, sent: Any, frames: Any, meter: cpu_meter, is_alone: bool) -> list[Any]:
+    def _decode(self, frames: Any, users: list[int], meter: cpu_meter) -> list[Any]:
         code = self.waveform
         options: dict[str, Any] = {}
         if callable(self.decoder):
             code = with_decoder(code, self.decoder)
         else:
             options.update(self.decoder)
-        if sent and not is_alone:
-            # In a shared process only this thread's time is known to be the decoder's.
+        if users and not meter.whole_process:
+            # The time of any other thread would go uncounted.
             options.pop("threads", None)
-        if self.air:
-            options.setdefault("max_delay", code.default_delay(options.get("method", "list")))
         if self.tell_users:
-            options["max_users"] = len(sent[0]) if sent else 0
-        if not (self.tell_users and self.poisson and sent):
-            with meter.running(time.thread_time):
+            options["max_users"] = users[0] if users else 0
+        with meter.running(time.thread_time):
+            if not (self.tell_users and self.poisson and users):
                 return code.decode_batch(frames, **options)
-        results = []
-        for bits, frame in zip(sent, frames, strict=True):
-            options["max_users"] = len(bits)
-            with meter.running(time.thread_time):
+            results = []
+            for count, frame in zip(users, frames, strict=True):
+                options["max_users"] = count
                 results += code.decode_batch([frame], **options)
-        return results
+            return results
 
-    def _score(self, sent: Any, results: list[Any]) -> list[tuple[int, int]]:
-        errors = []
-        for bits, result in zip(sent, results, strict=True):
-            payloads = [each.tobytes() for each in np.packbits(bits, axis=1)]
-            found = {each.payload for each in result}
-            errors.append(
-                (sum(each not in found for each in payloads), len(found.difference(payloads)))
-            )
-        return errors
-
-    def _quantize(self, vectors: Any, meter: cpu_meter) -> list[tuple[int, int]]:
+    def _quantize(self, vectors: Any, meter: cpu_meter) -> list[outcome]:
         book: Any = self.waveform
         if not hasattr(book, "quantize"):
             raise ValueError(f"{book!r} has no quantize()")
@@ -225,4 +263,11 @@ class experiment:
         with meter.running(time.thread_time):
             words = book.quantize(vectors, **options)
         wrong = words != book.quantize(vectors, "exhaustive")
-        return [(int(each), 0) for each in wrong.any(axis=1)]
+        return [outcome(1, int(each), 0) for each in wrong.any(axis=1)]
+
+
+def decode_alone(decoder: stream_decoder, samples: Any, meter: cpu_meter) -> list[Any]:
+    """The detections in these samples, as a whole stream that owes nothing to the last one."""
+    with meter.running(lambda: decoder.cpu_seconds):
+        decoder.reset()
+        return [*decoder.push(samples), *decoder.finish()]

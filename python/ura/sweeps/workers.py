@@ -39,7 +39,7 @@ def prepare_worker(trial: experiment) -> None:
     threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]
 
 
-def run_in_worker(users: int, ebn0_db: float, first: int, end: int) -> batch:
+def run_in_worker(users: float, ebn0_db: float, first: int, end: int) -> batch:
     return _trial.timed_run(users, ebn0_db, first, end, is_alone=True)
 
 
@@ -58,7 +58,7 @@ class local_workers:
         context = multiprocessing.get_context("fork")
         return ProcessPoolExecutor(self.count, context, prepare_worker, (self._trial,))
 
-    def submit(self, users: int, ebn0_db: float, first: int, end: int) -> Future[batch]:
+    def submit(self, users: float, ebn0_db: float, first: int, end: int) -> Future[batch]:
         try:
             return self._pool.submit(run_in_worker, users, ebn0_db, first, end)
         except BrokenExecutor:
@@ -110,7 +110,7 @@ class cluster_workers:
             self._counted_at = time.monotonic()
         return self._count
 
-    def submit(self, users: int, ebn0_db: float, first: int, end: int) -> Future[batch]:
+    def submit(self, users: float, ebn0_db: float, first: int, end: int) -> Future[batch]:
         future: Future[batch] = self._executor.submit(
             self._trial.timed_run, users, ebn0_db, first, end
         )
