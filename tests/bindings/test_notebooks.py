@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a notebook shows of our objects."""
 
+import pydoc
+
 import numpy as np
 import pytest
 from gnuradio import ura
@@ -22,7 +24,7 @@ def test_a_plot_shows_itself_without_pyplot(results):
 def test_results_print_a_line_for_each_point(results):
     lines = repr(results).splitlines()
     assert len(lines) == 2 + len(results.rows()) + 1
-    assert lines[2].split()[:4] == ["3", "-5", "8", "1"]
+    assert lines[2].split()[:5] == ["3", "-5", "8", str(results.rows()[0]["false_outputs"]), "1"]
     assert lines[-1] == "3 users reach a PUPE of 0.05 at 20 dB"
 
 
@@ -37,6 +39,9 @@ def test_help_names_the_keywords_of_a_sweep():
     for function in (ura.simulate, ura.threshold):
         assert "workers" in function.__doc__
         assert "max_frames" in function.__doc__
+        assert "_typing" not in pydoc.render_doc(function, renderer=pydoc.plaintext)
+    with pytest.raises(TypeError, match=r"no keyword 'max_frame'; it takes .*max_frames"):
+        ura.simulate(ura.experiment(CODE), 1, 1, max_frame=1)
 
 
 def test_detections_give_their_bits_as_one_array():

@@ -64,9 +64,10 @@ class sweep_results:
         lines = [f"sweep_results of {name_of(self.experiment['code'])}"]
         load = load_column(self.experiment)
         unit, length = LOAD_UNITS[load], "frames" if load == "users" else "seconds"
-        lines.append(f"{unit}  Eb/N0 (dB)  {length}  PUPE (95% interval)")
+        lines.append(f"{unit}  Eb/N0 (dB)  {length}  false outputs  PUPE (95% interval)")
         lines += [
             f"{row[load]:{len(unit)}g}  {row['ebn0_db']:10g}  {row[length]:{len(length)}.12g}  "
+            f"{row['false_outputs']:13}  "
             f"{row['pupe']:.3g} ({row['pupe_low']:.3g} to {row['pupe_high']:.3g})"
             for row in self.rows()
         ]

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running points until they are precise enough."""
 
+# help() then shows ArrayLike by its name, and not as four lines of NumPy's own types.
+from __future__ import annotations
+
 import contextlib
 import itertools
 import math
@@ -9,7 +12,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +66,7 @@ class runner:
     scheduler: str | None = None
     progress: bool = False
 
-    def __enter__(self) -> "runner":
+    def __enter__(self) -> runner:
         # It may be infinite. The other two limits are only compared, so any number will do.
         if self.max_frames != math.inf:
             self.max_frames = whole("max_frames", self.max_frames)
@@ -180,6 +183,13 @@ class runner:
                 self._save()
 
 
+def runner_for(trial: experiment, how: dict[str, Any]) -> runner:
+    names = [each.name for each in fields(runner) if each.name != "trial"]
+    if unknown := how.keys() - names:
+        raise TypeError(f"a sweep has no keyword {min(unknown)!r}; it takes {', '.join(names)}")
+    return runner(trial, **how)
+
+
 def distinct_numbers(given: Any) -> list[float]:
     values: list[float] = np.unique(np.asarray([*map(plain, np.ravel(given))], float)).tolist()
     return values
@@ -241,7 +251,7 @@ def simulate(
         progress: show a bar on standard error.
     """
     trial, loads, levels = grid_of(trial, users, load, ebn0_db, snr_db)
-    with runner(trial, **how) as run:
+    with runner_for(trial, how) as run:
         run.complete(
             itertools.starmap(run.results.at, itertools.product(loads, levels)), run.is_precise
         )

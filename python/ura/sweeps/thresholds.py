@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Searching for the lowest level that meets a target, and for that level's interval."""
 
+# help() then shows ArrayLike by its name, and not as four lines of NumPy's own types.
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..support.numbers import real
 from .points import LOAD_UNITS, load_column, point
 from .results import sweep_results
-from .running import grid_of, runner
+from .running import grid_of, runner, runner_for
 from .trials import experiment
 
 # A point that is looked at after every batch would leave a 95% interval by chance far more often
@@ -103,7 +106,7 @@ def threshold(
     if not 0 < (target := real("target", target)) < 1:
         raise ValueError(f"target must lie between 0 and 1, not {target}")
     trial, loads, levels = grid_of(trial, users, load, ebn0_db, snr_db)
-    with runner(trial, **how) as run:
+    with runner_for(trial, how) as run:
         column = load_column(run.results.experiment)
         known = {(each["target"], each[column]): each for each in run.results.thresholds}
         for found in search(run, target, loads, levels).run():
