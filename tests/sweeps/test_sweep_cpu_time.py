@@ -50,9 +50,12 @@ def test_workers_count_the_decoder_alone_with_its_threads(decoder):
         assert 3 * STEP <= row[CPU] < 6 * STEP
 
 
-def test_threads_of_one_process_do_not_count_each_others_time():
+@pytest.mark.parametrize("air", [False, True])
+def test_threads_of_one_process_do_not_count_each_others_time(air):
     """This is how a Dask worker runs batches."""
-    trial = ura.experiment(CODE, costly_channel, costly_decoder)
+    trial = ura.experiment(
+        CODE, {"beacon_db": 30} if air else costly_channel, costly_decoder, air=air
+    )
     with ThreadPoolExecutor(3) as pool:
         for done in pool.map(lambda level: trial.timed_run(1, level, 0, 3), range(3)):
             assert 3 * STEP <= done.cpu_seconds < 6 * STEP

@@ -121,6 +121,7 @@ def test_prach_is_swept_from_the_command_line(tmp_path):
         (FRAMED, {"load": [1, np.nan]}, "load must be from 0"),
         (ura.experiment(CODE, tell_users=True), {"load": 1}, "cannot be told"),
         (ura.experiment(CODE, {"max_delay": 1}), {"load": 1}, "max_delay"),
+        (ura.experiment(CODE, decoder={"live": True}), {"load": 1}, "cannot be live"),
         (ura.experiment(CELL), {"users": 1}, "has no frames, so give a load"),
         (ura.experiment(CELL, {"max_delay": 1}), {"load": 1}, "it takes .*max_delay_us"),
         (ura.experiment(CELL, {"max_delay_us": 200}), {"load": 1}, "from 0 to 90"),

@@ -54,6 +54,8 @@ class framed_traffic(traffic):
         return np.concatenate(periods, axis=-1), sent
 
     def decoder(self, **options: Any) -> stream_decoder:
+        if options.get("live"):
+            raise ValueError("a sweep's decoder cannot be live: its counts would not repeat")
         return stream_decoder(
             self._code, self._sample_rate, self._antennas, look_for_presets=False, **options
         )

@@ -61,6 +61,7 @@ class prach_traffic(traffic):
     """Random preambles of a cell. The receiver knows the band and where subframes start."""
 
     source_type = ura.prach_cell
+    # The detector has no revision of its own, so a change to what it finds raises this one.
     revision = "prach1"
     seconds = OCCASIONS * SUBFRAME
     most_load = MOST_USERS / SUBFRAME
@@ -90,7 +91,8 @@ class prach_traffic(traffic):
         self.time_tolerance = ONE_PATH_TOLERANCE if is_flat else MULTIPATH_TOLERANCE
 
     def describe(self) -> dict[str, Any]:
-        logical_root, n_cs = self._cell.__reduce__()[1]
+        arguments: Any = self._cell.__reduce__()[1]
+        logical_root, n_cs = arguments
         return {"scheme": "prach_cell", "logical_root": logical_root, "n_cs": n_cs}
 
     def stretch(self, load: float, ebn0_db: float, number: int) -> tuple[Samples, list[arrival]]:
