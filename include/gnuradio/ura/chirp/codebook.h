@@ -44,7 +44,7 @@ public:
     int message_bits() const final;
     int slot_count() const final { return 1; }
     int words_per_message() const final { return 1; }
-    int decoder_revision() const override { return 2; }
+    int decoder_revision() const override { return 3; }
     bool takes_any_antennas() const override { return true; }
     bool takes_option(std::string_view name, const decoder_options& options) const final
     {

@@ -49,7 +49,7 @@ public:
     {
         return is_for_radios() ? sparse::subframe::symbols : 1;
     }
-    int decoder_revision() const override { return is_for_radios() ? 2 : 1; }
+    int decoder_revision() const override { return 2; }
     bool takes_any_antennas() const override { return true; }
     double delay_tolerance() const override
     {
