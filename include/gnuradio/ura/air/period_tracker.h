@@ -45,31 +45,42 @@ private:
         long double start;
     };
 
-    //! Counts a shift if the period at hand shows one.
+    //! What a period's trailer says about its length.
+    enum class period_state : uint8_t {
+        whole,  //!< the trailer stood where it should
+        broken, //!< the beacon was strong, and yet the trailer had moved or was missing
+        unknown //!< the trailer was missing, but a weak signal explains that
+    };
+
+    //! Whether the periods still start on their grid: at whole periods after d_grid_start.
+    enum class grid_state : uint8_t {
+        none,    //!< no beacon has come since the stream began, or since a gap
+        trusted, //!< the last period was not broken
+        doubted, //!< a period broke, and the next strong beacon will tell whether the grid moved
+        off_once //!< that beacon was off the grid, but its own period was not whole either
+    };
+
+    //! The clock offset of the last trailer, or 0 before the first.
+    double latest_clock_offset() const;
+    //! Whether a trailer has moved against both of the last two, as it does when samples are lost.
+    bool has_slipped(double clock_offset) const;
+    bool is_off_grid(long double start, double clock_offset) const;
+    //! Takes the grid to its next state, and counts a shift if the present period shows one.
     void follow_grid(long double start);
 
     air_format d_format;
     //! Recent beacons that lie whole periods apart.
     std::deque<sighting> d_sightings;
-    //! Of the last two trailers, the latest first.
+    //! The clock offsets of the last two trailers, the latest first, and of the last whole period.
     std::deque<double> d_clock_offsets;
-    //! The period at hand is broken, and the one before it was or had a gap.
-    bool d_broken = false;
-    bool d_excused = false;
-    //! Of the period at hand: its beacon is strong, and its trailer stood where it should.
-    bool d_is_strong = false;
-    bool d_is_whole = false;
-
-    //! Where the periods started before the first break that is neither confirmed nor cleared.
-    struct grid {
-        long double start;
-        //! A break has come since, and a beacon that lay off this grid.
-        bool is_in_doubt = false;
-        bool was_left = false;
-    };
-    std::optional<grid> d_grid;
-    //! Of the last period that was whole.
     std::optional<double> d_steady_clock_offset;
+
+    period_state d_period = period_state::unknown;
+    bool d_beacon_is_strong = false;
+    //! A break or a gap came just before the present period, and has been counted already.
+    bool d_follows_break = false;
+    grid_state d_grid = grid_state::none;
+    long double d_grid_start = 0;
     counters d_counts;
 };
 
