@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/kaiser.h"
 #include <gnuradio/ura/simd/basis.h>
 #include <gnuradio/ura/simd/decimator.h>
 
@@ -101,16 +102,11 @@ decimator::decimator(size_t factor, double middle)
       d_doubled(4 * d_taps),
       d_waiting(d_taps / 2)
 {
+    const double reach = double(lookahead()) / double(factor);
     for (size_t n = 0; n < d_taps; n++) {
         const double time = double(n) - double(lookahead());
-        const double angle = std::numbers::pi * time / double(factor);
-        const double window =
-            std::cyl_bessel_i(0,
-                              kaiser_beta * std::sqrt(1 - std::norm(time / double(lookahead())))) /
-            std::cyl_bessel_i(0, kaiser_beta);
-        const sample tap =
-            float(window * (time == 0 ? 1 : std::sin(angle) / angle) / double(factor)) *
-            phasor(-middle * time);
+        const double low_pass = kaiser_sinc(time / double(factor), reach, kaiser_beta);
+        const sample tap = float(low_pass / double(factor)) * phasor(-middle * time);
         d_doubled[2 * n] = d_doubled[2 * n + 1] = tap.real();
         d_doubled[2 * (d_taps + n)] = d_doubled[2 * (d_taps + n) + 1] = tap.imag();
     }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/kaiser.h"
 #include <gnuradio/ura/simd/interpolator.h>
 
 #include <volk/volk.h>
@@ -27,13 +28,7 @@ std::vector<filter> make_filters()
     for (int phase = 0; phase <= phases; phase++) {
         for (int tap = 0; tap < 2 * interpolator_reach; tap++) {
             const double x = tap + 1 - interpolator_reach - double(phase) / phases;
-            const double window =
-                std::cyl_bessel_i(0, beta * std::sqrt(1 - std::pow(x / interpolator_reach, 2))) /
-                std::cyl_bessel_i(0, beta);
-            const double angle = std::numbers::pi * x;
-            filters[phase][tap] = float(x == 0                ? 1
-                                        : phase % phases == 0 ? 0
-                                                              : window * std::sin(angle) / angle);
+            filters[phase][tap] = float(kaiser_sinc(x, interpolator_reach, beta));
         }
     }
     return filters;
