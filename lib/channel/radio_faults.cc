@@ -41,10 +41,10 @@ void phase_noise::apply(std::span<sample> samples)
     d_phase = std::remainder(d_phase, two_pi);
 }
 
-void add_iq_image(std::span<sample> samples, sample ratio)
+void add_iq_image(std::span<sample> samples, sample image_gain)
 {
     for (sample& each : samples) {
-        each += ratio * std::conj(each);
+        each += image_gain * std::conj(each);
     }
 }
 

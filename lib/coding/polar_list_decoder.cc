@@ -19,19 +19,19 @@ polar_list_decoder::polar_list_decoder(const polar_code& code, std::vector<uint3
                         std::plus(), 0);
 }
 
-void polar_list_decoder::load(std::span<const float> ratios, size_t paths)
+void polar_list_decoder::load(std::span<const float> llrs, size_t paths)
 {
     d_paths = paths;
     const auto reserve = [](auto& buffer, size_t size) {
         buffer.resize(std::max(buffer.size(), size));
     };
     for (size_t level = 0; level < d_stages.size(); level++) {
-        reserve(d_stages[level].ratios, paths << level);
+        reserve(d_stages[level].llrs, paths << level);
         reserve(d_stages[level].left_bits, paths << level >> 1);
         reserve(d_stages[level].parents, paths);
         reserve(d_stages[level].left_parents, paths);
     }
-    reserve(d_moved, paths * ratios.size());
+    reserve(d_moved, paths * llrs.size());
     // A fork writes one entry past the last that it keeps.
     reserve(d_choices, paths * d_checks.size() + 1);
     reserve(d_next_costs, 2 * paths);
@@ -42,26 +42,26 @@ void polar_list_decoder::load(std::span<const float> ratios, size_t paths)
     d_alive = 1;
     d_forks = 0;
 
-    // The sizes of all the ratios add up to just under what 16 bits hold, so no sum overflows.
-    const double total = std::transform_reduce(ratios.begin(), ratios.end(), 0.0, std::plus(),
+    // The magnitudes of all the LLRs add up to just under what 16 bits hold, so no sum overflows.
+    const double total = std::transform_reduce(llrs.begin(), llrs.end(), 0.0, std::plus(),
                                                [](float each) { return std::abs(each); });
-    const double scale = total > 0 ? double(INT16_MAX - ratios.size()) / total : 0;
-    for (size_t row = 0; row < ratios.size(); row++) {
-        std::fill_n(&d_stages.back().ratios[row * paths], paths,
-                    int16_t(ratios[row] * scale + std::copysign(0.5, ratios[row])));
+    const double scale = total > 0 ? double(INT16_MAX - llrs.size()) / total : 0;
+    for (size_t row = 0; row < llrs.size(); row++) {
+        std::fill_n(&d_stages.back().llrs[row * paths], paths,
+                    int16_t(llrs[row] * scale + std::copysign(0.5, llrs[row])));
     }
 }
 
 std::optional<bit_vector>
-polar_list_decoder::decode(std::span<const float> ratios, int list_size, uint32_t syndrome)
+polar_list_decoder::decode(std::span<const float> llrs, int list_size, uint32_t syndrome)
 {
-    require(ratios.size() + 1 == d_data_before.size(), "a word has ", d_data_before.size() - 1,
+    require(llrs.size() + 1 == d_data_before.size(), "a word has ", d_data_before.size() - 1,
             " bits");
     require(list_size > 0 && list_size % simd::path_lanes == 0 &&
                 size_t(list_size) <= simd::max_paths,
             "list_size must be a multiple of ", simd::path_lanes, " up to ", simd::max_paths,
             ", not ", list_size);
-    load(ratios, list_size);
+    load(llrs, list_size);
     descend(int(d_stages.size()) - 1, 0, nullptr);
     std::optional<size_t> best;
     for (size_t path = 0; path < d_alive; path++) {
@@ -84,22 +84,23 @@ void polar_list_decoder::descend(int level, size_t first, int16_t* bits)
     stage& here = d_stages[level];
     stage& below = d_stages[level - 1];
     const size_t half = rows / 2 * d_paths;
-    // A channel weighs more than the one half a node before it, so a node's right half has data.
+    // A bit channel has a higher weight than the one half a node before it. So if a node has any
+    // data bits, its right half has some.
     const bool left_has_data = data_within(rows / 2) > 0;
-    simd::check_node(here.ratios.data(), half, below.ratios.data());
+    simd::check_node(here.llrs.data(), half, below.llrs.data());
     if (!left_has_data) {
-        simd::add_costs(below.ratios.data(), rows / 2, d_paths, d_costs.data(), nullptr);
-        simd::variable_node(here.ratios.data(), nullptr, half, below.ratios.data());
+        simd::add_costs(below.llrs.data(), rows / 2, d_paths, d_costs.data(), nullptr);
+        simd::variable_node(here.llrs.data(), nullptr, half, below.llrs.data());
     } else {
         descend(level - 1, first, here.left_bits.data());
         here.left_parents.swap(below.parents);
-        // At the root, all paths have the same ratios.
-        const int16_t* ratios = here.ratios.data();
+        // At the root, all paths have the same LLRs.
+        const int16_t* llrs = here.llrs.data();
         if (&here != &d_stages.back()) {
-            simd::follow_parents(ratios, here.left_parents.data(), rows, d_paths, d_moved.data());
-            ratios = d_moved.data();
+            simd::follow_parents(llrs, here.left_parents.data(), rows, d_paths, d_moved.data());
+            llrs = d_moved.data();
         }
-        simd::variable_node(ratios, here.left_bits.data(), half, below.ratios.data());
+        simd::variable_node(llrs, here.left_bits.data(), half, below.llrs.data());
     }
     descend(level - 1, first + rows / 2, bits == nullptr ? nullptr : bits + half);
     if (bits == nullptr) {
@@ -121,7 +122,7 @@ void polar_list_decoder::fork(int level, int16_t* bits)
     const size_t rows = size_t(1) << level;
     stage& here = d_stages[level];
     const int16_t* costs = d_costs.data();
-    simd::add_costs(here.ratios.data(), rows, d_paths, d_costs.data(), &d_costs[d_paths]);
+    simd::add_costs(here.llrs.data(), rows, d_paths, d_costs.data(), &d_costs[d_paths]);
     const size_t kept = std::min(2 * d_alive, d_paths);
     const int16_t limit = simd::level_of_count(costs, 2 * d_paths, kept);
     size_t ties = kept - std::count_if(costs, costs + 2 * d_paths,

@@ -124,10 +124,10 @@ rotate_block(std::span<const sample> in, sample first, const sample* steps, samp
         return hn::MulAdd(a, re, hn::OddEven(crossed, hn::Neg(crossed)));
     };
     for (; i + hn::Lanes(d) / 2 <= in.size(); i += hn::Lanes(d) / 2) {
-        const auto turn = product(hn::LoadU(d, reinterpret_cast<const float*>(steps + i)),
-                                  hn::Set(d, first.real()), hn::Set(d, first.imag()));
+        const auto rotation = product(hn::LoadU(d, reinterpret_cast<const float*>(steps + i)),
+                                      hn::Set(d, first.real()), hn::Set(d, first.imag()));
         const auto values = hn::LoadU(d, reinterpret_cast<const float*>(&in[i]));
-        hn::StoreU(product(values, hn::DupEven(turn), hn::DupOdd(turn)), d,
+        hn::StoreU(product(values, hn::DupEven(rotation), hn::DupOdd(rotation)), d,
                    reinterpret_cast<float*>(out + i));
     }
 #endif
@@ -136,12 +136,12 @@ rotate_block(std::span<const sample> in, sample first, const sample* steps, samp
     }
 }
 
-void rotate(std::span<const sample> in, sample first, double turns, sample* out)
+void rotate(std::span<const sample> in, sample first, double frequency, sample* out)
 {
     // Each block starts from an exact phase, so that rounding does not build up.
     constexpr size_t block = 32;
     sample steps[block];
-    const std::complex<double> step = std::polar(1.0, two_pi * turns);
+    const std::complex<double> step = std::polar(1.0, two_pi * frequency);
     std::complex<double> stride = 1;
     for (sample& each : steps) {
         each = sample(stride);
@@ -172,9 +172,9 @@ void multiply(std::span<const sample> a, const sample* b, sample* out)
     volk_32fc_x2_multiply_32fc_u(out, a.data(), b, a.size());
 }
 
-void rotate(std::span<const sample> in, sample first, double turns, sample* out)
+void rotate(std::span<const sample> in, sample first, double frequency, sample* out)
 {
-    HWY_DYNAMIC_DISPATCH(rotate)(in, first, turns, out);
+    HWY_DYNAMIC_DISPATCH(rotate)(in, first, frequency, out);
 }
 
 void add_powers(std::span<const sample> samples, float weight, float* powers)

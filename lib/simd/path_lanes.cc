@@ -47,9 +47,9 @@ void add_costs(const int16_t* in, size_t rows, size_t paths, int16_t* zeros, int
         auto zero = hn::LoadU(d, zeros + path);
         auto one = zero;
         for (size_t row = 0; row < rows; row++) {
-            const auto ratio = hn::LoadU(d, in + row * paths + path);
-            zero = hn::SaturatedSub(zero, hn::Min(ratio, hn::Zero(d)));
-            one = hn::SaturatedAdd(one, hn::Max(ratio, hn::Zero(d)));
+            const auto llr = hn::LoadU(d, in + row * paths + path);
+            zero = hn::SaturatedSub(zero, hn::Min(llr, hn::Zero(d)));
+            one = hn::SaturatedAdd(one, hn::Max(llr, hn::Zero(d)));
         }
         hn::StoreU(zero, d, zeros + path);
         if (ones != nullptr) {

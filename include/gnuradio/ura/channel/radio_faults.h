@@ -26,8 +26,8 @@ private:
     random_source d_random;
 };
 
-//! IQ imbalance: adds `ratio` times the conjugate of each sample.
-void add_iq_image(std::span<sample> samples, sample ratio);
+//! IQ imbalance: adds `image_gain` times the conjugate of each sample.
+void add_iq_image(std::span<sample> samples, sample image_gain);
 
 //! A solid-state amplifier, by Rapp's model. No sample's modulus exceeds `limit` afterwards.
 void saturate(std::span<sample> samples, float limit);

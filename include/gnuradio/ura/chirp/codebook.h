@@ -60,7 +60,8 @@ public:
     virtual void synthesize(word_id id, float* word) const = 0;
     virtual std::unique_ptr<word_search> make_search(const decoder_options& options) const = 0;
 
-    //! Its family, if each digit of a sample's index may take any of its phases in any word.
+    //! Its family of chirps, if changing the phases of one index digit always gives another of its
+    //! words. The search over delays relies on that. Otherwise it is null.
     virtual const chirp_family* free_family() const { return nullptr; }
 
     //! The low message_bits of a word's number.

@@ -11,8 +11,8 @@ namespace gr::ura {
 struct chirp_hypothesis {
     binary_chirp chirp;
     float delay;
-    //! How badly it fits. The delay_resolver gives about the share of the word's energy that is
-    //! left.
+    //! How badly it fits. From the delay_resolver, this is about the share of the word's energy
+    //! that the hypothesis leaves unexplained.
     float loss;
 };
 

@@ -32,7 +32,7 @@ public:
     //! `children` and `prominence` are the paper's c and alpha.
     howard_search(int m, bool real, int children, float prominence);
 
-    //! Searches a split vector, taking one from `leaves` for each P that it tests.
+    //! Searches a split vector. `leaves` is a budget, which falls by one for each P that is tested.
     std::optional<result> find(const float* z, int64_t& leaves);
 
 private:

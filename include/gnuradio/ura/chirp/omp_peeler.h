@@ -9,8 +9,9 @@ namespace gr::ura {
 /*!
  * \brief Orthogonal matching pursuit over any search: many users in one slot.
  *
- * A word is significant if it explains more of what is left than the best of all words would of
- * noise. Among equal users the first is not, so the peeler looks a few picks ahead before it stops.
+ * A word is significant if its correlation with the residual is higher than noise would give the
+ * best of all words. Among users of equal power the first pick is often not significant, since the
+ * others still count as noise. The peeler therefore makes a few more picks before it stops.
  */
 class omp_peeler
 {

@@ -34,7 +34,7 @@ public:
     }
 
 private:
-    //! Twice round, so that a sum of logarithms needs no reduction.
+    //! The powers of x, listed twice over, so that a sum of two logarithms needs no reduction.
     std::vector<element> d_powers;
     std::vector<int> d_logs;
 };

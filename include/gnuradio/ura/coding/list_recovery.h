@@ -19,7 +19,7 @@ struct listed_symbol {
 class outer_code
 {
 public:
-    //! Takes a message that the decoder proposes, or refuses it.
+    //! Is called with each message that the decoder proposes, and returns true to accept it.
     using judge = std::function<bool(const bit_vector&)>;
 
     virtual ~outer_code() = default;

@@ -24,25 +24,24 @@ public:
     /*!
      * \brief The data of the likeliest word in the list whose checks add up to `syndrome`.
      *
-     * \param ratios positive for a 0, finite, and at any scale.
+     * \param llrs the log-likelihood ratios: positive for a 0, finite, and at any scale.
      * \param list_size a multiple of 16, up to 1024.
      */
-    std::optional<bit_vector>
-    decode(std::span<const float> ratios, int list_size, uint32_t syndrome);
+    std::optional<bit_vector> decode(std::span<const float> llrs, int list_size, uint32_t syndrome);
 
 private:
     using matrix = std::vector<int16_t, simd::aligned_allocator<int16_t>>;
 
     //! What a node of one size works with. Each matrix is [row][path].
     struct stage {
-        matrix ratios;
+        matrix llrs;
         matrix left_bits;
-        //! For each path, the one that it was when the node, or its left half, began.
+        //! For each path, its ancestor at the start of the node, and at the start of its left half.
         matrix parents;
         matrix left_parents;
     };
 
-    void load(std::span<const float> ratios, size_t paths);
+    void load(std::span<const float> llrs, size_t paths);
     //! Decodes the node of 2^level channels from `first`. `bits` takes its word, unless it is null.
     void descend(int level, size_t first, int16_t* bits);
     void fork(int level, int16_t* bits);
@@ -52,7 +51,7 @@ private:
     std::vector<int> d_data_before;
     std::vector<uint32_t> d_checks;
     size_t d_paths = 0;
-    //! Those in use. The rest are copies of the last, at the highest cost.
+    //! The paths in use. The rest are copies of the last, at the highest cost.
     size_t d_alive = 0;
     size_t d_forks = 0;
     std::vector<stage> d_stages;

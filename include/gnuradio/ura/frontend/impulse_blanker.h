@@ -35,7 +35,7 @@ public:
         float step = 0;
     };
 
-    //! How near that is, in samples.
+    //! A sample counts as near a symbol's edge within this many samples of it.
     static constexpr int edge_reach = 19;
 
     //! \param shortest_signal the fewest samples that a wanted burst lasts. Impulses of up to about

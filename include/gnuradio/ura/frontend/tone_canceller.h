@@ -56,7 +56,7 @@ private:
     //! Whether the averages change from each block to the next, far more than noise would make
     //! them.
     bool is_modulated();
-    //! True if there were any.
+    //! Finds steps in a tone's amplitude, and fits each stretch between them. True if it found any.
     bool follow_steps(const carrier& tone);
 
     fourier d_spectrum;

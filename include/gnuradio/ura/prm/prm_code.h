@@ -14,7 +14,8 @@ struct prm_parameters {
     int m = 7;
     int p = 8;
     int r = 5;
-    //! Low ranks overlap too much.
+    //! The ranks of the words. The default is the full rank, since words of low rank overlap too
+    //! much.
     std::vector<int> ranks{ 7 };
     //! Long enough that few users share one, since a longer one slows the search.
     int prefix_bits = 11;

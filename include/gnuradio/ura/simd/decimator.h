@@ -28,7 +28,8 @@ public:
     void push(std::span<const sample> in, std::vector<sample>& out);
 
 private:
-    //! Appends the outputs that lie within `in`, and gives the samples that no later one needs.
+    //! Appends the outputs that lie within `in`. Returns how many input samples are no longer
+    //! needed.
     size_t run(std::span<const sample> in, std::vector<sample>& out) const;
 
     size_t d_factor;

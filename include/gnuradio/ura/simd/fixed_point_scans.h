@@ -60,8 +60,8 @@ scan_folds(const fold_input& input, const int16_t* fixed, size_t first_shift, in
 //! The sum of squares at which no correlation over this many samples passes 0.95 of the range.
 constexpr float block_scan_energy(size_t points) { return 0.9F * 32768 * 32768 / float(points); }
 
-//! A sample z as the values Re z, Im z, -Re z, -Im z, Re z: each pair is z after a quarter turn
-//! back.
+//! A sample z as the values Re z, Im z, -Re z, -Im z, Re z. The two values from index k are the
+//! real and the imaginary part of z / i^k.
 struct alignas(16) turned_sample {
     int16_t parts[8];
 };

@@ -25,8 +25,8 @@ inline sample* copy(std::span<const sample> from, sample* to)
 //! out = a * b, over the length of `a`. `out` may be `a` or `b`.
 void multiply(std::span<const sample> a, const sample* b, sample* out);
 
-//! out[n] = in[n] * first * exp(2 pi i turns n). `out` may be `in`.
-void rotate(std::span<const sample> in, sample first, double turns, sample* out);
+//! out[n] = in[n] * first * exp(2 pi i frequency n). `out` may be `in`.
+void rotate(std::span<const sample> in, sample first, double frequency, sample* out);
 
 //! powers += weight |samples|^2.
 void add_powers(std::span<const sample> samples, float weight, float* powers);

@@ -17,10 +17,12 @@ namespace gr::ura::simd {
 inline constexpr size_t path_lanes = 16;
 inline constexpr size_t max_paths = 1024;
 
-//! The ratios of the sums of the upper and the lower half of `in`, by the min-sum rule.
+//! The check-node update, by the min-sum rule: the LLRs of the upper half of `in` xor its lower
+//! half.
 void check_node(const int16_t* in, size_t half, int16_t* out);
 
-//! The ratios of the lower half, given those sums. `sums` may be null if all are 0.
+//! The variable-node update: the LLRs of the lower half, given the decided bits of that xor. `sums`
+//! holds those bits, and may be null if all are 0.
 void variable_node(const int16_t* in, const int16_t* sums, size_t half, int16_t* out);
 
 //! Adds to each path what it costs to take all rows for 0, and for 1 unless `ones` is null.

@@ -38,7 +38,7 @@ class resampler
 public:
     resampler(double from_rate, double to_rate);
 
-    //! Begins a new stream, before which stand zeros.
+    //! Begins a new stream. The samples before its start count as zeros.
     void restart();
 
     //! Appends to `out` each output whose samples have now all come.

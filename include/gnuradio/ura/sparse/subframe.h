@@ -7,7 +7,7 @@
 /*!
  * \file
  * The layout for separate radios, in which each user keeps to one subframe of OFDM symbols, since
- * its carrier offset would turn its phase several times in a whole frame.
+ * its carrier offset would rotate its phase by several cycles over a whole frame.
  */
 
 namespace gr::ura::sparse::subframe {
