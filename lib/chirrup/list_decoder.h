@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "chirrup/multipath_resolver.h"
-#include "chirrup/slot_schedule.h"
-#include <gnuradio/ura/chirp/delay_resolver.h>
-#include <gnuradio/ura/chirp/distortion_test.h>
-#include <gnuradio/ura/coding/crc.h>
+#include "chirrup/energy_detector.h"
+#include "chirrup/multipath_corrector.h"
+#include "chirrup/report_filter.h"
 
 namespace gr::ura {
 
@@ -28,87 +26,31 @@ public:
     patch_result resume(std::span<const alternative> corrections, effort level) override;
 
 private:
-    //! In nats. A decision about a user is reversed only by this margin, so that none oscillates.
-    static constexpr float hysteresis = 2;
-    //! The hypotheses of a delayed word that are evaluated further.
-    static constexpr int hypothesis_count = 4;
-
-    struct occupant {
-        uint32_t user;
-        int replica;
-    };
-
-    void start(patch_samples samples);
     patch_result finish(effort level);
+    //! Works through the schedule. True if it stopped at a limit on its work.
     bool cancel_users(effort level);
-    patch_result collect();
-
-    //! Such a slot is most likely empty, so its search waits until looks_empty() can judge it.
-    bool is_among_quietest(uint32_t slot) const;
-    void find_unexplained();
-    bool looks_empty(uint32_t slot, effort level, int depth);
-    //! True if it subtracted a user.
-    bool search(uint32_t slot, const search_width& width, effort level);
-    //! Leaves the likeliest user in d_candidate, and says whether it passes the threshold.
-    bool propose(const chirp_guess& guess, uint32_t slot);
-    //! Whether its first slot alone shows that a word is there.
-    bool first_slot_suffices(const user_estimate& candidate) const;
-    void evaluate(user_estimate& candidate, const placement& one, float delay);
-    void correct_near_miss();
-    bool passes_check(const placement& one);
-    bool accept();
     //! Refits a slot's occupants, and adds back or corrects those that no longer fit.
     void review(uint32_t slot);
-    //! Whether multipath may have made its word look like another.
-    bool is_in_doubt(const user_estimate& user) const;
-    std::span<const chirp_hypothesis> hypotheses_of(uint32_t index);
-    void replace(uint32_t index, const chirp_hypothesis& hypothesis, int multipath_checks);
-    bool correct_multipath(uint32_t index);
-    std::vector<alternative> alternatives();
-    bool are_near_copies(const placement& a, const placement& b) const;
-    bool is_duplicate(uint32_t index) const;
-    bool is_distortion(uint32_t index);
-    void put_back(uint32_t index);
-    void reschedule(uint32_t slot);
+    bool deserves_wider_search(uint32_t slot, effort level, int depth);
+    //! True if it subtracted a user.
+    bool search(uint32_t slot, const search_width& width, effort level);
 
-    const patch_format& d_format;
-    crc d_check;
     bool d_has_delay;
     residuals d_residuals;
-    fold_search d_search;
-    fold_search d_error_search;
-    delay_resolver d_delays;
-    multipath_resolver d_multipath;
-    distortion_test d_distortion_test;
-    slot_schedule d_schedule;
-    //! The log-likelihood ratio needed to be subtracted, and to be reported.
     float d_cancel_threshold;
-    float d_report_threshold;
-    size_t d_slot_capacity;
-
-    //! Users and their buffers are kept from frame to frame; d_unused lists the free ones.
-    std::vector<user_estimate> d_users;
-    std::vector<uint32_t> d_unused;
-    std::vector<std::vector<occupant>> d_occupants;
-    //! Users that were put back, once for each time.
-    std::vector<placement> d_rejected;
-    //! Slots that changed since their occupants were last refitted and evaluated.
-    std::vector<uint8_t> d_changed;
-    //! The energy of an empty slot, 0 if that cannot be told, or nothing if slots have changed.
-    std::optional<float> d_empty_energy;
-
+    slot_schedule d_schedule;
+    subtracted_users d_users;
+    energy_detector d_detector;
+    fold_search d_search;
+    multipath_resolver d_resolver;
+    user_proposer d_proposer;
+    multipath_corrector d_corrector;
+    report_filter d_filter;
+    //! The schedule's count of changes when the detector last measured the slots.
+    uint64_t d_measured_at = 0;
     //! The searches so far at each depth, and the user behind each fragment of the last result.
     std::vector<int> d_visits;
     std::vector<uint32_t> d_reported;
-
-    user_estimate d_candidate;
-    user_estimate d_challenger;
-    bit_vector d_bits;
-    std::vector<float> d_energies;
-    //! Each slot's energy, less the distortion of its occupants.
-    std::vector<float> d_unexplained;
-    simd::aligned_floats d_flat;
-    simd::aligned_floats d_combined;
 };
 
 } // namespace gr::ura

@@ -122,10 +122,10 @@ void residuals::measure(uint32_t index)
     d_energy[index] = simd::energy(slot(index), d_slot_size / 2);
 }
 
-float residuals::ratio_of(const user_estimate& user,
-                          std::array<float, 2> explained,
-                          std::array<float, 2> left,
-                          int unfitted) const
+float residuals::llr_of(const user_estimate& user,
+                        std::array<float, 2> explained,
+                        std::array<float, 2> left,
+                        int unfitted) const
 {
     // The likelihood ratio when each slot's noise power is unknown. Each fitted gain takes a
     // dimension.
@@ -135,9 +135,9 @@ float residuals::ratio_of(const user_estimate& user,
         own[i] = dimensions() * (1 - float(gains) / float(d_length)) *
                  std::log(std::max(1 + explained[i] / left[i], silent_energy));
     }
-    const float log_likelihood_ratio = own[0] + own[1];
+    const float llr = own[0] + own[1];
     if (d_gain_is_known) {
-        return log_likelihood_ratio;
+        return llr;
     }
     const float first = std::sqrt(explained[0]);
     const float second = std::sqrt(explained[1]);
@@ -147,9 +147,7 @@ float residuals::ratio_of(const user_estimate& user,
     const bool gain_changed =
         std::min(own[0], own[1]) > sure_ratio &&
         std::ranges::max(explained) < greatest_gain_change * std::ranges::min(explained);
-    return gain_changed                     ? log_likelihood_ratio
-           : imbalance < greatest_imbalance ? log_likelihood_ratio - imbalance
-                                            : 0;
+    return gain_changed ? llr : imbalance < greatest_imbalance ? llr - imbalance : 0;
 }
 
 void residuals::propose(user_estimate& candidate,
@@ -181,7 +179,7 @@ void residuals::propose(user_estimate& candidate,
         left[i] =
             std::max(0.0F, energy(replica.where.slot) - explained[i]) + d_floor[replica.where.slot];
     }
-    candidate.log_likelihood_ratio = ratio_of(candidate, explained, left, 1) - crc_penalty;
+    candidate.llr = llr_of(candidate, explained, left, 1) - crc_penalty;
     candidate.is_certain = rules_out_neighbours(explained[0] + explained[1], left[0] + left[1]);
 }
 
@@ -211,7 +209,7 @@ void residuals::reevaluate(user_estimate& user) const
                                              n
                                        : user.power(i) * n;
     }
-    user.log_likelihood_ratio = ratio_of(user, explained, left, 0) - user.crc_penalty;
+    user.llr = llr_of(user, explained, left, 0) - user.crc_penalty;
 }
 
 void residuals::add_word(const user_estimate::replica& replica,

@@ -25,7 +25,7 @@ struct user_estimate {
     std::array<replica, 2> replicas;
     float delay = 0;
     //! The log-likelihood ratio of its presence, in nats, when it was last evaluated.
-    float log_likelihood_ratio = 0;
+    float llr = 0;
 
     //! When it was proposed, it fitted too well to be a near miss of another chirp.
     bool is_certain = false;
@@ -51,6 +51,7 @@ public:
 
     void load(patch_samples samples);
 
+    const patch_format& format() const { return d_format; }
     bool gain_is_known() const { return d_gain_is_known; }
     //! Antennas are averaged into one where the gain is known.
     int antennas() const { return d_antennas; }
@@ -97,10 +98,10 @@ private:
     void add(const user_estimate::replica& replica, float sign);
     void measure(uint32_t index);
     bool rules_out_neighbours(float explained, float left) const;
-    float ratio_of(const user_estimate& user,
-                   std::array<float, 2> explained,
-                   std::array<float, 2> left,
-                   int unfitted) const;
+    float llr_of(const user_estimate& user,
+                 std::array<float, 2> explained,
+                 std::array<float, 2> left,
+                 int unfitted) const;
 
     const patch_format& d_format;
     size_t d_length;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace gr::ura {
@@ -19,7 +20,8 @@ public:
     slot_schedule(int slots, int depths)
         : d_slots(slots),
           d_next(slots + depths),
-          d_previous(slots + depths)
+          d_previous(slots + depths),
+          d_changed(slots)
     {
         for (uint32_t node = 0; node < d_next.size(); node++) {
             d_next[node] = d_previous[node] = node;
@@ -36,6 +38,17 @@ public:
         d_next[d_previous[head]] = slot;
         d_previous[head] = slot;
     }
+
+    //! A slot that has gained or lost a user starts again at the narrowest search.
+    void mark_changed(uint32_t slot)
+    {
+        d_changed[slot] = 1;
+        d_change_count++;
+        put(slot, 0);
+    }
+    //! Whether the slot was marked since the last call.
+    bool take_change(uint32_t slot) { return std::exchange(d_changed[slot], 0) != 0; }
+    uint64_t change_count() const { return d_change_count; }
 
     std::optional<visit> take()
     {
@@ -60,6 +73,8 @@ private:
     uint32_t d_slots;
     std::vector<uint32_t> d_next;
     std::vector<uint32_t> d_previous;
+    std::vector<uint8_t> d_changed;
+    uint64_t d_change_count = 0;
 };
 
 } // namespace gr::ura
