@@ -6,6 +6,7 @@
 #include <gnuradio/ura/core/require.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::ura::sparse {
 
@@ -38,6 +39,18 @@ constexpr int refinements = 2;
 // Log-odds at which a word is subtracted, and under which it is put back.
 constexpr float least_accepted = 0;
 constexpr float least_kept = -3;
+
+//! A round costs far more than its attempts here, so its yield is judged against its candidates.
+round_yield yield_among(int found, int tried)
+{
+    if (found == 0) {
+        return round_yield::none;
+    }
+    if (found * poor_yield < tried) {
+        return round_yield::poor;
+    }
+    return found * rich_yield > tried ? round_yield::rich : round_yield::fair;
+}
 
 } // namespace
 
@@ -132,17 +145,17 @@ void fading_decoder::accept(const candidate& one, decoded_word word, float log_o
     d_users.push_back(std::move(known));
 }
 
-int fading_decoder::try_candidates(size_t depth, int& budget)
+int fading_decoder::try_candidates(round_loop& rounds)
 {
-    const auto [list_size, least_margin] = attempts.at(depth);
+    const auto [list_size, least_margin] = attempts.at(rounds.depth());
     const auto try_one = [&, list = list_size, least = least_margin](const candidate& one,
                                                                      float presence) {
         // Two nats of doubt that the pilot is in use count as one deviation of the margin.
-        if (budget <= 0 ||
+        if (!rounds.may_attempt() ||
             d_word_decoder.information_margin(one.ratios) - softplus(-presence) / 2 < least) {
             return 0;
         }
-        budget -= list;
+        rounds.count_attempt(list);
         auto word = d_word_decoder.read(one.pilot->pointer, one.ratios, list);
         const float log_odds =
             word ? d_word_decoder.log_odds(*word, one.ratios) - softplus(-presence) : -INFINITY;
@@ -160,7 +173,7 @@ int fading_decoder::try_candidates(size_t depth, int& budget)
         }
     }
     for (const pilot_search::candidate& pilot : d_search.candidates()) {
-        if (depth > 0 && pilot.chance < least_refined_chance) {
+        if (rounds.depth() > 0 && pilot.chance < least_refined_chance) {
             const auto [one, presence] = long_shot(pilot);
             found += try_one(one, presence);
         }
@@ -241,33 +254,24 @@ frame_result fading_decoder::report(double scale)
 frame_result fading_decoder::decode(std::span<const sample> frame, effort level)
 {
     const double scale = load(frame);
-    int budget = most_paths.at(size_t(level));
-    int round = 0;
+    const auto entry = size_t(level);
+    round_loop rounds(most_depths.at(entry), most_rounds.at(entry), most_paths.at(entry));
+    int iterations = first_iterations;
     bool was_full = false;
-    for (size_t depth = 0; depth < most_depths.at(size_t(level)) &&
-                           round < most_rounds.at(size_t(level)) && budget > 0;
-         round++) {
-        d_search.update(d_pilots, round == 0 ? first_iterations : later_iterations);
+    rounds.run([&] {
+        d_search.update(d_pilots, std::exchange(iterations, later_iterations));
         was_full = choose_candidates() || was_full;
         separate();
         for (int i = 0; i < refinements; i++) {
             refine_channels();
             separate();
         }
-        const int found = try_candidates(depth, budget);
+        const int found = try_candidates(rounds);
         review();
-        // A round costs far more than its attempts, so one that yields little is followed by a
-        // deeper.
-        const auto tried = int(d_candidates.size());
-        if (found == 0 ||
-            (found * poor_yield < tried && depth + 1 < most_depths.at(size_t(level)))) {
-            depth++;
-        } else if (found * rich_yield > tried && depth > 0) {
-            depth--;
-        }
-    }
+        return yield_among(found, int(d_candidates.size()));
+    });
     frame_result result = report(scale);
-    result.capped = was_full || round == most_rounds.at(size_t(level)) || budget <= 0;
+    result.capped = was_full || rounds.is_at_limit();
     return result;
 }
 

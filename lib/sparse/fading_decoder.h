@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sparse/pilot_search.h"
+#include "sparse/rounds.h"
 #include "sparse/word_decoder.h"
 
 namespace gr::ura::sparse {
@@ -53,8 +54,8 @@ private:
     void separate();
     //! A step of expectation maximisation.
     void refine_channels();
-    //! Gives the number of words that it subtracted. Each attempt takes its list from `budget`.
-    int try_candidates(size_t depth, int& budget);
+    //! Gives the number of words that it subtracted.
+    int try_candidates(round_loop& rounds);
     //! A doubtful pilot as it would be if it were in use, and the log-odds of that given its data
     //! too.
     std::pair<candidate, float> long_shot(const pilot_search::candidate& pilot) const;

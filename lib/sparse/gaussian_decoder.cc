@@ -100,12 +100,12 @@ void gaussian_decoder::add(const user& one, float sign)
     }
 }
 
-int gaussian_decoder::try_candidates(size_t depth, int& budget)
+int gaussian_decoder::try_candidates(round_loop& rounds)
 {
-    const auto [list_size, least_log_chance] = search_depths.at(depth);
+    const auto [list_size, least_log_chance] = search_depths.at(rounds.depth());
     int found = 0;
     for (pattern_search::candidate& each : d_search.candidates()) {
-        if (budget <= 0 || each.log_odds < least_log_chance) {
+        if (!rounds.may_attempt() || each.log_odds < least_log_chance) {
             break;
         }
         std::vector<uint32_t> positions = d_code->positions_of(each.pointer);
@@ -114,7 +114,7 @@ int gaussian_decoder::try_candidates(size_t depth, int& budget)
             least_log_chance) {
             continue;
         }
-        budget -= list_size;
+        rounds.count_attempt(list_size);
         auto word = d_word_decoder.read(each.pointer, d_ratios, list_size);
         if (!word) {
             continue;
@@ -185,21 +185,20 @@ frame_result gaussian_decoder::report()
 frame_result gaussian_decoder::decode(std::span<const sample> frame, effort level)
 {
     load(frame);
-    int rounds = rounds_by_effort.at(size_t(level));
-    int budget = paths_by_effort.at(size_t(level));
     for (int round = 0; round < opening_rounds; round++) {
         d_search.update(d_residual);
     }
-    size_t depth = 0;
-    for (; depth < depths_by_effort.at(size_t(level)) && rounds > 0 && budget > 0; rounds--) {
-        const int found = try_candidates(depth, budget);
+    const auto entry = size_t(level);
+    round_loop rounds(depths_by_effort.at(entry), rounds_by_effort.at(entry),
+                      paths_by_effort.at(entry));
+    rounds.run([&] {
+        const int found = try_candidates(rounds);
         d_search.update(d_residual);
         review();
-        // A deep round that yields little is repeated; one that yields much frees easy users.
-        depth = found == 0 ? depth + 1 : found > 2 && depth > 0 ? depth - 1 : depth;
-    }
+        return yield_of(found);
+    });
     frame_result result = report();
-    result.capped = rounds == 0 || budget <= 0;
+    result.capped = rounds.is_at_limit();
     return result;
 }
 

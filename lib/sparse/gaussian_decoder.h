@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sparse/pattern_search.h"
+#include "sparse/rounds.h"
 
 namespace gr::ura::sparse {
 
@@ -31,8 +32,8 @@ private:
     float observe(uint32_t pointer, std::span<const uint32_t> positions, float own_share);
     float log_odds_of(const decoded_word& word, float pattern_log_odds) const;
     void add(const user& one, float sign);
-    //! Gives the number of words that it subtracted. Each attempt takes its list from `budget`.
-    int try_candidates(size_t depth, int& budget);
+    //! Gives the number of words that it subtracted.
+    int try_candidates(round_loop& rounds);
     void review();
     frame_result report();
 

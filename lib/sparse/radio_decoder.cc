@@ -107,9 +107,9 @@ int radio_decoder::add_terminals(std::span<const ramp_search::peak> peaks,
     return added;
 }
 
-bool radio_decoder::try_to_decode(terminal& one, size_t depth, int& budget)
+bool radio_decoder::try_to_decode(terminal& one, round_loop& rounds)
 {
-    const radio_depth& how = radio_depths.at(depth);
+    const radio_depth& how = radio_depths.at(rounds.depth());
     d_residual.demodulate(one);
     float information_margin = d_word_decoder.information_margin(one.ratios);
     for (int step = 0; step < soft_steps && information_margin < sure_margin; step++) {
@@ -117,10 +117,10 @@ bool radio_decoder::try_to_decode(terminal& one, size_t depth, int& budget)
         d_residual.demodulate(one);
         information_margin = d_word_decoder.information_margin(one.ratios);
     }
-    if (budget <= 0 || information_margin < how.least_margin) {
+    if (!rounds.may_attempt() || information_margin < how.least_margin) {
         return false;
     }
-    budget -= how.list_size;
+    rounds.count_attempt(how.list_size);
     auto word = d_word_decoder.read(one.pointer, one.ratios, how.list_size);
     if (!word || d_word_decoder.robust_log_odds(*word, one.ratios) < accepted_log_odds ||
         std::ranges::count(d_rejected, *word) > 1 ||
@@ -135,13 +135,13 @@ bool radio_decoder::try_to_decode(terminal& one, size_t depth, int& budget)
     return true;
 }
 
-bool radio_decoder::try_alias(terminal& one, size_t depth, int& budget)
+bool radio_decoder::try_alias(terminal& one, round_loop& rounds)
 {
     for (const float step : { alias_turn, -alias_turn }) {
         terminal other = one;
         other.restart(one.turn + step);
         d_residual.fit(other);
-        if (try_to_decode(other, depth, budget)) {
+        if (try_to_decode(other, rounds)) {
             one = std::move(other);
             return true;
         }
@@ -149,15 +149,15 @@ bool radio_decoder::try_alias(terminal& one, size_t depth, int& budget)
     return false;
 }
 
-int radio_decoder::try_terminals(size_t depth, int& budget)
+int radio_decoder::try_terminals(round_loop& rounds)
 {
     std::ranges::stable_sort(d_terminals, std::greater(), &terminal::evidence);
     int found = 0;
     for (terminal& one : d_terminals) {
         if (!one.word) {
             d_residual.restore(one);
-            found += int(try_to_decode(one, depth, budget) ||
-                         (depth > 0 && one.is_sure && try_alias(one, depth, budget)));
+            found += int(try_to_decode(one, rounds) ||
+                         (rounds.depth() > 0 && one.is_sure && try_alias(one, rounds)));
             d_residual.subtract(one);
         }
     }
@@ -218,30 +218,26 @@ bool radio_decoder::decode_subframe(uint32_t index, effort level)
 
 bool radio_decoder::cancel_users(uint32_t index, effort level)
 {
-    int budget = radio_paths.at(size_t(level));
-    int rounds = radio_rounds.at(size_t(level));
-    const size_t depths = radio_depth_counts.at(size_t(level));
+    const auto entry = size_t(level);
+    const size_t depths = radio_depth_counts.at(entry);
+    round_loop rounds(depths, radio_rounds.at(entry), radio_paths.at(entry));
     std::vector<ramp_search::peak> peaks;
     bool has_changed = true;
-    for (size_t depth = 0; depth < depths; rounds--) {
-        if (rounds == 0 || budget <= 0) {
-            return true;
-        }
-        // The scan is the dearest step, and after a round that changed nothing it would be the
-        // same.
+    rounds.run([&] {
+        // The scan costs the most, and after a round that changed nothing it would find the same.
         if (has_changed) {
             peaks = d_search.find(d_residual.pilots(), d_residual.pilot_noise(),
                                   least_strength(depths - 1));
         }
-        const int added = add_terminals(peaks, index, depth);
-        const int found = try_terminals(depth, budget);
+        const int added = add_terminals(peaks, index, rounds.depth());
+        const int found = try_terminals(rounds);
         has_changed = added > 0 || found > 0;
         if (has_changed) {
             review();
         }
-        depth = found == 0 ? depth + 1 : found > 2 && depth > 0 ? depth - 1 : depth;
-    }
-    return false;
+        return yield_of(found);
+    });
+    return !rounds.has_tried_all_depths();
 }
 
 void radio_decoder::report(uint32_t index, double scale, frame_result& result)

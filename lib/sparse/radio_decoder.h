@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sparse/ramp_search.h"
+#include "sparse/rounds.h"
 #include "sparse/subframe_residual.h"
 
 namespace gr::ura::sparse {
@@ -32,10 +33,10 @@ private:
     float least_strength(size_t depth) const;
     //! Both give how many users they added or decoded.
     int add_terminals(std::span<const ramp_search::peak> peaks, uint32_t index, size_t depth);
-    int try_terminals(size_t depth, int& budget);
-    bool try_to_decode(terminal& one, size_t depth, int& budget);
+    int try_terminals(round_loop& rounds);
+    bool try_to_decode(terminal& one, round_loop& rounds);
     //! The same, under the other carrier offsets that its pilots allow.
-    bool try_alias(terminal& one, size_t depth, int& budget);
+    bool try_alias(terminal& one, round_loop& rounds);
     //! Refits the decoded users, and drops words and pilots that are no longer supported.
     void review();
     void report(uint32_t index, double scale, frame_result& result);
