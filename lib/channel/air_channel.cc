@@ -23,7 +23,8 @@ air_channel::air_channel(code::sptr code, const air_channel_options& options)
     require_range("max_clock_offset_ppm", options.max_clock_offset * 1e6, 0, 1000);
     require_range("power_spread_db", options.power_spread_db, 0, 100);
     require_range("beacon_db", options.beacon_db, -200, 100);
-    // These two refuse now what they would refuse in a frame.
+    // These two are built only to check the options, so that a bad one is refused here and not in
+    // the middle of a frame.
     terminal_path(terminal_at(1, 1, 1), rate, options.antennas, d_random);
     front_end(options.receiver, rate, air_modulator::level, 0);
 

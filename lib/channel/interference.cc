@@ -33,7 +33,7 @@ void require_neighbour(const neighbour& one, double sample_rate)
     }
 }
 
-//! The phase of FSK at this time, in turns.
+//! The phase of FSK at this time, in cycles.
 double fsk_phase(const neighbour& one, long double time, uint64_t seed)
 {
     // Each block of 64 bits ends with the opposites of its first 32. It then ends at the phase at
@@ -48,7 +48,7 @@ double fsk_phase(const neighbour& one, long double time, uint64_t seed)
     return (earlier + sign * double(bits - index)) * one.deviation / one.bit_rate;
 }
 
-//! The phase of LoRa's chirps at this time, in turns. Each chirp begins and ends at 0.
+//! The phase of LoRa's chirps at this time, in cycles. Each chirp begins and ends at 0.
 double lora_phase(const neighbour& one, long double time, uint64_t seed)
 {
     const uint32_t chips = 1U << one.spreading_factor;

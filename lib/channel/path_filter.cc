@@ -9,12 +9,12 @@ namespace gr::ura {
 namespace {
 
 //! Near each end a raised cosine takes part of each value from one period further, where the phase
-//! ramp has moved on by `turns`.
+//! ramp has moved on by `cycles`.
 void fold_edges(std::span<sample> values,
                 const std::array<std::vector<float>, 2>& shares,
-                double turns)
+                double cycles)
 {
-    const sample later = phasor(turns) - 1.0F;
+    const sample later = phasor(cycles) - 1.0F;
     for (size_t n = 0; n < shares[0].size(); n++) {
         values[n] *= 1.0F + shares[0][n] * later;
         values[values.size() - 1 - n] *= 1.0F + shares[1][n] * std::conj(later);

@@ -10,7 +10,7 @@ namespace gr::ura {
 namespace {
 
 constexpr int most_tones = 16;
-// In turns. Any phases would do that put the image and the DC offset on neither axis.
+// In cycles. Any phases would do that put the image and the DC offset on neither axis.
 constexpr double image_phase = 0.11;
 constexpr double dc_phase = 0.37;
 

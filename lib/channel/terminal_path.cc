@@ -149,8 +149,8 @@ void terminal_path::add(int64_t first, std::span<const sample> sent, const anten
     }
     d_oscillator.apply(d_sent);
     d_next = first + std::ssize(sent);
-    const auto turns = double(std::fmod(static_cast<long double>(first) * d_carrier_offset, 1));
-    simd::rotate(d_sent, phasor(turns), d_carrier_offset, d_sent.data());
+    const auto phase = double(std::fmod(static_cast<long double>(first) * d_carrier_offset, 1));
+    simd::rotate(d_sent, phasor(phase), d_carrier_offset, d_sent.data());
 
     const bool is_steady = d_clock_offset == 0 && d_rays.empty();
     for (int64_t at = first; at < d_next;) {

@@ -69,7 +69,8 @@ beam_search::beam_search(const chirp_family& family,
 
 void beam_search::restart(effort level)
 {
-    // Covers that differ only in later digits tie at first, and must all have room.
+    // Covers that differ only in later digits tie at first, so the beam must be wide enough to keep
+    // all of them.
     d_width = d_list_size.value_or(
         std::max(widths.at(size_t(level)), size_t(2) * d_family.used_covers()));
     d_attempts = d_list_size || d_family.order() ? 1 : attempts.at(size_t(level));
@@ -185,15 +186,15 @@ void beam_search::rank_branches(size_t level, size_t length)
             std::copy_n(own, d_lanes, d_energies.begin());
             for (size_t t = 1, pair = 0; t < radix; t++) {
                 for (size_t s = 0; s < t; s++, pair++) {
-                    const sample turn = table.slices[choice * radix + t] *
-                                        std::conj(table.slices[choice * radix + s]) *
-                                        (2 / float(radix));
+                    const sample weight = table.slices[choice * radix + t] *
+                                          std::conj(table.slices[choice * radix + s]) *
+                                          (2 / float(radix));
                     const float* sums =
                         &d_spectra[2 * spectrum * pair +
                                    table.multiples[(t - s) * table.rows + row] * d_lanes];
                     for (size_t lane = 0; lane < d_lanes; lane++) {
                         d_energies[lane] +=
-                            turn.real() * sums[lane] - turn.imag() * sums[spectrum + lane];
+                            weight.real() * sums[lane] - weight.imag() * sums[spectrum + lane];
                     }
                 }
             }
@@ -236,9 +237,10 @@ void beam_search::fold(size_t level, size_t length)
             const sample phase = table.slices[each.choice * radix + t] / std::sqrt(float(radix));
             const float* in = &d_vectors[t * rest * d_lanes + each.parent];
             for (size_t u = 0, n = 0; u < table.rows; u++) {
-                const sample turn = phase * table.roots[d_steps[u]];
+                const sample weight = phase * table.roots[d_steps[u]];
                 for (const size_t end = n + inner; n < end; n++) {
-                    const sample value = turn * sample(in[n * d_lanes], in[(length + n) * d_lanes]);
+                    const sample value =
+                        weight * sample(in[n * d_lanes], in[(length + n) * d_lanes]);
                     out[n * lanes] += value.real();
                     out[(rest + n) * lanes] += value.imag();
                 }

@@ -12,7 +12,8 @@ namespace gr::ura {
 
 namespace {
 
-// Up to here a beam is all but exhaustive; beyond, ranking many shifts finds more in less time.
+// Up to this dimension a beam search is nearly exhaustive. Above it, the folding search over many
+// shifts finds more in less time.
 constexpr int largest_beam_dimension = 16;
 constexpr word_id most_coherence_work = word_id(1) << 31;
 

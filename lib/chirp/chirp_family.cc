@@ -10,6 +10,19 @@
 
 namespace gr::ura {
 
+namespace {
+
+//! id / radix. A division in 128 bits is slow, so it is avoided where it can be.
+word_id quotient(word_id id, unsigned radix)
+{
+    if (radix == 2) {
+        return id >> 1;
+    }
+    return id >> 32 == 0 ? uint32_t(id) / radix : id / radix;
+}
+
+} // namespace
+
 std::vector<int> digits_of(int dimension)
 {
     require_range("dimension", dimension, 4, 1 << max_index_bits);
@@ -151,9 +164,7 @@ general_chirp chirp_family::chirp_of(word_id id) const
     general_chirp chirp;
     for (size_t symbol = d_symbol_radices.size(); symbol-- > 0;) {
         const unsigned radix = d_symbol_radices[symbol];
-        const word_id higher = radix == 2      ? id >> 1
-                               : id >> 32 == 0 ? uint32_t(id) / radix
-                                               : id / radix;
+        const word_id higher = quotient(id, radix);
         chirp.symbols[symbol] = uint8_t(id - higher * radix);
         id = higher;
     }

@@ -63,7 +63,8 @@ delay_resolver::resolve(const chirp_guess& guess, const float* z, int count)
         slope_energy += slopes[bit] * slopes[bit];
     }
 
-    // The top bit turns fastest, and leaves one delay for each of its quarter turns.
+    // The top bit's phase changes fastest with the delay. Each multiple of a quarter turn that it
+    // could really be gives one candidate delay.
     const auto step = float(d_turn_step);
     const float spacing = step / slopes[d_m - 1];
     const float offset = -turns[d_m - 1] / slopes[d_m - 1];

@@ -141,15 +141,16 @@ std::vector<delay_search::digit_sums> delay_search::sums_of(const candidate& fou
 delay_search::digit_fit delay_search::fit_digit(const digit_sums& digit, double delay) const
 {
     const auto& [radix, stride, sums] = digit;
-    const sample turn = phasor(delay * double(stride) / double(d_length));
+    const sample phase_step = phasor(delay * double(stride) / double(d_length));
     digit_fit best{ 0, 0, -1 };
     for (int choice = 0; choice < radix * radix; choice++) {
         digit_fit fit{ uint8_t(choice / radix), uint8_t(choice % radix), 0 };
         for (size_t antenna = 0; antenna < d_antennas; antenna++) {
             sample sum = 0;
             for (int t = radix; t-- > 0;) {
-                sum = sum * turn + sums[antenna * radix + t] *
-                                       std::conj(digit_phase(radix, fit.diagonal, fit.linear, t));
+                sum = sum * phase_step +
+                      sums[antenna * radix + t] *
+                          std::conj(digit_phase(radix, fit.diagonal, fit.linear, t));
             }
             fit.energy += std::norm(sum);
         }

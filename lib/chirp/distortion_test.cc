@@ -8,7 +8,7 @@ namespace gr::ura {
 
 namespace {
 
-// Phase noise leaks 86% of what it does into the nearest four subcarriers on either side.
+// Of the power that phase noise leaks, 86% goes into the nearest four subcarriers on either side.
 constexpr std::array<int, 8> leaks{ 1, -1, 2, -2, 3, -3, 4, -4 };
 // Terms of a channel's polynomial after its constant: enough for paths within two samples.
 constexpr int ripple_terms = 8;
@@ -36,15 +36,16 @@ distortion_test::distortion_test(size_t length, size_t antennas)
 void distortion_test::shape(const float* word, size_t which)
 {
     const auto n = long(d_length);
+    const bool is_image = which == 0;
+    const bool is_ripple = which > leaks.size();
+    const long leak = is_image || is_ripple ? 0 : leaks.at(which - 1);
     for (long k = 0; k < n; k++) {
         // The image mirrors the subcarriers about the carrier, which is entry n / 2.
-        const long from = which == 0              ? n / 2 * 2 - k
-                          : which <= leaks.size() ? k - leaks.at(which - 1)
-                                                  : k;
-        const float factor = which > leaks.size() ? d_ripples[which - leaks.size()][k] : 1;
+        const long from = is_image ? n / 2 * 2 - k : k - leak;
+        const float factor = is_ripple ? d_ripples[which - leaks.size()][k] : 1;
         const bool inside = from >= 0 && from < n;
         d_shape[k] = inside ? factor * word[from] : 0;
-        d_shape[n + k] = inside ? (which == 0 ? -factor : factor) * word[n + from] : 0;
+        d_shape[n + k] = inside ? (is_image ? -factor : factor) * word[n + from] : 0;
     }
 }
 

@@ -101,9 +101,8 @@ std::vector<fold_search::scan> fold_search::scans_of(int bits) const
 
 simd::fold_input fold_search::input_of(const float* z, int bits) const
 {
-    const auto phase = bits > d_coherent_bits ? simd::pair_phase::any
-                       : d_real               ? simd::pair_phase::sign
-                                              : simd::pair_phase::quarter;
+    const auto coherent_phase = d_real ? simd::pair_phase::sign : simd::pair_phase::quarter;
+    const auto phase = bits > d_coherent_bits ? simd::pair_phase::any : coherent_phase;
     return { z, size_t(1) << bits, d_antennas, phase };
 }
 

@@ -6,7 +6,8 @@
 namespace gr::ura {
 
 namespace {
-// A word with less of its energy outside the span would get a gain made of rounding errors.
+// A word is refused if less than this share of its energy lies outside the span of the others,
+// since its gain would be mostly rounding error.
 constexpr float least_new_share = 1e-4F;
 } // namespace
 

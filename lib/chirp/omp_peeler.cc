@@ -10,7 +10,7 @@ namespace {
 
 // The fit's memory and time grow with the square of this.
 constexpr size_t most_words = 96;
-// What lies 70 dB under the input is rounding.
+// A residual 70 dB under the input is due to rounding.
 constexpr float floor_share = 1e-7F;
 // By effort: picks in a row that may be insignificant, and rounds of re-examination.
 constexpr std::array<int, 3> patience{ 1, 2, 3 };
@@ -26,7 +26,7 @@ constexpr float settled_share = 0.97F;
 omp_peeler::omp_peeler(size_t length, int antennas)
     : d_length(length),
       d_antennas(antennas),
-      // Noise can be told only in the dimensions that are left, and a short slot has few.
+      // The noise is estimated in the dimensions that the fit leaves, and a short slot has few.
       d_capacity(std::min(most_words, length < 32 ? (length + 1) / 3 : 3 * length / 4)),
       d_fit(length, d_capacity, antennas),
       d_distortion_test(length, antennas),

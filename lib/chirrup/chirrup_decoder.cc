@@ -14,7 +14,7 @@
 namespace gr::ura {
 
 namespace {
-// Reported SNRs stop here, where rounding is all the noise there is.
+// The highest SNR that is reported. Beyond it the only noise is rounding.
 constexpr double highest_snr = 1e10;
 // By effort: how often the patches may go on after the parity has chosen among alternative
 // hypotheses.

@@ -14,7 +14,8 @@ constexpr size_t couplings = 8;
 // The smoothest choices, whose likelihood is computed.
 constexpr long finalists = 24;
 static_assert(finalists < delay_prior::lanes);
-// A hypothesis four samples away turns the fourth bit too, and is the delay_resolver's to judge.
+// In samples. A hypothesis that is four samples away changes the phase of the fourth bit too, and
+// is left to the delay_resolver.
 constexpr float farthest = 3;
 // The prior is not exact, so the noise is taken to be at least this share of the word's power.
 constexpr float least_noise_share = 0.02F;
@@ -105,7 +106,7 @@ void multipath_resolver::screen()
             }
         }
     }
-    // An odd turn of the highest bit swaps the check digits, so the twin turns the other way.
+    // An odd power of i on the highest bit swaps the check digits, so the twin gets its conjugate.
     const auto replicas_of = [&](size_t number) {
         return std::array<const change*, 2>{ &d_changes[number],
                                              &d_changes[number ^ (number & 1) << 1] };
@@ -177,9 +178,9 @@ void multipath_resolver::apply_choice(size_t lane)
     float* out = &d_changed[lane];
     for (size_t index = 0; index < d_seen.size(); index++) {
         const auto& turns = which.replicas.at(index / d_antennas)->turns;
-        sample turn = 1;
-        for (size_t i = 0; i < blocks; i++, turn *= back, out += 2 * delay_prior::lanes) {
-            const sample value = d_seen[index][i] * (turn * std::conj(quarter_turns[turns[i]]));
+        sample rotation = 1;
+        for (size_t i = 0; i < blocks; i++, rotation *= back, out += 2 * delay_prior::lanes) {
+            const sample value = d_seen[index][i] * (rotation * std::conj(quarter_turns[turns[i]]));
             out[0] = value.real();
             out[delay_prior::lanes] = value.imag();
         }

@@ -72,7 +72,7 @@ private:
     delay_prior d_prior;
     notch_estimator d_notch;
     std::optional<delay_prior> d_notched_prior;
-    //! The low bits of a change's number turn the highest index bit.
+    //! The two lowest bits of a change's number give the phase of the highest index bit.
     std::vector<change> d_changes;
     simd::aligned_floats d_flat;
     int d_replicas = 1;

@@ -20,7 +20,7 @@ constexpr float negligible_share = 1e-4F;
 // Limits that the paper lacks, for inputs that it did not consider. Noise needs some 30 leaves.
 constexpr size_t most_iterations = 64;
 constexpr int64_t leaves_per_search = 200;
-// A peak of this prominence is no accident, so its gain is a user's.
+// Noise does not give a peak of this prominence, so such a peak's gain is that of a user.
 constexpr float sure_prominence = 5.5F;
 
 } // namespace

@@ -10,18 +10,17 @@ namespace gr::ura {
 
 namespace {
 
-// What lies 60 dB under a slot's input is left by rounding and by fits that stopped early.
+// A residual 60 dB under a slot's input is due to rounding and to fits that stopped early.
 constexpr float floor_share = 1e-6F;
 constexpr float silent_energy = 1e-20F;
-// A user's amplitude may differ by this share between its two slots at no cost in log-likelihood
-// ratio.
+// A user's amplitude may differ by this share between its two slots at no cost in LLR.
 constexpr float amplitude_drift = 0.25F;
 // A larger imbalance (five standard deviations) means that one slot does not hold this user.
 constexpr float greatest_imbalance = 12;
-// If each slot alone gives over sure_ratio nats, powers within greatest_gain_change of each other
+// If each slot alone gives over sure_llr nats, powers within greatest_gain_change of each other
 // count as a step in the receiver's gain. Another user's chirp holds a sixteenth of its power in a
 // given word about once in 100,000.
-constexpr float sure_ratio = 25;
+constexpr float sure_llr = 25;
 constexpr float greatest_gain_change = 10;
 // A channel term is kept if it explains this many times what it would of noise.
 constexpr float term_price = 3;
@@ -49,7 +48,7 @@ float user_estimate::power(int replica) const
 residuals::residuals(const patch_format& format, const decoder_options& options)
     : d_format(format),
       d_length(format.slot_length()),
-      // Under a delay a known gain says little: a small error of delay turns its phase.
+      // Under a delay a known gain says little: a small error of delay shifts its phase.
       d_gain_is_known(options.gain && options.max_delay == 0),
       d_input_antennas(options.antennas),
       d_antennas(d_gain_is_known ? 1 : options.antennas),
@@ -145,9 +144,12 @@ float residuals::llr_of(const user_estimate& user,
         std::max(0.0F, std::abs(first - second) - amplitude_drift * (first + second) / 2);
     const float imbalance = gap * gap * dimensions() / (left[0] + left[1]);
     const bool gain_changed =
-        std::min(own[0], own[1]) > sure_ratio &&
+        std::min(own[0], own[1]) > sure_llr &&
         std::ranges::max(explained) < greatest_gain_change * std::ranges::min(explained);
-    return gain_changed ? llr : imbalance < greatest_imbalance ? llr - imbalance : 0;
+    if (gain_changed) {
+        return llr;
+    }
+    return imbalance < greatest_imbalance ? llr - imbalance : 0;
 }
 
 void residuals::propose(user_estimate& candidate,

@@ -214,8 +214,8 @@ bool reed_solomon::propose(const polynomial& f,
                            std::span<const listed_symbol> lists,
                            const judge& accept) const
 {
-    // Any k points lie on some polynomial. That is worth a CRC's verdict only if they are all there
-    // is.
+    // Some polynomial passes through any k points. So one that meets only k of them is offered to
+    // the CRC only if the lists hold no other points.
     const long agreeing = std::ranges::count_if(
         lists, [&](listed_symbol each) { return value_at(f, each.position) == each.symbol; });
     bit_vector bits;

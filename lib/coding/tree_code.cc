@@ -94,7 +94,8 @@ std::vector<tree_code::path> tree_code::join(const std::vector<std::vector<bit_v
         paths.push_back({ lists[0][entry], { entry } });
     }
     for (size_t patch = 1; patch < d_ends.size(); patch++) {
-        // Parity is linear, so an entry says what the bits before it must add up to.
+        // Parity is linear, so each entry fixes what the earlier patches must contribute to its
+        // parity bits.
         const int own_bits = d_patch_bits - d_parity_bits[patch];
         std::multimap<uint64_t, uint32_t> by_demand;
         for (uint32_t entry = 0; entry < lists[patch].size(); entry++) {

@@ -45,7 +45,7 @@ std::vector<float> antenna_weights(std::span<const antenna_reading> readings, do
     const auto is_useless = [&](const antenna_reading& each) {
         const double snr = snr_of(each);
         if (each.pilot_snr) {
-            // Users that it hears well overrule the pilot.
+            // An antenna with a weak pilot is still kept if it receives the users well.
             return best_pilot > clear_snr && *each.pilot_snr < least_snr_share * best_pilot &&
                    snr < std::max(clear_snr, least_snr_share * best) + error;
         }

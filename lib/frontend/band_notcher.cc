@@ -12,7 +12,8 @@ namespace {
 constexpr int notch_group = 8;
 // The spectrum's level is this quantile, which a neighbour over half of the band does not reach.
 constexpr double notch_level_rank = 0.4;
-// Over the level. Noise never reaches the first. Groups above the second are weighed down.
+// Both are multiples of that level. Nothing is notched unless some group exceeds the first, which
+// noise does not reach. Groups above the second are then weighed down.
 constexpr float least_notched_peak = 8;
 constexpr float notch_knee = 2.5F;
 // Shorter than the samples around a symbol that a search reads.

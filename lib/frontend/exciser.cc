@@ -124,7 +124,7 @@ void exciser::mark_neighbours(std::span<const float> weights, std::span<const ba
             average += weights[time] * powers.col(time);
         }
         average = smooth_bins(average);
-        // Bins that lie a main lobe apart tell all that there is to tell.
+        // Bins within a main lobe of each other are correlated, so only every fourth is used.
         Eigen::ArrayXf sorted = average(Eigen::seqN(0, excision_bins / 4, 4));
         const float level = quantile({ sorted.data(), size_t(sorted.size()) }, signal_rank);
         const bands seeds =
@@ -148,9 +148,9 @@ bool exciser::weigh(long time)
     const spectrum_array powers = smooth_bins(spectra_around(all, time, 1).rowwise().sum());
     const float knee = cell_knee * (powers * (1 - marks)).sum() / (1 - marks).sum() + 1e-30F;
     // Wiener's weight is the signal's share of the cell's power.
-    const spectrum_array ratios = knee / (powers * marks).max(knee);
-    spectrum_array::Map(&d_weights[time * excision_bins]) = ratios;
-    return ratios.minCoeff() < 1;
+    const spectrum_array gains = knee / (powers * marks).max(knee);
+    spectrum_array::Map(&d_weights[time * excision_bins]) = gains;
+    return gains.minCoeff() < 1;
 }
 
 void exciser::subtract(long time, std::span<sample> samples)

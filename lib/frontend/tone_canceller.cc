@@ -29,11 +29,11 @@ constexpr long tone_width = 1;
 // A steady tone has this share of its mean power in each quarter of the stretch. A user's
 // subcarrier does not, and a step of 10 dB in gain just does.
 constexpr float least_steady_share = 0.1F;
-// A DC offset is removed if its power is this many times the variance of its estimate. The markers'
-// own subcarrier at 0 Hz gives up to 5.
+// A DC offset is removed if its power is this many times the variance of its estimate. The
+// synchronisation symbols' own subcarrier at 0 Hz gives up to 5.
 constexpr float least_dc_evidence = 8;
-// The fall in squared error that shows a step, and the fewest blocks between two. A marker's chirp
-// that sweeps past a tone then gives up to 14.
+// The fall in squared error that shows a step, and the fewest blocks between two steps. The chirp
+// of a synchronisation symbol gives up to 14 as it sweeps past a tone.
 constexpr double step_penalty = 25;
 constexpr size_t shortest_step = 2;
 // The median change between two blocks' averages, in variances, that shows modulation. Noise gives
@@ -87,7 +87,8 @@ void tone_canceller::load(std::span<const sample> samples)
         d_holes[index] =
             uint8_t(part[0] == part[tone_block / 2] && part[0] == part[tone_block - 1]);
     }
-    // Without noise, silence is constant too, and is the best evidence there is.
+    // Constant blocks are taken for lost samples. But if over a quarter are constant, the signal
+    // has no noise and they are its silences, which show the tones best.
     if (4 * std::ranges::count(d_holes, 1) > std::ssize(d_holes)) {
         std::ranges::fill(d_holes, 0);
     }
@@ -214,9 +215,9 @@ double tone_canceller::refine(double frequency)
             const sample mean = mean_of(0, count);
             const float angle = mean == sample() ? 0 : (line_of(0, count).second / mean).imag();
             const double limit = 0.5 / double(count);
-            const double turns = std::clamp(angle / two_pi, -limit, limit);
-            rotate(d_averages, 1, -turns, d_averages.data());
-            frequency += turns / tone_block;
+            const double phase_step = std::clamp(angle / two_pi, -limit, limit);
+            rotate(d_averages, 1, -phase_step, d_averages.data());
+            frequency += phase_step / tone_block;
         }
         if (count == d_averages.size()) {
             return frequency;
@@ -246,13 +247,14 @@ void tone_canceller::subtract(const carrier& tone,
     for (size_t n = 0; n < rising.size(); n++) {
         rising[n] = pattern.wave[n] * (float(n % tone_block) + 0.5F) / tone_block;
     }
-    std::complex<double> turn =
+    std::complex<double> carrier_phase =
         -std::polar(1.0, two_pi * tone.frequency * double(first_block * tone_block));
-    for (size_t index = first_block; index < end_block; index++, turn *= pattern.step) {
+    for (size_t index = first_block; index < end_block; index++, carrier_phase *= pattern.step) {
         const sample amplitude = tone.amplitude + slope * float(index - first_block);
-        add_scaled(sample(turn) * amplitude, pattern.wave.data(), block(index), tone_block);
+        add_scaled(sample(carrier_phase) * amplitude, pattern.wave.data(), block(index),
+                   tone_block);
         if (slope != sample()) {
-            add_scaled(sample(turn) * slope, rising.data(), block(index), tone_block);
+            add_scaled(sample(carrier_phase) * slope, rising.data(), block(index), tone_block);
         }
     }
 }

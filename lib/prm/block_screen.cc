@@ -112,8 +112,8 @@ void block_screen::run(const selection& blocks,
                        size_t count,
                        std::vector<scored_word>& best)
 {
-    // A sort would mispredict most of its branches, so the few that pass the bound count their
-    // places.
+    // A sort would mispredict most of its branches. So each of the few blocks that pass the bound
+    // finds its rank by counting the stronger ones.
     const float bound = scan(blocks, z, count);
     d_passed.resize(d_energies.size() + 1);
     size_t passed = 0;

@@ -25,8 +25,8 @@ block_table::block_table(const prm_codebook& book, std::span<const uint64_t> blo
             chirp[i] = dense[i >> outside] * std::sqrt(float(1 << outside));
         }
         for (size_t i = 0; i < n; i++) {
-            const int turn = int(chirp[i] == 0) + 2 * int(chirp[i] + chirp[n + i] < 0);
-            d_turns[index * d_turn_count + i / 8] |= uint16_t(turn << 2 * (i % 8));
+            const int quarters = int(chirp[i] == 0) + 2 * int(chirp[i] + chirp[n + i] < 0);
+            d_turns[index * d_turn_count + i / 8] |= uint16_t(quarters << 2 * (i % 8));
         }
     }
 }

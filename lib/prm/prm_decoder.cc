@@ -16,7 +16,7 @@ namespace {
 constexpr std::array<int, 3> most_passes{ 2, 6, 24 };
 // A false word rarely falls under a prefix that is in use, so each slot can afford a few.
 constexpr double false_words_a_slot = 0.7;
-// Words a slot that no message explains, beyond which the frame counts as overloaded.
+// A frame counts as overloaded if it has more than this many words a slot that no message explains.
 constexpr double overload_words = 4;
 // Failed attempts of the outer decoder at its full depth, in one pass.
 constexpr int most_deep_failures = 64;

@@ -109,7 +109,7 @@ bool prm_delay_decoder::add_undelayed_users(effort level)
             subtract(std::move(coded));
         }
     }
-    // These were fitted among many that were still there.
+    // The new users were fitted while many others were still in the residual, so all are refitted.
     for (int sweep = 0; sweep < settling_sweeps && d_users.size() > before; sweep++) {
         std::ranges::for_each(d_users, [this](prm_user& each) { d_residual.refit(each); });
     }

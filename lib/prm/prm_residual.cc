@@ -203,16 +203,16 @@ void prm_residual::smooth_gains(prm_user& user, size_t antenna)
     for (size_t i = 0; i < count; i++) {
         centre += weight(i) * user.slots[i] / total;
     }
-    double turning = 0;
-    double inertia = 1e-30;
+    double slope = 0;
+    double curvature = 1e-30;
     for (size_t i = 0; i < count; i++) {
         const double time = user.slots[i] - centre;
-        turning += weight(i) * time * (gains[i] * std::conj(carrier[i] * sample(mean))).imag();
-        inertia += weight(i) * time * time * std::norm(mean);
+        slope += weight(i) * time * (gains[i] * std::conj(carrier[i] * sample(mean))).imag();
+        curvature += weight(i) * time * time * std::norm(mean);
     }
     const double limit = 0.25 / d_code.slot_count();
     user.carrier_offset +=
-        std::clamp(turning / inertia / two_pi, -limit, limit) / double(d_antennas);
+        std::clamp(slope / curvature / two_pi, -limit, limit) / double(d_antennas);
     fit_mean();
 
     // The scatter is what the gains' departures hold beyond their own errors (maximum likelihood,

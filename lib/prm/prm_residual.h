@@ -30,7 +30,7 @@ struct prm_user {
 /*!
  * \brief What is left of a PRM frame once the decoded users are subtracted.
  *
- * A user's frequency response is the same in all its slots, and its gain turns steadily with its
+ * A user's frequency response is the same in all its slots, and its phase advances with its
  * carrier offset. Each slot's own gain departs from that as far as the evidence shows phase noise
  * or fading, so a steady user takes only a few dimensions from the users that are not yet decoded.
  */

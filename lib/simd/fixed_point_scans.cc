@@ -31,9 +31,9 @@ void round_scaled(const float* values, size_t count, float scale, int16_t* out)
     });
 }
 
-//! The sample turned back by each lane's quarter turns, from 0 to 3.
+//! The sample divided by i^turns, where each lane has its own `turns` from 0 to 3.
 HWY_INLINE void
-turn_back(const turned_sample& z, scan_vector turns, scan_vector& re, scan_vector& im)
+derotate(const turned_sample& z, scan_vector turns, scan_vector& re, scan_vector& im)
 {
     const scan_tag d;
 #if HWY_TARGET == HWY_SCALAR
@@ -213,8 +213,8 @@ scan_peaks scan_blocks(const turned_sample* HWY_RESTRICT z,
                 scan_vector im[4];
 #pragma GCC unroll 4
                 for (size_t i = 0; i < 4; i++, packed = hn::ShiftRight<2>(packed)) {
-                    const auto turn = hn::And(hn::BitCast(d, packed), hn::Set(d, 3));
-                    turn_back(z[order[group + i]], turn, re[i], im[i]);
+                    const auto quarters = hn::And(hn::BitCast(d, packed), hn::Set(d, 3));
+                    derotate(z[order[group + i]], quarters, re[i], im[i]);
                 }
                 store_rows(re, im, starts_early, scratch + group * width);
             }

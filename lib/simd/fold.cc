@@ -147,12 +147,12 @@ sample fold(const fold_input& input, size_t shift, size_t row, float* out)
         }
         const sample phase = nearest_allowed(sum_lanes(d, sum), input.phase);
         const float size = std::sqrt(std::norm(phase));
-        const auto turn = broadcast(d, size > 0 ? phase / size : 1);
+        const auto unit_phase = broadcast(d, size > 0 ? phase / size : 1);
         for (size_t antenna = 0; antenna < input.antennas; antenna++) {
             for (size_t u = 0; u < n / 2; u += lanes) {
                 float* folded = out + n * antenna + u;
                 store(plus(load(d, input.z + 2 * n * antenna + spread(u, pivot), n),
-                           conjugate_times(turn, load(d, folded, n / 2))),
+                           conjugate_times(unit_phase, load(d, folded, n / 2))),
                       d, folded, n / 2);
             }
         }

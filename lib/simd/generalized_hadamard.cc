@@ -27,9 +27,9 @@ void prime_pass(float* z, size_t n, size_t radix, size_t stride, const sample* r
                 }
                 for (size_t k = 0; k < radix; k++) {
                     auto sum = first;
-                    for (size_t t = 1, turn = k; t < radix;
-                         t++, turn += turn + k < radix ? k : k - radix) {
-                        sum = plus(sum, times(broadcast(d, roots[turn]), x[t]));
+                    for (size_t t = 1, twiddle = k; t < radix;
+                         t++, twiddle += twiddle + k < radix ? k : k - radix) {
+                        sum = plus(sum, times(broadcast(d, roots[twiddle]), x[t]));
                     }
                     store(sum, d, column + k * stride, n);
                 }

@@ -67,10 +67,10 @@ channel_smoother::fit channel_smoother::smooth(Eigen::ArrayXXcf& channel, float 
         simd::multiply(d_ramp.data(), d_work.data(), d_work.data(), band);
         simd::interleave(d_work.data(), band, &channel(0, antenna));
     }
-    const sample turn =
+    const sample phase_step =
         (channel.topRows(band - 1) * channel.bottomRows(band - 1).conjugate()).sum();
-    if (turn != sample()) {
-        best.delay = std::arg(turn) * float(band / two_pi);
+    if (phase_step != sample()) {
+        best.delay = std::arg(phase_step) * float(band / two_pi);
     }
     return best;
 }

@@ -18,7 +18,7 @@ struct attempt {
     float least_margin;
 };
 
-// The depths. Each has four times the list of the one before. The dearest is tried on fewer
+// The depths. Each has four times the list of the one before. The longest list is tried on fewer
 // candidates.
 constexpr std::array<attempt, 4> attempts{
     { { 16, -1.5F }, { 64, -3 }, { 256, -3.5F }, { 1024, -3 } }
@@ -152,13 +152,13 @@ int fading_decoder::try_candidates(round_loop& rounds)
                                                                      float presence) {
         // Two nats of doubt that the pilot is in use count as one deviation of the margin.
         if (!rounds.may_attempt() ||
-            d_word_decoder.information_margin(one.ratios) - softplus(-presence) / 2 < least) {
+            d_word_decoder.information_margin(one.llrs) - softplus(-presence) / 2 < least) {
             return 0;
         }
         rounds.count_attempt(list);
-        auto word = d_word_decoder.read(one.pilot->pointer, one.ratios, list);
+        auto word = d_word_decoder.read(one.pilot->pointer, one.llrs, list);
         const float log_odds =
-            word ? d_word_decoder.log_odds(*word, one.ratios) - softplus(-presence) : -INFINITY;
+            word ? d_word_decoder.log_odds(*word, one.llrs) - softplus(-presence) : -INFINITY;
         if (log_odds < least_accepted || std::ranges::count(d_users, *word, &user::word) > 0 ||
             std::ranges::count(d_rejected, *word, &user::word) > 1) {
             return 0;
@@ -174,7 +174,7 @@ int fading_decoder::try_candidates(round_loop& rounds)
     }
     for (const pilot_search::candidate& pilot : d_search.candidates()) {
         if (rounds.depth() > 0 && pilot.chance < least_refined_chance) {
-            const auto [one, presence] = long_shot(pilot);
+            const auto [one, presence] = unlikely_candidate(pilot);
             found += try_one(one, presence);
         }
     }
@@ -183,7 +183,7 @@ int fading_decoder::try_candidates(round_loop& rounds)
 
 float fading_decoder::weigh(const user& one)
 {
-    std::vector<float> ratios(one.word.bits.size());
+    std::vector<float> llrs(one.word.bits.size());
     const float energy = one.gains.squaredNorm();
     const auto antennas = float(d_options.antennas);
     float precision = d_pilot_energy / d_search.noise();
@@ -196,11 +196,11 @@ float fading_decoder::weigh(const user& one)
         const sample matched =
             one.gains.dot(d_soft_data.col(position)) +
             std::max(0.0F, energy - antennas / precision) * one.symbols[Eigen::Index(row)];
-        const sample ratio = 2 * std::numbers::sqrt2_v<float> * matched / d_variances[position];
-        ratios[2 * row] = ratio.real();
-        ratios[2 * row + 1] = ratio.imag();
+        const sample llr = 2 * std::numbers::sqrt2_v<float> * matched / d_variances[position];
+        llrs[2 * row] = llr.real();
+        llrs[2 * row + 1] = llr.imag();
     }
-    return d_word_decoder.log_odds(one.word, ratios);
+    return d_word_decoder.log_odds(one.word, llrs);
 }
 
 void fading_decoder::review()

@@ -22,7 +22,8 @@ public:
     frame_result decode(std::span<const sample> frame, effort level) override;
 
 private:
-    //! A pilot in more doubt keeps its first estimate, since soft symbols confirm themselves.
+    //! A less likely pilot keeps its first channel estimate, since refitting it to its own soft
+    //! symbols would reinforce a false alarm.
     static constexpr float least_refined_chance = 0.5F;
 
     //! Gains are those of symbols of modulus 1.
@@ -32,10 +33,11 @@ private:
         Eigen::VectorXcf gains;
         //! The variance of each gain's error.
         float error;
-        std::vector<float> ratios;
+        std::vector<float> llrs;
         //! The symbols' means.
         Eigen::VectorXcf symbols;
-        //! What each symbol's matched filter gains only because the gains were fitted to it.
+        //! The bias of each symbol's matched filter, which arises because the gains were fitted to
+        //! that symbol.
         Eigen::VectorXcf biases;
     };
 
@@ -50,15 +52,15 @@ private:
     double load(std::span<const sample> frame);
     //! Says whether it had to leave some out, since too many would share each position.
     bool choose_candidates();
-    //! Sets the candidates' ratios and soft symbols, by LMMSE at each position.
+    //! Sets the candidates' LLRs and soft symbols, by LMMSE at each position.
     void separate();
     //! A step of expectation maximisation.
     void refine_channels();
     //! Gives the number of words that it subtracted.
     int try_candidates(round_loop& rounds);
-    //! A doubtful pilot as it would be if it were in use, and the log-odds of that given its data
-    //! too.
-    std::pair<candidate, float> long_shot(const pilot_search::candidate& pilot) const;
+    //! Builds the candidate of an unlikely pilot, supposing that it is in use. Also gives the
+    //! log-odds that it is, given both the pilot and its data.
+    std::pair<candidate, float> unlikely_candidate(const pilot_search::candidate& pilot) const;
     void accept(const candidate& one, decoded_word word, float log_odds);
     void refit(user& one);
     //! The log-odds of a subtracted user's word.

@@ -108,12 +108,12 @@ void fading_decoder::separate()
         }
         for (Eigen::Index i = 0; i < q; i++) {
             candidate& one = d_candidates[sharers[i]];
-            sample ratio = 2 * std::numbers::sqrt2_v<float> *
-                           (matched[i] / unexplained[i] - one.biases[Eigen::Index(row)]);
-            ratio = std::norm(ratio) < 1e20F ? ratio : 0;
-            one.ratios[2 * row] = ratio.real();
-            one.ratios[2 * row + 1] = ratio.imag();
-            const sample mean = qpsk(mean_of_bit(ratio.real()), mean_of_bit(ratio.imag()));
+            sample llr = 2 * std::numbers::sqrt2_v<float> *
+                         (matched[i] / unexplained[i] - one.biases[Eigen::Index(row)]);
+            llr = std::norm(llr) < 1e20F ? llr : 0;
+            one.llrs[2 * row] = llr.real();
+            one.llrs[2 * row + 1] = llr.imag();
+            const sample mean = soft_symbol(llr);
             one.symbols[Eigen::Index(row)] = mean;
             d_soft_data.col(position) -= mean * one.gains;
             d_variances[position] += (1 - std::min(1.0F, std::norm(mean))) *
@@ -161,7 +161,7 @@ void fading_decoder::refine_channels()
 }
 
 std::pair<fading_decoder::candidate, float>
-fading_decoder::long_shot(const pilot_search::candidate& pilot) const
+fading_decoder::unlikely_candidate(const pilot_search::candidate& pilot) const
 {
     // The first step has only the pilot's gains, and each later one refits them to the soft
     // symbols.
@@ -178,24 +178,22 @@ fading_decoder::long_shot(const pilot_search::candidate& pilot) const
     const Eigen::VectorXcf first =
         std::sqrt(d_pilot_energy) / d_search.noise() / of_pilot * pilot.observed;
     one.gains = first;
-    auto ratios = Eigen::ArrayXcf::Map(reinterpret_cast<sample*>(one.ratios.data()), rows);
+    auto llrs = Eigen::ArrayXcf::Map(reinterpret_cast<sample*>(one.llrs.data()), rows);
     Eigen::ArrayXcf means = Eigen::ArrayXcf::Zero(rows);
     for (int step = 0; step < steps; step++) {
         if (step > 0) {
-            means = ratios.unaryExpr([](sample each) {
-                return qpsk(mean_of_bit(each.real()), mean_of_bit(each.imag()));
-            });
+            means = llrs.unaryExpr([](sample each) { return soft_symbol(each); });
             one.gains = (weighted * means.conjugate().matrix() + of_pilot * first) / precision;
         }
-        ratios = 2 * std::numbers::sqrt2_v<float> *
-                 ((one.gains.adjoint() * weighted).transpose().array() -
-                  weights * means * (float(d_options.antennas) / precision));
+        llrs = 2 * std::numbers::sqrt2_v<float> *
+               ((one.gains.adjoint() * weighted).transpose().array() -
+                weights * means * (float(d_options.antennas) / precision));
     }
     float presence = std::log(pilot.chance / (1 - pilot.chance)) -
                      one.gains.squaredNorm() * weights.sum() -
                      (one.gains - first).squaredNorm() * of_pilot;
-    for (const float ratio : one.ratios) {
-        presence += log_cosh(ratio / 2);
+    for (const float llr : one.llrs) {
+        presence += log_cosh(llr / 2);
     }
     return { std::move(one), presence };
 }

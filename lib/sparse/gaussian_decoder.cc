@@ -30,7 +30,7 @@ constexpr std::array<int, 3> paths_by_effort{ 1 << 16, 1 << 18, 1 << 21 };
 // Log-odds at which a word is subtracted, and put back.
 constexpr float accept_log_odds = 0;
 constexpr float release_log_odds = -1.5F;
-// A word that was put back must come again with this much more.
+// A word that was put back is accepted again only if its log-odds have risen by this much.
 constexpr float return_margin = 2;
 // Rounds of the pattern search before the first attempt.
 constexpr int opening_rounds = 3;
@@ -48,7 +48,7 @@ gaussian_decoder::gaussian_decoder(std::shared_ptr<const sparse_polar_code> code
       d_search(*d_code),
       d_frame(size_t(options.antennas) * d_code->frame_length()),
       d_residual(d_code->rows() * d_code->columns()),
-      d_ratios(d_code->rows())
+      d_llrs(d_code->rows())
 {
 }
 
@@ -80,16 +80,16 @@ float gaussian_decoder::observe(uint32_t pointer,
     for (size_t row = 0; row < positions.size(); row++) {
         const float weight =
             amplitude / std::max(d_search.variance(positions[row]) - own_share, d_search.noise());
-        d_ratios[row] = 2 * weight * d_residual[positions[row]];
+        d_llrs[row] = 2 * weight * d_residual[positions[row]];
         log_odds -= weight * amplitude / 2;
     }
-    return std::transform_reduce(d_ratios.begin(), d_ratios.end(), log_odds, std::plus(),
-                                 [](float ratio) { return log_cosh(ratio / 2); });
+    return std::transform_reduce(d_llrs.begin(), d_llrs.end(), log_odds, std::plus(),
+                                 [](float llr) { return log_cosh(llr / 2); });
 }
 
 float gaussian_decoder::log_odds_of(const decoded_word& word, float pattern_log_odds) const
 {
-    return d_word_decoder.log_odds(word, d_ratios) - softplus(-pattern_log_odds);
+    return d_word_decoder.log_odds(word, d_llrs) - softplus(-pattern_log_odds);
 }
 
 void gaussian_decoder::add(const user& one, float sign)
@@ -110,12 +110,12 @@ int gaussian_decoder::try_candidates(round_loop& rounds)
         }
         std::vector<uint32_t> positions = d_code->positions_of(each.pointer);
         const float in_use = observe(each.pointer, positions, each.share);
-        if (log_chance(d_word_decoder.information_margin(d_ratios)) - softplus(-in_use) <
+        if (log_chance(d_word_decoder.information_margin(d_llrs)) - softplus(-in_use) <
             least_log_chance) {
             continue;
         }
         rounds.count_attempt(list_size);
-        auto word = d_word_decoder.read(each.pointer, d_ratios, list_size);
+        auto word = d_word_decoder.read(each.pointer, d_llrs, list_size);
         if (!word) {
             continue;
         }

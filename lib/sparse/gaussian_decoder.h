@@ -28,7 +28,7 @@ private:
     };
 
     void load(std::span<const sample> frame);
-    //! Fills d_ratios for a pattern, and gives the log-odds that it is in use.
+    //! Fills d_llrs for a pattern, and gives the log-odds that it is in use.
     float observe(uint32_t pointer, std::span<const uint32_t> positions, float own_share);
     float log_odds_of(const decoded_word& word, float pattern_log_odds) const;
     void add(const user& one, float sign);
@@ -43,7 +43,7 @@ private:
     pattern_search d_search;
     std::vector<sample> d_frame;
     std::vector<float> d_residual;
-    std::vector<float> d_ratios;
+    std::vector<float> d_llrs;
     std::vector<user> d_users;
     //! The words that were put back, which are not taken again on the same odds.
     std::vector<user> d_rejected;

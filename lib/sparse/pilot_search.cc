@@ -21,7 +21,7 @@ constexpr float least_deviations = 3;
 constexpr float screen_deviations = 2;
 // A pilot with a smaller chance is not worth an attempt to decode it.
 constexpr float least_chance = 0.002F;
-// The pilots are not as random as the method assumes, so it takes shorter steps.
+// The pilots are less random than approximate message passing assumes, so its steps are damped.
 constexpr float damped_step = 0.8F;
 
 } // namespace

@@ -14,7 +14,7 @@ struct radio_depth {
     int list_size;
     //! In word_decoder::information_margin()'s standard deviations.
     float least_margin;
-    //! The peaks of noise that a scan lets through, as a logarithm.
+    //! The log of the expected number of false alarms in one scan.
     float log_false_peaks;
 };
 
@@ -111,18 +111,18 @@ bool radio_decoder::try_to_decode(terminal& one, round_loop& rounds)
 {
     const radio_depth& how = radio_depths.at(rounds.depth());
     d_residual.demodulate(one);
-    float information_margin = d_word_decoder.information_margin(one.ratios);
+    float information_margin = d_word_decoder.information_margin(one.llrs);
     for (int step = 0; step < soft_steps && information_margin < sure_margin; step++) {
         d_residual.fit(one);
         d_residual.demodulate(one);
-        information_margin = d_word_decoder.information_margin(one.ratios);
+        information_margin = d_word_decoder.information_margin(one.llrs);
     }
     if (!rounds.may_attempt() || information_margin < how.least_margin) {
         return false;
     }
     rounds.count_attempt(how.list_size);
-    auto word = d_word_decoder.read(one.pointer, one.ratios, how.list_size);
-    if (!word || d_word_decoder.robust_log_odds(*word, one.ratios) < accepted_log_odds ||
+    auto word = d_word_decoder.read(one.pointer, one.llrs, how.list_size);
+    if (!word || d_word_decoder.robust_log_odds(*word, one.llrs) < accepted_log_odds ||
         std::ranges::count(d_rejected, *word) > 1 ||
         std::ranges::count(d_terminals, word, &terminal::word) > 0) {
         return false;
@@ -137,9 +137,9 @@ bool radio_decoder::try_to_decode(terminal& one, round_loop& rounds)
 
 bool radio_decoder::try_alias(terminal& one, round_loop& rounds)
 {
-    for (const float step : { alias_turn, -alias_turn }) {
+    for (const float step : { offset_ambiguity, -offset_ambiguity }) {
         terminal other = one;
-        other.restart(one.turn + step);
+        other.restart(one.carrier_offset + step);
         d_residual.fit(other);
         if (try_to_decode(other, rounds)) {
             one = std::move(other);
@@ -174,7 +174,7 @@ void radio_decoder::review()
         if (one.word) {
             d_residual.fit(one);
             d_residual.demodulate(one);
-            one.log_odds = d_word_decoder.robust_log_odds(*one.word, one.ratios);
+            one.log_odds = d_word_decoder.robust_log_odds(*one.word, one.llrs);
             stays = one.log_odds > released_log_odds;
             if (!stays) {
                 d_rejected.push_back(*one.word);
@@ -263,7 +263,8 @@ frame_result radio_decoder::decode(std::span<const sample> frame, effort level)
     require(frame.size() == d_frame.size(), "a frame must have ", d_frame.size(), " samples, not ",
             frame.size());
     double scale = condition(frame, subframe::subcarriers, std::nullopt, d_frame);
-    // In a crowd an antenna's power is mostly users. What they leave of one subframe is its noise.
+    // In a crowd an antenna's power is mostly that of users, so its noise is measured on the
+    // residual of one decoded subframe.
     scale /= level_antennas(d_frame, d_code->frame_length(), [this] {
         decode_subframe(0, effort::fast);
         return d_residual.antenna_powers();
@@ -272,7 +273,7 @@ frame_result radio_decoder::decode(std::span<const sample> frame, effort level)
     result.slot_load.resize(d_code->slot_count());
     std::vector<float> noises;
     size_t left_over = 0;
-    // The subframes in which much is left, and that looks like users; and like very many.
+    // These count the subframes whose large residual looks like users, and like very many users.
     uint32_t with_users = 0;
     uint32_t dense = 0;
     for (uint32_t index = 0; index < uint32_t(d_code->parameters().subframes); index++) {

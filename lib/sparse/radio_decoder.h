@@ -25,13 +25,13 @@ public:
 private:
     //! Says whether it stopped at a limit on its work, or had no room for a user.
     bool decode_subframe(uint32_t index, effort level);
-    //! The rounds. Says whether it stopped at a limit on its work.
+    //! Runs the rounds. True if it stopped at a limit on its work.
     bool cancel_users(uint32_t index, effort level);
-    //! The log of how seldom noise may pass for one pilot at one delay, and the peak that this
-    //! takes.
+    //! Minus the log of the false-alarm probability for one pilot at one delay, and the threshold
+    //! on a peak that gives it.
     double log_rarity(size_t depth) const;
     float least_strength(size_t depth) const;
-    //! Both give how many users they added or decoded.
+    //! These return the number of users that they added, and that they decoded.
     int add_terminals(std::span<const ramp_search::peak> peaks, uint32_t index, size_t depth);
     int try_terminals(round_loop& rounds);
     bool try_to_decode(terminal& one, round_loop& rounds);

@@ -15,7 +15,8 @@ constexpr int bins = oversampling * subframe::subcarriers;
 // A zone begins this many samples early, and must end before the next.
 constexpr double early = 1;
 constexpr double longest_delay = 19;
-// The mean cosine of the turn between the two pilot symbols, for carriers within 50 Hz at 1 MS/s.
+// The mean cosine of the phase step between the two pilot symbols, for carrier offsets within 50 Hz
+// at 1 MS/s.
 constexpr float pilot_coherence = 0.84F;
 
 //! In bins. A rising phase ramp is a negative delay.

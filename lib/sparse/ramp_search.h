@@ -17,7 +17,7 @@ public:
         //! Its number within the subframe.
         uint32_t pilot;
         float delay;
-        //! Over that of noise. About the log-likelihood ratio.
+        //! The peak's power over the mean power of noise. This is about its log-likelihood ratio.
         float strength;
     };
 

@@ -111,9 +111,8 @@ sparse_polar_code::sparse_polar_code(const sparse_parameters& parameters)
 bool sparse_polar_code::takes_option(std::string_view name,
                                      const decoder_options& /*options*/) const
 {
-    return name == "gain"        ? !has_pilots()
-           : name == "max_delay" ? is_for_radios()
-                                 : name == "method" || name == "max_users";
+    return name == "method" || name == "max_users" || (name == "gain" && !has_pilots()) ||
+           (name == "max_delay" && is_for_radios());
 }
 
 std::vector<uint32_t> sparse_polar_code::positions_of(uint32_t pointer) const

@@ -10,7 +10,7 @@ namespace {
 constexpr Eigen::Index width = subframe::subcarriers;
 constexpr float middle_symbol = (subframe::symbols - 1) / 2.0F;
 // The variance of a carrier offset, in radians a symbol: that of one within 50 Hz at 1 MS/s.
-constexpr float turn_variance = 0.005F;
+constexpr float offset_variance = 0.005F;
 // The variance of a symbol's own gain: phase noise of 1 Hz linewidth over a subframe at 1 MS/s.
 constexpr float wander_variance = 0.003F;
 // The share of a decoded user's power that its fit leaves at its positions.
@@ -46,12 +46,12 @@ bool data_disagree(const terminal& one,
 
 } // namespace
 
-void terminal::restart(float new_turn)
+void terminal::restart(float offset)
 {
     symbols.setZero();
-    turn = new_turn;
+    carrier_offset = offset;
     for (int time = 0; time < subframe::symbols; time++) {
-        gains.at(time) = std::polar(1.0F, turn * (float(time) - middle_symbol));
+        gains.at(time) = std::polar(1.0F, carrier_offset * (float(time) - middle_symbol));
     }
 }
 
@@ -87,14 +87,14 @@ cell_map subframe_residual::measure_factors() const
 {
     const Eigen::ArrayXf pilots = d_pilots.abs2().rowwise().mean() / d_pilot_noise;
     const Eigen::ArrayXf data = d_data.abs2().rowwise().mean() / (d_floor + d_shares);
-    cell_map ratios(width, subframe::symbols);
-    ratios.col(subframe::pilot_symbols[0]) = pilots.head(width);
-    ratios.col(subframe::pilot_symbols[1]) = pilots.tail(width);
+    cell_map relative_powers(width, subframe::symbols);
+    relative_powers.col(subframe::pilot_symbols[0]) = pilots.head(width);
+    relative_powers.col(subframe::pilot_symbols[1]) = pilots.tail(width);
     for (int column = 0; column < subframe::data_symbols; column++) {
-        ratios.col(Eigen::Index(subframe::symbol_of(column))) =
+        relative_powers.col(Eigen::Index(subframe::symbol_of(column))) =
             data(Eigen::seqN(column, width, subframe::data_symbols));
     }
-    return noise_factors(ratios);
+    return noise_factors(relative_powers);
 }
 
 void subframe_residual::set_factors(const cell_map& factors)
@@ -180,23 +180,23 @@ terminal subframe_residual::make_terminal(uint32_t pointer, float delay) const
     }
     one.symbols.setZero(rows);
     one.shares.setZero(rows);
-    one.ratios.resize(2 * rows);
+    one.llrs.resize(2 * rows);
     one.response.setZero(width, d_data.cols());
 
     Eigen::ArrayXcf word = one.pilot.conjugate() * d_pilot_weights;
-    sample turn = 0;
+    sample pilot_correlation = 0;
     for (Eigen::Index half = 0; half < 2; half++) {
         const std::span part(&word[half * width], width);
         simd::rotate(part, 1, delay / width, part.data());
     }
     for (const auto& samples : d_pilots.colwise()) {
         const Eigen::ArrayXcf matches = word * samples;
-        turn += matches.tail(width).sum() * std::conj(matches.head(width).sum());
+        pilot_correlation += matches.tail(width).sum() * std::conj(matches.head(width).sum());
     }
-    // The prior has about this weight on a turn of 0, in the same units.
+    // The prior has about this weight on an offset of 0, in the same units.
     const float prior = d_pilot_noise * word.abs2().sum() / 2 *
-                        float(std::norm(alias_turn / two_pi)) / (2 * turn_variance);
-    one.restart(std::arg(turn + prior) * alias_turn / float(two_pi));
+                        float(std::norm(offset_ambiguity / two_pi)) / (2 * offset_variance);
+    one.restart(std::arg(pilot_correlation + prior) * offset_ambiguity / float(two_pi));
     return one;
 }
 
@@ -235,16 +235,17 @@ void subframe_residual::fit_gains(terminal& one,
                                   std::span<const float> energies) const
 {
     // A step of Gauss-Newton for the offset, about the weighted middle of the subframe.
-    float slope = -one.turn / turn_variance;
-    float curvature = 1 / turn_variance;
+    float slope = -one.carrier_offset / offset_variance;
+    float curvature = 1 / offset_variance;
     for (int time = 0; time < subframe::symbols; time++) {
-        const float lever = float(time) - middle_symbol;
-        slope += 2 * lever * (matches[time] * std::polar(1.0F, -one.turn * lever)).imag();
-        curvature += 2 * lever * lever * energies[time];
+        const float from_middle = float(time) - middle_symbol;
+        slope += 2 * from_middle *
+                 (matches[time] * std::polar(1.0F, -one.carrier_offset * from_middle)).imag();
+        curvature += 2 * from_middle * from_middle * energies[time];
     }
-    one.turn = std::clamp(one.turn + slope / curvature, -1.0F, 1.0F);
+    one.carrier_offset = std::clamp(one.carrier_offset + slope / curvature, -1.0F, 1.0F);
     for (int time = 0; time < subframe::symbols; time++) {
-        const sample steady = std::polar(1.0F, one.turn * (float(time) - middle_symbol));
+        const sample steady = std::polar(1.0F, one.carrier_offset * (float(time) - middle_symbol));
         const float wander = (matches[time] * std::conj(steady)).imag() /
                              (energies[time] + 1 / (2 * wander_variance));
         one.gains.at(time) =
@@ -328,12 +329,12 @@ void subframe_residual::demodulate(terminal& one) const
                        d_data(one.positions[row], antenna);
         }
         matched = std::conj(one.gains[one.times[row]]) * matched - bias * one.symbols[row];
-        const sample ratio =
+        const sample llr =
             2 * std::numbers::sqrt2_v<float> / (variance(one, row) + one.error) * matched;
-        one.ratios[2 * row] = ratio.real();
-        one.ratios[2 * row + 1] = ratio.imag();
+        one.llrs[2 * row] = llr.real();
+        one.llrs[2 * row + 1] = llr.imag();
         if (!one.word) {
-            one.symbols[row] = qpsk(mean_of_bit(ratio.real()), mean_of_bit(ratio.imag()));
+            one.symbols[row] = soft_symbol(llr);
         }
     }
 }

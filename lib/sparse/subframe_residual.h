@@ -8,8 +8,9 @@
 
 namespace gr::ura::sparse {
 
-//! Carrier offsets that differ by this, in radians a symbol, turn the two pilot symbols alike.
-inline constexpr auto alias_turn =
+//! Carrier offsets that differ by this, in radians a symbol, give the same phase step between the
+//! two pilot symbols. The pilots alone cannot tell them apart.
+inline constexpr auto offset_ambiguity =
     float(two_pi / (subframe::pilot_symbols[1] - subframe::pilot_symbols[0]));
 
 //! A user in a subframe. Its channel is a response across the subcarriers times a gain for each
@@ -25,11 +26,11 @@ struct terminal {
     std::vector<uint8_t> times;
     //! The coded symbols' means, and the log-likelihood ratios of their bits.
     Eigen::ArrayXcf symbols;
-    std::vector<float> ratios;
+    std::vector<float> llrs;
     //! [subcarrier, antenna]
     Eigen::ArrayXXcf response;
-    //! The carrier offset, in radians a symbol.
-    float turn = 0;
+    //! In radians a symbol.
+    float carrier_offset = 0;
     std::array<sample, subframe::symbols> gains{};
     //! What it adds to the variance at each of its positions.
     Eigen::ArrayXf shares;
@@ -40,11 +41,11 @@ struct terminal {
     float error = 0;
     std::optional<decoded_word> word{};
     float log_odds = 0;
-    //! Its data show another gain than its pilot, which another user must therefore send too.
+    //! Its data show another gain than its pilot does, so a second user must be sending that pilot.
     bool shares_pilot = false;
 
     //! Forgets its symbols, and gives it this carrier offset.
-    void restart(float new_turn);
+    void restart(float offset);
 
     //! At one antenna.
     float power() const { return response.abs2().mean(); }
@@ -69,24 +70,24 @@ public:
     //! From now on each cell counts by its own noise, if that is uneven. True if it is.
     bool weigh_cells();
 
-    //! Each at its weight, and the variance of their noise.
+    //! The pilot cells, each times its weight, and the variance of their noise.
     Eigen::ArrayXXcf pilots() const { return d_pilots.colwise() * d_pilot_weights.cast<sample>(); }
     float pilot_noise() const { return d_pilot_noise * d_pilot_weights.mean(); }
-    //! Of the data that are left. They tell users from noise, and many users from few.
+    //! The kurtosis of the data that are left. It tells users from noise, and many users from few.
     tails tails_left() const;
     float data_power() const { return d_data.abs2().mean(); }
     Eigen::ArrayXf antenna_powers() const { return d_data.abs2().colwise().mean(); }
 
-    //! Its carrier offset is that of the turn between its two pilot symbols, where that is clear.
+    //! Its first carrier offset comes from the phase step between its two pilot symbols, and is
+    //! drawn towards 0 where that step is noisy.
     terminal make_terminal(uint32_t pointer, float delay) const;
 
     void subtract(terminal& one);
     void restore(const terminal& one);
 
-    //! These take a user who is not subtracted. The first fits its channel to its pilots and
-    //! symbols.
+    //! Fits the channel of a user, who must not be subtracted, to its pilots and symbols.
     void fit(terminal& one);
-    //! Sets its ratios, and unless it is decoded its symbols.
+    //! Sets such a user's LLRs, and its soft symbols unless it is decoded.
     void demodulate(terminal& one) const;
 
 private:
@@ -95,7 +96,7 @@ private:
     {
         return d_floor * d_factors[one.positions[row]] + d_shares[one.positions[row]];
     }
-    //! Of the cells, for the present estimates of the noise and of the users.
+    //! The noise factor of each cell, under the present estimates of the noise and of the users.
     cell_map measure_factors() const;
     void set_factors(const cell_map& factors);
     void measure_noise();

@@ -34,16 +34,16 @@ Eigen::ArrayXXf moving_mean(const Eigen::ArrayXXf& values, long reach)
 
 } // namespace
 
-cell_map noise_factors(const cell_map& ratios)
+cell_map noise_factors(const cell_map& relative_powers)
 {
     // Amplitudes are averaged, which a single strong cell moves far less than it would powers.
-    const cell_map amplitudes = ratios.sqrt();
+    const cell_map amplitudes = relative_powers.sqrt();
     Eigen::ArrayXf steady = moving_mean(amplitudes.rowwise().mean(), steady_reach).square();
     Eigen::ArrayXf sorted = steady;
     const float usual = quantile({ sorted.data(), size_t(sorted.size()) }, usual_rank) + 1e-30F;
     const cell_map lasting = (steady > least_steady_factor * usual)
                                  .select(steady / usual, 1)
-                                 .replicate(1, ratios.cols());
+                                 .replicate(1, relative_powers.cols());
     const cell_map brief = (moving_mean(amplitudes, brief_reach).square() / usual).max(1);
     return (brief.max(lasting) > least_brief_factor * brief.min(lasting)).select(brief, lasting);
 }

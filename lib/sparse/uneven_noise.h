@@ -17,8 +17,8 @@ using cell_map = Eigen::ArrayXXf;
  * notch that cuts one out, since the users are missing there. Both cover several adjacent
  * subcarriers, which the symbols of a user who is not yet known do not.
  *
- * \param ratios each cell's residual power over the variance that was expected of it.
+ * \param relative_powers each cell's residual power over the variance that was expected of it.
  */
-cell_map noise_factors(const cell_map& ratios);
+cell_map noise_factors(const cell_map& relative_powers);
 
 } // namespace gr::ura::sparse

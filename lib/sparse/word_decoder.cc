@@ -22,44 +22,44 @@ word_decoder::word_decoder(const sparse_polar_code& code)
 }
 
 std::optional<decoded_word>
-word_decoder::read(uint32_t pointer, std::span<const float> ratios, int list_size)
+word_decoder::read(uint32_t pointer, std::span<const float> llrs, int list_size)
 {
-    std::vector<float> unsigned_ratios = d_code.signs_of(pointer);
-    std::ranges::transform(unsigned_ratios, ratios, unsigned_ratios.begin(), std::multiplies());
-    // The data must undo what the pointer alone leaves in the register.
+    std::vector<float> descrambled = d_code.signs_of(pointer);
+    std::ranges::transform(descrambled, llrs, descrambled.begin(), std::multiplies());
+    // The CRC covers the pointer too, so the data's syndrome must cancel that of the pointer alone.
     d_checked.clear();
     append_number(d_checked, pointer, d_code.parameters().pointer_bits);
     d_checked.resize(d_checked.size() + d_code.polar().data_bits());
-    auto data = d_decoder.decode(unsigned_ratios, list_size, d_code.check().of(d_checked));
+    auto data = d_decoder.decode(descrambled, list_size, d_code.check().of(d_checked));
     if (!data) {
         return std::nullopt;
     }
     return decoded_word{ pointer, *data, d_code.word_of(pointer, *data) };
 }
 
-float word_decoder::log_odds(const decoded_word& word, std::span<const float> ratios) const
+float word_decoder::log_odds(const decoded_word& word, std::span<const float> llrs) const
 {
     float sum = -nats_in_word(d_code);
-    for (size_t i = 0; i < ratios.size(); i++) {
-        sum += std::numbers::ln2_v<float> - softplus(-word.bits[i] * ratios[i]);
+    for (size_t i = 0; i < llrs.size(); i++) {
+        sum += std::numbers::ln2_v<float> - softplus(-word.bits[i] * llrs[i]);
     }
     return sum;
 }
 
-float word_decoder::robust_log_odds(const decoded_word& word, std::span<const float> ratios) const
+float word_decoder::robust_log_odds(const decoded_word& word, std::span<const float> llrs) const
 {
-    // With ratios of this mean size a bit is wrong about one time in six. The second test costs
+    // With LLRs of this mean size a bit is wrong about one time in six. The second test costs
     // these nats, so that the two together pass only 14% more false words than the first.
     constexpr float modest_size = 2;
     constexpr float second_test_cost = 2;
-    const float plain = log_odds(word, ratios);
-    const auto all = Eigen::ArrayXf::Map(ratios.data(), std::ssize(ratios));
+    const float plain = log_odds(word, llrs);
+    const auto all = Eigen::ArrayXf::Map(llrs.data(), std::ssize(llrs));
     const float size = all.abs().mean();
     if (plain > least_log_odds() || size < modest_size) {
         return plain;
     }
     const Eigen::ArrayXf scaled = all * (modest_size / size);
-    return std::max(plain, log_odds(word, { scaled.data(), ratios.size() }) - second_test_cost);
+    return std::max(plain, log_odds(word, { scaled.data(), llrs.size() }) - second_test_cost);
 }
 
 float word_decoder::least_log_odds() const
@@ -68,12 +68,12 @@ float word_decoder::least_log_odds() const
     return float(std::clamp(d_code.check().width() - 10, 0, 4));
 }
 
-float word_decoder::information_margin(std::span<const float> ratios)
+float word_decoder::information_margin(std::span<const float> llrs)
 {
-    d_information.resize(std::ssize(ratios));
-    d_variances.resize(std::ssize(ratios));
+    d_information.resize(std::ssize(llrs));
+    d_variances.resize(std::ssize(llrs));
     for (Eigen::Index i = 0; i < d_information.size(); i++) {
-        const float size = std::abs(ratios[i]);
+        const float size = std::abs(llrs[i]);
         const float tail = softplus_tail(size);
         // The chance that the bit is wrong is 1 - exp(-tail), here to within 0.0002.
         const float wrong =

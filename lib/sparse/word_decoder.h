@@ -32,11 +32,17 @@ inline sample qpsk(float real, float imaginary)
     return sample(real, imaginary) / std::numbers::sqrt2_v<float>;
 }
 
-//! tanh(ratio / 2), to within 0.025.
-inline float mean_of_bit(float ratio)
+//! tanh(llr / 2), to within 0.025.
+inline float mean_of_bit(float llr)
 {
-    const float x = std::clamp(ratio / 2, -3.0F, 3.0F);
+    const float x = std::clamp(llr / 2, -3.0F, 3.0F);
     return x * (27 + x * x) / (27 + 9 * x * x);
+}
+
+//! The mean of a QPSK symbol, given the LLRs of its two bits as the real and the imaginary part.
+inline sample soft_symbol(sample llrs)
+{
+    return qpsk(mean_of_bit(llrs.real()), mean_of_bit(llrs.imag()));
 }
 
 //! A word that passed its CRC.
@@ -59,8 +65,7 @@ class word_decoder
 public:
     explicit word_decoder(const sparse_polar_code& code);
 
-    std::optional<decoded_word>
-    read(uint32_t pointer, std::span<const float> ratios, int list_size);
+    std::optional<decoded_word> read(uint32_t pointer, std::span<const float> llrs, int list_size);
 
     /*!
      * \brief The log-odds of this word against any other, if the pattern is in use.
@@ -68,22 +73,24 @@ public:
      * A short CRC under a long list passes by chance too often to be trusted alone. The other words
      * are taken to be as likely together as random ones would be.
      */
-    float log_odds(const decoded_word& word, std::span<const float> ratios) const;
+    float log_odds(const decoded_word& word, std::span<const float> llrs) const;
 
     /*!
-     * \brief The same, but for ratios that may be far too confident.
+     * \brief The same, but for LLRs that may be far too confident.
      *
-     * They are when a second user has the same pointer, since nothing then shows its interference.
-     * Scaled down they still give a valid test, as in the generalised mutual information.
+     * That happens when a second user has the same pointer, since its interference is then not
+     * seen. Scaled down, the LLRs still give a valid test, as in the generalised mutual
+     * information.
      */
-    float robust_log_odds(const decoded_word& word, std::span<const float> ratios) const;
+    float robust_log_odds(const decoded_word& word, std::span<const float> llrs) const;
 
     /*!
-     * \brief The normal distribution at this margin is about the chance that the word decodes.
+     * \brief The mutual information that the LLRs carry, less what the word needs, in standard
+     * deviations.
      *
-     * It is the information that the ratios carry, less what the word needs, over its scatter.
+     * The normal distribution function at this margin is about the chance that the word decodes.
      */
-    float information_margin(std::span<const float> ratios);
+    float information_margin(std::span<const float> llrs);
 
     //! Words are given only above these log-odds. A code with a longer CRC wants fewer false ones.
     float least_log_odds() const;
