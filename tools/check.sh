@@ -7,14 +7,16 @@ source tools/setup.sh
 mapfile -t cpp < <(find include lib python tests benchmarks examples -name '*.h' -o -name '*.cc')
 if [[ ${1-} == --fix ]]; then
     clang-format -i "${cpp[@]}"
+    python tools/stubs.py
     ruff check --fix-only --quiet
     exec ruff format --quiet
 fi
 
-echo "== ruff, clang-format, mypy"
+echo "== ruff, clang-format, type stubs, mypy"
 ruff check
 ruff format --check
 clang-format --dry-run --Werror "${cpp[@]}"
+python tools/stubs.py --check
 mypy
 
 echo "== clang-tidy"

@@ -2,7 +2,6 @@
 """Writes the API reference to build/reference: Python's by pdoc, and C++'s by Doxygen."""
 
 import subprocess
-import warnings
 from pathlib import Path
 
 import pdoc
@@ -18,8 +17,6 @@ INDEX = """<!doctype html>
 """
 
 if __name__ == "__main__":
-    # The stub file has private aliases, such as _Samples, that the extension itself lacks.
-    warnings.filterwarnings("ignore", "Error (parsing|loading)")
     pdoc.render.configure(docformat="google", show_source=False)
     modules = {name: pdoc.doc.Module.from_name(name) for name in MODULES}
     for name, module in modules.items():

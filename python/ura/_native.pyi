@@ -1,173 +1,272 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-from collections.abc import Sequence
-from typing import Any, ClassVar, Literal, TypeAlias
+# Written from the bindings by tools/stubs.py, which `./run format` runs. Do not edit it.
+# mypy: disable-error-code="override"
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _coding as _coding
 from .schemes.results import detections
 
-_Bits: TypeAlias = NDArray[np.uint8]
-_Samples: TypeAlias = NDArray[np.complex64]
-_Effort: TypeAlias = Literal["fast", "normal", "high"] | str
-
-_Paths: TypeAlias = Sequence[tuple[float, float, complex]]
-
-__version__: str
-
-_coding: Any
-_synchroniser_revision: int
-
-def _printable_text(payload: bytes, /) -> str: ...
-def _unprintable_ranges() -> list[tuple[int, int]]: ...
-def _message_bits(code: code, payload: bytes, /) -> list[int]: ...
-def simd_targets() -> list[str]: ...
-def simd_target() -> str: ...
-def set_simd_target(name: str) -> None: ...
-
 class detection:
+    """
+    One decoded message. Other keywords become its fields.
+    """
+
+    def __getattr__(self, arg0: str, /) -> Any: ...
     def __init__(
         self,
         bits: ArrayLike,
         gain: complex = 0j,
         delay: float = 0.0,
         snr_db: float = ...,
-        **fields: Any,
+        **kwargs: Any,
     ) -> None: ...
-    def __getattr__(self, name: str) -> Any: ...
     @property
-    def fields(self) -> dict[str, Any]: ...
-    @property
-    def bits(self) -> _Bits: ...
-    @property
-    def payload(self) -> bytes: ...
-    @property
-    def gain(self) -> complex: ...
-    @property
-    def delay(self) -> float: ...
-    @property
-    def snr_db(self) -> float: ...
-    @property
-    def root(self) -> int | None: ...
-    @property
-    def doppler(self) -> float | None: ...
-    @property
-    def ambiguous(self) -> bool | None: ...
+    def ambiguous(self) -> bool | None:
+        """
+        Another delay and Doppler within the search window would look the same.
+        """
 
-class timed_detection(detection):
     @property
-    def time(self) -> float: ...
-    @property
-    def frame(self) -> int | None: ...
-    @property
-    def rx_time(self) -> tuple[int, float] | None: ...
+    def bits(self) -> NDArray[np.uint8]:
+        """
+        The message, as 0s and 1s.
+        """
 
-class _stream:
     @property
-    def antennas(self) -> int: ...
+    def delay(self) -> float:
+        """
+        In samples of a slot.
+        """
+
     @property
-    def sample_rate(self) -> float: ...
-    def set_time(self, seconds: int, fraction: float, /) -> None: ...
-    def push(self, samples: ArrayLike, /) -> None: ...
-    def take(self, seconds: float, /) -> detections | None: ...
-    def has_results(self) -> bool: ...
-    def finish(self) -> None: ...
-    def reset(self) -> None: ...
-    def locked(self) -> bool: ...
-    def thread_seconds(self) -> float: ...
-    def status(self) -> tuple[dict[str, int], list[str], dict[str, Any]]: ...
+    def doppler(self) -> float | None:
+        """
+        Of a preamble, in Doppler bins.
+        """
 
-class _air_stream(_stream):
-    def __init__(self, *arguments: Any, **keywords: Any) -> None: ...
-    def set_effort(self, effort: str, /) -> None: ...
-    def set_options(self, **options: Any) -> None: ...
+    @property
+    def fields(self) -> dict[str, Any]:
+        """
+        What only its code reports. Each is also an attribute.
+        """
 
-class _prach_stream(_stream):
-    def __init__(self, *arguments: Any) -> None: ...
-    def set_false_alarm(self, false_alarm: float, /) -> None: ...
+    @property
+    def gain(self) -> complex:
+        """
+        The complex gain in its first slot, at the first antenna.
+        """
+
+    @property
+    def payload(self) -> bytes:
+        """
+        The message as bytes: most significant bit first, zeros after the last.
+        """
+
+    @property
+    def root(self) -> int | None:
+        """
+        Of a preamble; otherwise None.
+        """
+
+    @property
+    def snr_db(self) -> float:
+        """
+        Its power per sample over the noise power.
+        """
 
 class code:
-    parameters: dict[str, Any]
-    @property
-    def message_bits(self) -> int: ...
-    @property
-    def payload_size(self) -> int: ...
-    @property
-    def frame_length(self) -> int: ...
-    @property
-    def slot_length(self) -> int: ...
-    @property
-    def slot_count(self) -> int: ...
-    @property
-    def words_per_message(self) -> int: ...
-    @property
-    def delay_tolerance(self) -> float: ...
-    @property
-    def message_energy(self) -> float: ...
-    @property
-    def takes_any_bits(self) -> bool: ...
-    @property
-    def decoder_revision(self) -> int | str: ...
-    def default_delay(self, method: str = "list") -> float: ...
-    def noise_power(self, ebn0_db: float) -> float: ...
-    def ebn0_db(self, snr_db: float) -> float: ...
-    def random_messages(self, count: int, seed: int = 0, frame: int = 0) -> _Bits: ...
-    def encode(self, bits: ArrayLike) -> _Samples: ...
+    """
+    An immutable waveform whose frame is a row of equal slots.
+    """
+
+    def __eq__(self, arg0: Any, /) -> bool: ...
+    def __hash__(self) -> int: ...
     def decode(
         self,
         y: ArrayLike,
         gain: float | None = None,
         max_delay: float = 0.0,
-        effort: _Effort = "normal",
+        effort: str = "normal",
         method: str = "list",
         max_users: int | None = None,
-        **options: Any,
-    ) -> detections: ...
+        **kwargs: Any,
+    ) -> detections:
+        """
+        Finds the messages in one frame, [frame_length] or [antennas, frame_length].
+
+        gain: the known amplitude of every user, or None for an unknown complex gain each. A code
+            that needs a known gain takes None for 1.
+        max_delay: the longest delay, in samples of a slot.
+        effort: "fast", "normal" or "high". Each bounds the work, whatever the input.
+        method: "list" is our decoder, "paper" the published one, if the code has one.
+        max_users: the most messages to give. Published decoders take it for the number of users.
+
+        Other keywords are the code's own options. One that it ignores gives a warning.
+        Samples that are not finite count as 0.
+        """
+
     def decode_batch(
-        self, frames: ArrayLike, *, effort: _Effort = "normal", threads: int = 1, **options: Any
-    ) -> list[detections]: ...
+        self, frames: ArrayLike, *, effort: str = "normal", threads: int = 1, **kwargs: Any
+    ) -> list[detections]:
+        """
+        decode() for each frame along the first axis, on several threads, with the same keywords.
+        """
+
+    def default_delay(self, method: str = "list") -> float:
+        """
+        The same for one method of decoding, which may know of no delays.
+        """
+
+    def ebn0_db(self, snr_db: float) -> float:
+        """
+        The Eb/N0 at which a user's power per sample over N0 is this.
+        """
+
+    def encode(self, bits: ArrayLike) -> NDArray[np.complex64]:
+        """
+        One user's frame as complex64; for rows of messages, a frame for each.
+        """
+
+    def noise_power(self, ebn0_db: float) -> float:
+        """
+        N0 at which users of unit mean gain have this Eb/N0.
+        """
+
+    def random_messages(self, count: int, seed: int = 0, frame: int = 0) -> NDArray[np.uint8]:
+        """
+        Rows of bits: those that message_source sends in this frame under this seed.
+        """
+
+    @property
+    def decoder_revision(self) -> int | str:
+        """
+        It changes with each change to what its decoders find.
+        """
+
+    @property
+    def delay_tolerance(self) -> float:
+        """
+        The max_delay that ura.receiver searches unless told otherwise.
+        """
+
+    @property
+    def frame_length(self) -> int:
+        """
+        Samples in a frame.
+        """
+
+    @property
+    def message_bits(self) -> int:
+        """
+        Bits in a message, without the CRC.
+        """
+
+    @property
+    def message_energy(self) -> float:
+        """
+        The mean energy of one user's frame.
+        """
+
+    @property
+    def payload_size(self) -> int:
+        """
+        Bytes in a message's PDU.
+        """
+
+    @property
+    def slot_count(self) -> int:
+        """
+        Slots in a frame.
+        """
+
+    @property
+    def slot_length(self) -> int:
+        """
+        Samples in a slot.
+        """
+
+    @property
+    def takes_any_bits(self) -> bool:
+        """
+        Whether all bits are messages, so that it can carry text.
+        """
+
+    @property
+    def words_per_message(self) -> int:
+        """
+        Slots in which each user sends.
+        """
+    parameters: dict[str, Any]
+
+class _decoder_options:
+    def updated(self, arg0: code | str, arg1: dict[str, Any], /) -> _decoder_options: ...
 
 class _python_code(code):
     def __init__(
-        self,
-        message_bits: int,
-        slot_length: int,
-        slot_count: int,
-        words_per_message: int,
-        time_domain: bool,
-        delay_tolerance: float,
-        /,
+        self, arg0: int, arg1: int, arg2: int, arg3: int, arg4: bool, arg5: float, /
     ) -> None: ...
 
-class chirrup_code(code):
-    def __init__(
-        self,
-        m: int = 8,
-        p: int = 6,
-        r: int = 0,
-        parity_bits: Sequence[int] | None = None,
-        real: bool = False,
-        crc_bits: int = 0,
-        scramble: bool = True,
-        parity_matrices: Sequence[ArrayLike] | None = None,
-    ) -> None: ...
+class timed_detection(detection):
+    """
+    A message or a preamble that was found in a stream.
+    """
 
-class sparse_polar_code(code):
-    def __init__(
-        self,
-        message_bits: int = 100,
-        frame_length: int = 15000,
-        pointer_bits: int = 15,
-        polar_length: int = 512,
-        crc_bits: int = 10,
-        pilot_length: int = 0,
-        pilot_share: float = 0.0,
-        power_classes: int = 1,
-        power_span_db: float = 0.0,
-        subframes: int = 0,
-    ) -> None: ...
+    @property
+    def frame(self) -> int | None:
+        """
+        Its frame's number, or None.
+        """
+
+    @property
+    def rx_time(self) -> tuple[int, float] | None:
+        """
+        That start on the radio's clock, as (whole seconds, fraction), or None.
+        """
+
+    @property
+    def time(self) -> float:
+        """
+        Seconds from the first sample to the start of its period or preamble.
+        """
+
+class _stream:
+    def finish(self) -> None: ...
+    def has_results(self) -> bool: ...
+    def locked(self) -> bool: ...
+    def push(self, arg0: Any, /) -> None: ...
+    def reset(self) -> None: ...
+    def set_time(self, arg0: int, arg1: float, /) -> None: ...
+    def status(self) -> tuple[dict[str, int], list[str], dict[str, Any]]: ...
+    def take(self, arg0: float, /) -> detections | None: ...
+    def thread_seconds(self) -> float: ...
+    @property
+    def antennas(self) -> int: ...
+    @property
+    def sample_rate(self) -> float: ...
+
+class _path: ...
 
 class channel:
+    """
+    Many users, each through a channel of its own, and noise.
+
+    fading: "awgn" (gain 1), "rayleigh" (a gain a frame), "rayleigh_per_slot", or "normalised"
+        (as "rayleigh", with each user's paths scaled to a total power of 1).
+    random_phase: each slot of each user gains a uniform phase.
+    max_delay: delays are uniform from 0 to this, in samples of a slot.
+    max_carrier_offset: offsets are uniform within this, in Hz.
+    power_spread_db: powers are uniform in dB over this range, with a mean of 1.
+    profile: "flat", "epa", "veh-a" or "etu". The paths of all but "flat" always fade.
+    sample_rate: of a slot's samples, in Hz.
+    max_doppler: each path is shifted by this many Hz, times the cosine of a uniform angle.
+    paths: (delay in s, Doppler in Hz, complex gain) for each, in place of a profile.
+    delay_rolloff, doppler_rolloff: for preambles, the Zak-OTFS shaping at both ends.
+    """
+
     def __init__(
         self,
         code: code | str,
@@ -177,41 +276,112 @@ class channel:
         max_carrier_offset: float = 0.0,
         power_spread_db: float = 0.0,
         profile: str = "flat",
-        sample_rate: float = 1e6,
+        sample_rate: float = 1000000.0,
         antennas: int = 1,
         seed: int = 0,
         max_doppler: float = 0.0,
-        paths: _Paths = (),
+        paths: Sequence[tuple[float, float, complex]] = (),
         delay_rolloff: float = 0.0,
         doppler_rolloff: float = 0.0,
     ) -> None: ...
-    def transmit(self, bits: ArrayLike, ebn0_db: float, frame: int | None = None) -> _Samples: ...
+    def transmit(
+        self, bits: ArrayLike, ebn0_db: float, frame: int | None = None
+    ) -> NDArray[np.complex64]:
+        """
+        What is received when each row of bits is sent. The draws depend on seed and frame (0 unless given) alone.
+        """
+
+class _air_stream(_stream):
+    def __init__(
+        self,
+        code: code | str,
+        sample_rate: float,
+        framing: str,
+        equalise: bool,
+        antennas: int,
+        effort: str,
+        threads: int,
+        live: bool,
+        other_codes: Sequence[tuple[str, code]],
+        **kwargs: Any,
+    ) -> None: ...
+    def set_effort(self, arg0: str, /) -> None: ...
+    def set_options(self, **kwargs: Any) -> None: ...
 
 class air_format:
+    """
+    The sizes of a code's period on the air, in samples.
+    """
+
     version: ClassVar[int]
+
     def __init__(self, code: code | str) -> None: ...
     @property
-    def period(self) -> int: ...
+    def fft_size(self) -> int:
+        """
+        Of a slot's symbol.
+        """
+
     @property
-    def fft_size(self) -> int: ...
+    def period(self) -> int:
+        """
+        From one frame's start to the next.
+        """
+
     @property
-    def prefix(self) -> int: ...
+    def prefix(self) -> int:
+        """
+        Of a slot's symbol.
+        """
 
 class stream_encoder:
-    def __init__(self, code: code | str = "default", parts: str = "all") -> None: ...
-    @property
-    def period(self) -> int: ...
-    def encode(self, messages: Any) -> NDArray[np.complex64]: ...
+    """
+    Turns messages into the samples that a radio sends.
 
-def synchronise(
-    code: code | str,
-    samples: ArrayLike,
-    framing: str = "beacon",
-    false_alarm: float = 1e-6,
-    equalise: bool = True,
-) -> _Samples: ...
+    It is the counterpart of stream_decoder, and gives the same samples as ura.transmitter.
+
+    parts: "all", an access point's "beacon", or a terminal's "slots".
+    """
+
+    def __init__(self, code: code | str = "default", parts: str = "all") -> None: ...
+    def encode(self, messages: Iterable[Any]) -> NDArray[np.complex64]:
+        """
+        One period, in which all of these messages are sent at once, as complex64.
+
+        Each message is a payload of code.payload_size bytes, or a row of code.message_bits bits. With no
+        messages, the period holds the beacon alone. Join periods end to end to make a stream.
+        """
+
+    @property
+    def period(self) -> int:
+        """
+        The number of samples that encode() gives.
+        """
+
+class _tone: ...
+class _neighbour: ...
 
 class air_channel:
+    """
+    Separate terminals, a beacon, noise and a receiver's front end, on the air's samples.
+
+    Each terminal draws its own delay, paths, offsets and power, anew for each frame.
+
+    fading: "awgn" (gain 1), "rayleigh", or "normalised" (paths scaled to a total power of 1).
+    profile: "flat", "epa", "veh-a" or "etu". The paths of all but "flat" always fade.
+    max_delay_us: delays are uniform from 0 to this, in microseconds.
+    max_carrier_offset, max_clock_offset_ppm: offsets are uniform within these; the first is in Hz.
+    linewidth: of each terminal's phase noise, in Hz.
+    image_db: each terminal's IQ image, in dB over its signal.
+    power_spread_db: powers are uniform in dB over this range, with a mean of 1.
+    beacon_db: the beacon's power over a mean terminal's. The beacon does not fade.
+    max_doppler: each terminal's speed over the wavelength, in Hz. Its paths then change within a frame.
+    saturation_db: each terminal's amplifier saturates this many dB over its mean power while it sends.
+
+    Other keywords are the interference and the receiver's faults, as front_end_model takes them. Their
+    levels are in dB over a mean terminal's power while it sends.
+    """
+
     def __init__(
         self,
         code: code | str,
@@ -224,120 +394,143 @@ class air_channel:
         image_db: float | None = None,
         power_spread_db: float = 0.0,
         beacon_db: float = 0.0,
-        sample_rate: float = 1e6,
+        sample_rate: float = 1000000.0,
         antennas: int = 1,
         seed: int = 0,
         max_doppler: float = 0.0,
         saturation_db: float | None = None,
-        **front_end: Any,
+        **kwargs: Any,
     ) -> None: ...
-    def transmit(self, bits: ArrayLike, ebn0_db: float, frame: int | None = None) -> _Samples: ...
-
-def walsh_hadamard(x: ArrayLike) -> NDArray[Any]: ...
-def apply_paths(samples: ArrayLike, paths: _Paths, sample_rate: float = 1.0) -> _Samples: ...
-
-class zak_modem:
-    def __init__(
-        self,
-        delay_bins: int = 31,
-        doppler_bins: int = 37,
-        delay_rolloff: float = 0.6,
-        doppler_rolloff: float = 0.6,
-        oversampling: int = 2,
-    ) -> None: ...
-    @property
-    def burst_length(self) -> int: ...
-    def modulate(self, grid: ArrayLike) -> _Samples: ...
-    def demodulate(self, samples: ArrayLike) -> _Samples: ...
-    def to_grid(self, samples: ArrayLike) -> _Samples: ...
-    def to_time(self, grid: ArrayLike) -> _Samples: ...
-
-class zc_preambles(code):
-    def __init__(self, delay_bins: int = 31, doppler_bins: int = 37) -> None: ...
-    @property
-    def roots(self) -> list[int]: ...
-    def message_of(self, root: int) -> _Bits: ...
-    def encode(self, root: ArrayLike) -> _Samples: ...
-    def detect(
-        self,
-        y: ArrayLike,
-        max_delay: float = 2.4,
-        max_doppler: float = 1.0,
-        max_users: int | None = None,
-        false_alarm: float = 1e-3,
-        method: str = "list",
-        effort: _Effort = "normal",
-    ) -> detections: ...
-    def correlate(self, y: ArrayLike, delay: int = 0, doppler: int = 0) -> _Samples: ...
-
-class prach_cell:
-    def __init__(self, logical_root: int, n_cs: int) -> None: ...
-    def sequence(self, index: int) -> tuple[int, int]: ...
-
-class prach_sighting:
-    @property
-    def root(self) -> int: ...
-    @property
-    def start(self) -> float: ...
-    @property
-    def snr_db(self) -> float: ...
-    @property
-    def index(self) -> int | None: ...
-    @property
-    def timing_advance(self) -> float | None: ...
-    @property
-    def frequency(self) -> float: ...
-    @property
-    def carrier_offset(self) -> float | None: ...
-
-def prach_preamble(
-    root: int, cyclic_shift: int = 0, sample_rate: float = 30.72e6, frequency_offset: float = 0.0
-) -> _Samples: ...
-def detect_prach(
-    y: ArrayLike,
-    sample_rate: float = 30.72e6,
-    frequency_offset: float | None = None,
-    cell: prach_cell | None = None,
-    subframe_start: float | None = None,
-    false_alarm: float = 1e-6,
-) -> list[prach_sighting]: ...
+    def transmit(
+        self, bits: ArrayLike, ebn0_db: float, frame: int | None = None
+    ) -> NDArray[np.complex64]:
+        """
+        One period, when a terminal sends each row of bits. The draws depend on seed and frame (0 unless given) alone, and the periods of successive frames join into one stream.
+        """
 
 class codebook(code):
-    @property
-    def size(self) -> int: ...
-    def decode(  # type: ignore[override]
+    """
+    A code of one slot, whose messages number its first 2**message_bits words.
+    """
+
+    def decode(
         self,
         y: ArrayLike,
         max_users: int | None = None,
         method: str = "list",
-        effort: _Effort = "normal",
-        false_alarm: float = 1e-3,
+        effort: str = "normal",
+        false_alarm: float = 0.001,
         list_size: int | None = None,
         max_delay: float = 0.0,
-    ) -> detections: ...
+    ) -> detections:
+        """
+        Peels the users of one slot, [length] or [antennas, length]. For many, see decode_batch().
+
+        max_users: the most words to give.
+        method: "list" is our search; the class lists the others.
+        false_alarm: the chance that pure noise yields any word. With 1 it never stops before max_users.
+        list_size: the width of the search, where it has one.
+        max_delay: the longest delay, in samples; at most an eighth of the slot.
+        """
+
     def quantize(
-        self,
-        z: ArrayLike,
-        method: str = "list",
-        effort: _Effort = "high",
-        list_size: int | None = None,
-    ) -> _Bits: ...
+        self, z: ArrayLike, method: str = "list", effort: str = "high", list_size: int | None = None
+    ) -> NDArray[np.uint8]:
+        """
+        The bits of the word nearest to z under any complex gain; for rows of vectors, rows of bits.
+        """
+
+    @property
+    def size(self) -> int:
+        """
+        The number of its words.
+        """
 
 class chirp_codebook(codebook):
+    """
+    Chirps in a dimension from 4 to 4096 whose prime factors are at most 13.
+
+    covers: how many, the trivial one included, or a list of the paper's cover matrices.
+    delsarte_goethals: in a power of two, keep the subset of this order; 0 is Kerdock's.
+
+    Its methods are "list", "chirpra" and "exhaustive", and for binary chirps the quantisation paper's
+    "bfs", "bfs-ordered", "bfs-projected" and "bfs-projected-ordered".
+    """
+
     def __init__(
         self, dimension: int = 72, covers: ArrayLike = 1, delsarte_goethals: int | None = None
     ) -> None: ...
     @property
-    def cover_matrices(self) -> list[list[list[int]]]: ...
-    @property
-    def coherence(self) -> float | None: ...
+    def coherence(self) -> float | None:
+        """
+        The largest correlation between two words, or None where that would take too long.
+        """
 
-def generalized_hadamard(x: ArrayLike) -> _Samples: ...
+    @property
+    def cover_matrices(self) -> list[list[list[int]]]:
+        """
+        Each cover, by the digits of a sample's index.
+        """
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal code.
+        """
+
+class chirrup_code(code):
+    """
+    CHIRRUP: 2**r patches of 2**p slots of 2**m samples.
+
+    parity_bits: for each patch, the first being 0. Default: [0], [0, 15] or [0, 10, 10, 15].
+    real: chirps of 1 and -1 alone.
+    crc_bits: 0 to 32; they come out of message_bits.
+    scramble: makes counters and text behave as random messages do.
+    parity_matrices: [parity bits, message bits so far] for each patch after the first.
+    """
+
+    def __init__(
+        self,
+        m: int = 8,
+        p: int = 6,
+        r: int = 0,
+        parity_bits: Sequence[int] | None = None,
+        real: bool = False,
+        crc_bits: int = 0,
+        scramble: bool = True,
+        parity_matrices: Sequence[Sequence[Sequence[int]]] | None = None,
+    ) -> None: ...
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal code.
+        """
 
 class prm_codebook(codebook):
+    """
+    Patterned Reed-Muller words of 2**m samples, of any set of ranks (default: all).
+
+    Its methods are "list", "exhaustive" and "paper": the projective detector, with list_size as its L.
+    """
+
     def __init__(self, m: int = 7, ranks: Sequence[int] | None = None) -> None: ...
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal code.
+        """
 
 class prm_code(code):
+    """
+    Patterned Reed-Muller access: 2**p slots of 2**m samples, of which each user takes 2**r.
+
+    ranks: of the codebook (default: [m]).
+    prefix_bits: of the message, which choose the slot pattern and are sent in every word.
+    symbol_bits: of the outer code, "reed-solomon" or "t-tree".
+    t: the symbols that the t-tree decoder may miss.
+    crc_bits: sent beside the message_bits.
+    """
+
     def __init__(
         self,
         message_bits: int = 100,
@@ -352,4 +545,292 @@ class prm_code(code):
         crc_bits: int = 16,
     ) -> None: ...
     @property
-    def slot_patterns(self) -> NDArray[np.uint32]: ...
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal code.
+        """
+
+    @property
+    def slot_patterns(self) -> NDArray[np.uint32]:
+        """
+        The pool, as rows of slots. A prefix takes the row of its remainder.
+        """
+
+class sparse_polar_code(code):
+    """
+    A short polar word for each user, on a few scattered positions. ura.design() chooses one.
+
+    pointer_bits: of the message, which are not sent, but choose the positions, the power and the pilot.
+    polar_length: a power of two. The word holds the other bits and the CRC.
+    crc_bits: beyond 10, they also make the decoder stricter.
+    pilot_length, pilot_share: samples, and their share of the energy. With no pilots the gain must be
+        known, and decode() takes 1 unless it is given.
+    power_classes, power_span_db: powers that are evenly spaced in dB. Their mean is 1.
+    subframes: for separate radios, of 4096 samples each, of which 512 are pilots.
+    """
+
+    def __init__(
+        self,
+        message_bits: int = 100,
+        frame_length: int = 15000,
+        pointer_bits: int = 15,
+        polar_length: int = 512,
+        crc_bits: int = 10,
+        pilot_length: int = 0,
+        pilot_share: float = 0.0,
+        power_classes: int = 1,
+        power_span_db: float = 0.0,
+        subframes: int = 0,
+    ) -> None: ...
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal code.
+        """
+
+class zak_modem:
+    """
+    Zak-OTFS on a grid [delay_bins, doppler_bins], with root-raised-cosine shaping.
+    """
+
+    def __init__(
+        self,
+        delay_bins: int = 31,
+        doppler_bins: int = 37,
+        delay_rolloff: float = 0.6,
+        doppler_rolloff: float = 0.6,
+        oversampling: int = 2,
+    ) -> None: ...
+    def demodulate(self, samples: ArrayLike) -> NDArray[np.complex64]:
+        """
+        The grid that a burst carries.
+        """
+
+    def modulate(self, grid: ArrayLike) -> NDArray[np.complex64]:
+        """
+        The burst that carries a grid of symbols.
+        """
+
+    def to_grid(self, samples: ArrayLike) -> NDArray[np.complex64]:
+        """
+        The unitary discrete Zak transform of one period.
+        """
+
+    def to_time(self, grid: ArrayLike) -> NDArray[np.complex64]:
+        """
+        Its inverse.
+        """
+
+    @property
+    def burst_length(self) -> int:
+        """
+        Samples in a burst. The period stands in its middle.
+        """
+
+class zc_preambles(code):
+    """
+    Zadoff-Chu preambles of length delay_bins x doppler_bins. A message is a root, in 16 bits.
+    """
+
+    def __init__(self, delay_bins: int = 31, doppler_bins: int = 37) -> None: ...
+    def correlate(self, y: ArrayLike, delay: int = 0, doppler: int = 0) -> NDArray[np.complex64]:
+        """
+        The correlation with every root under one whole shift, indexed by root.
+        """
+
+    def detect(
+        self,
+        y: ArrayLike,
+        max_delay: float = 2.4,
+        max_doppler: float = 1.0,
+        max_users: int | None = None,
+        false_alarm: float = 0.001,
+        method: str = "list",
+        effort: str = "normal",
+    ) -> detections:
+        """
+        Finds the roots in one period, [length] or [antennas, length].
+
+        max_delay: in samples. max_doppler: in Doppler bins, either way.
+        max_users: the most roots to give. "ost" and "algorithm2" take it for the number of users.
+        false_alarm: the chance that pure noise yields any root.
+        method: "list" (weighted thresholding with peeling), "ost", or the paper's "algorithm1" and
+        "algorithm2".
+        """
+
+    def encode(self, root: ArrayLike) -> NDArray[np.complex64]:
+        """
+        The preamble in the time domain, of modulus 1. It takes messages' bits too.
+        """
+
+    def message_of(self, root: int) -> NDArray[np.uint8]:
+        """
+        A root as the bits of a message.
+        """
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal code.
+        """
+
+    @property
+    def roots(self) -> list[int]:
+        """
+        Those that share no factor with the length.
+        """
+
+class prach_cell:
+    """
+    A cell's 64 preambles, from its rootSequenceIndex and N_CS (unrestricted set).
+    """
+
+    def __init__(self, logical_root: int, n_cs: int) -> None: ...
+    def sequence(self, index: int) -> tuple[int, int]:
+        """
+        A preamble's physical root and cyclic shift.
+        """
+
+class prach_sighting:
+    """
+    One PRACH preamble that was found.
+    """
+
+    @property
+    def carrier_offset(self) -> float | None:
+        """
+        That less frequency_offset, in Hz; None in a band that had to be found.
+        """
+
+    @property
+    def frequency(self) -> float:
+        """
+        Of its middle subcarrier as it was received, in Hz.
+        """
+
+    @property
+    def index(self) -> int | None:
+        """
+        Among the cell's 64, or None.
+        """
+
+    @property
+    def root(self) -> int:
+        """
+        The physical root.
+        """
+
+    @property
+    def snr_db(self) -> float:
+        """
+        Within its band.
+        """
+
+    @property
+    def start(self) -> float:
+        """
+        Of its prefix, in seconds from the first sample.
+        """
+
+    @property
+    def timing_advance(self) -> float | None:
+        """
+        Seconds after its subframe's start, negative if it is early; or None.
+        """
+
+class _prach_stream(_stream):
+    def __init__(
+        self,
+        sample_rate: float,
+        frequency_offset: float | None,
+        cell: prach_cell | None,
+        subframe_start: float | None,
+        false_alarm: float,
+        antennas: int,
+    ) -> None: ...
+    def set_false_alarm(self, arg0: float, /) -> None: ...
+
+def _message_bits(arg0: code | str, arg1: bytes, /) -> list[int]:
+    """
+    The bits of a whole payload. It refuses one that the code cannot send.
+    """
+
+def _printable_text(arg0: bytes, /) -> str:
+    """
+    A payload as a decoder's port "text" gives it, but for its padding.
+    """
+
+def _unprintable_ranges() -> list[tuple[int, int]]:
+    """
+    The first and the last code point of each range of characters that must be escaped.
+    """
+
+def apply_paths(
+    samples: ArrayLike, paths: Sequence[tuple[float, float, complex]], sample_rate: float = 1.0
+) -> NDArray[np.complex64]:
+    """
+    A burst after paths of (delay in s, Doppler in Hz, gain). What is delayed past its end wraps.
+    """
+
+def detect_prach(
+    y: ArrayLike,
+    sample_rate: float = 30720000.0,
+    frequency_offset: float | None = None,
+    cell: prach_cell | None = None,
+    subframe_start: float | None = None,
+    false_alarm: float = 1e-06,
+) -> list[prach_sighting]:
+    """
+    Finds PRACH format 0 preambles anywhere in y, at any sample rate.
+
+    frequency_offset: of the middle of the preambles' band, in Hz. Without it the band is found.
+    cell: a prach_cell; without one all 838 roots are searched.
+    subframe_start: the time of any subframe's start, in seconds, if it is known.
+    false_alarm: the chance that a millisecond of noise yields a preamble.
+    """
+
+def generalized_hadamard(x: ArrayLike) -> NDArray[np.complex64]:
+    """
+    A DFT along each prime digit of the index, smallest prime most significant. It takes rows.
+    """
+
+def prach_preamble(
+    root: int, cyclic_shift: int = 0, sample_rate: float = 30720000.0, frequency_offset: float = 0.0
+) -> NDArray[np.complex64]:
+    """
+    PRACH format 0, prefix and body, at unit power. frequency_offset is its middle, in Hz.
+    """
+
+def set_simd_target(name: str) -> None:
+    """
+    Switches the whole process. Not while a decoder runs.
+    """
+
+def simd_target() -> str:
+    """
+    The instruction set in use.
+    """
+
+def simd_targets() -> list[str]:
+    """
+    The instruction sets that can run here, best first.
+    """
+
+def synchronise(
+    code: code | str,
+    samples: ArrayLike,
+    framing: str = "beacon",
+    false_alarm: float = 1e-06,
+    equalise: bool = True,
+) -> NDArray[np.complex64]:
+    """
+    The frames that air_receiver would cut out of these samples, along a new first axis, ready for code.decode_batch().
+    """
+
+def walsh_hadamard(x: ArrayLike) -> NDArray[Any]:
+    """
+    The Walsh-Hadamard transform along the last axis, in natural order and single precision. It is not normalised.
+    """
+
+__version__: str
+_synchroniser_revision: int

@@ -75,7 +75,7 @@ REQUIRED = {
 
 @pytest.mark.parametrize("name", DEFAULTS)
 def test_each_default_can_be_given_in_every_spelling(name, spell):
-    function = getattr(ura, name)
+    function = getattr(ura, name, None) or getattr(ura.coding, name)
     signature = function.__init__.__doc__ if inspect.isclass(function) else function.__doc__
     first = REQUIRED.get(name, [CODE] if ", code: " in (signature or "") else [])
     plain, spelt = function(*first), function(*spell(first), **spell(DEFAULTS[name]))
