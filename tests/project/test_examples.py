@@ -81,5 +81,4 @@ def test_demo():
     assert "samples a second" in result.stdout
     over_the_air = result.stdout.split("Over the air")[1]
     assert int(re.search(r"sent 200, recovered (\d+), false 0", over_the_air)[1]) >= 190
-    assert "beacons 4, frames 4" in over_the_air
-    assert "tones 4" in over_the_air
+    assert all(f"{count} 4," in over_the_air for count in ("beacons", "frames", "tones"))
