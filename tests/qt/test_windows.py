@@ -18,6 +18,8 @@ HERE = Path(__file__).parent
 XVFB = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24 -nolisten tcp"]
 # What is left of that screen beside a desktop's panels, and beside Companion's own.
 WINDOW, CANVAS = (1300, 700), (1100, 600)
+# gr-uhd logs late bursts, underflows and overflows as errors.
+BUSY_COMPUTER = re.compile(r".*In the last \d+ ms, \d+ .* occurred.*")
 RADIOS = [name for name in GRAPHICAL if name.startswith(("usrp", "soapy"))]
 
 
@@ -44,9 +46,8 @@ def test_every_control_is_moved_and_nothing_complains(seen, name):
     blocks = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())["blocks"]
     widgets = {each["name"] for each in blocks if each["id"].startswith("variable_qtgui")}
     assert set(seen(name)["controls"]) == widgets
-    assert not re.search(
-        r"kept its|ignored a|(?<!time_)error|traceback", seen(name)["said"].lower()
-    )
+    said = BUSY_COMPUTER.sub("", seen(name)["said"]).lower()
+    assert not re.findall(r".*(?:kept its|ignored a|(?<!time_)error|traceback).*", said)
     # A live radio on a busy computer rightly warns that it is behind.
     assert name in RADIOS or "warn" not in seen(name)["said_at_first"].lower()
     assert not seen(name)["scrolls"]

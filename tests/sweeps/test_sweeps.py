@@ -139,16 +139,20 @@ def test_a_dask_worker_that_joins_later_gets_work(tmp_path):
 
     def note_worker(code, y):
         (tmp_path / str(os.getpid())).touch()
-        # The frames then last for minutes, however slowly the new workers start.
-        time.sleep(0.8 * (len(list(tmp_path.iterdir())) < 3))
+        if len(list(tmp_path.iterdir())) == 3:
+            raise LookupError("all three have had work")
+        time.sleep(0.1)
         return []
 
     # Each batch is one frame, and the first count of workers would keep only two running.
     trial = ura.experiment(ura.slotted_aloha(8, 2**13), decoder=note_worker)
     with distributed.LocalCluster(n_workers=1, **DASK) as cluster:
         threading.Timer(0.5, cluster.scale, [3]).start()
-        ura.simulate(trial, 1, 9, max_frames=300, scheduler=cluster.scheduler_address)
-    assert len(list(tmp_path.iterdir())) == 3
+        # The frames would last for minutes, however slowly the new workers start.
+        with pytest.raises(LookupError, match="all three"):
+            ura.simulate(
+                trial, 1, 9, errors=3000, max_frames=3000, scheduler=cluster.scheduler_address
+            )
 
 
 @pytest.mark.parametrize("together", [1, 10, 100])
