@@ -21,6 +21,9 @@ PATIENCE_MS = 50
 PIPE_BYTES = 1 << 20
 # The command line moves its standard output to another descriptor, so /dev/stdout would miss it.
 STANDARD_OUTPUT = ("-", "/dev/stdout")
+# Opening does not wait for a pipe's other end. Nor does a terminal that is named by mistake become
+# a service's controlling terminal, whose closing would then end the service.
+OPENING = os.O_NONBLOCK | os.O_NOCTTY
 
 
 def is_pipe(path: str | Path) -> bool:
@@ -48,7 +51,7 @@ class pipe_reader:
     """Opens at once, even if nothing writes to the pipe yet."""
 
     def __init__(self, path: str | Path) -> None:
-        descriptor = os.dup(0) if str(path) == "-" else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        descriptor = os.dup(0) if str(path) == "-" else os.open(path, os.O_RDONLY | OPENING)
         self._file = _adopt(descriptor, "r")
         self._ahead = b""
 
@@ -91,7 +94,7 @@ class pipe_writer:
             self._file = _adopt(os.dup(sys.stdout.fileno()), "w")
         elif self._file is None:
             try:
-                self._file = _adopt(os.open(self.name, os.O_WRONLY | os.O_NONBLOCK), "w")
+                self._file = _adopt(os.open(self.name, os.O_WRONLY | OPENING), "w")
             except OSError as error:
                 if error.errno != errno.ENXIO:
                     raise
