@@ -230,7 +230,7 @@ class stream_decoder:
 
     def readings(self) -> dict[str, float]:
         """While it is locked, the last beacon's `snr_db`, and its `carrier_offset` in Hz."""
-        return {name: x for name, x in self._stream.status()[2].items() if isinstance(x, float)}
+        return readings_of(self._stream)
 
     def __repr__(self) -> str:
         return (
@@ -282,6 +282,10 @@ class stream_decoder:
             raise failure
         found, self._found = self._found, detections()
         return found
+
+
+def readings_of(stream: _native._stream) -> dict[str, float]:
+    return {name: value for name, value in stream.status()[2].items() if isinstance(value, float)}
 
 
 def seconds_and_fraction(time: float | Fraction) -> tuple[int, float]:

@@ -10,9 +10,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from gnuradio import gr
-
 from .. import __version__
+from ..support.gnu_radio import HAS_BLOCKS
 from . import (
     calibrate,
     demo,
@@ -66,7 +65,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     results = os.open(os.devnull, os.O_WRONLY) if sys.stdout is None else 1
     sys.stdout = os.fdopen(fcntl.fcntl(results, fcntl.F_DUPFD_CLOEXEC, 3), "w", encoding="utf-8")
     os.dup2(2, 1)
-    gr.logging().set_default_level(gr.log_levels.warn)
+    if HAS_BLOCKS:
+        from gnuradio import gr
+
+        gr.logging().set_default_level(gr.log_levels.warn)
     warnings.formatwarning = lambda message, *_: f"gr_ura {arguments.command}: {message}\n"  # type: ignore[assignment]
     try:
         requests.listen()

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options with which `receive` and `prach` open a recording."""
+"""How `receive` and `prach` open a recording, and play it into a stream decoder."""
 
 import argparse
 import sys
 from collections.abc import Callable
 
+from .._native import timed_detection
 from ..recordings import RAW_FORMATS, recording
-from .common import number
+from ..recordings.playback import playback
+from ..streams import LATEST_TIME, stream_decoder
+from .common import Steps, number
 
 
 def add_file_options(parser: argparse.ArgumentParser, is_required: bool) -> None:
@@ -54,17 +57,28 @@ def origin(file: recording) -> dict[str, str | None]:
     return {"recording": file.name} if len(file.names) > 1 else {}
 
 
-def doubt_teller(file: recording) -> Callable[[], None]:
-    """A function to call now and then, which says at once if a pipe's datatype looks wrong."""
-    is_due = file.is_pipe
-
-    def tell() -> None:
-        nonlocal is_due
-        if is_due and file.doubt:
-            is_due = False
-            print(f"{file.label}: {file.doubt}", file=sys.stderr)
-
-    return tell
+def decoding_steps(
+    file: recording,
+    pieces: playback,
+    decoder: stream_decoder,
+    report: Callable[[timed_detection], object],
+) -> Steps:
+    """Plays a recording into a decoder. What was read is decoded, however the reading ends."""
+    doubt_is_due = file.is_pipe
+    try:
+        for samples, time in pieces:
+            time = time if time is not None and time < LATEST_TIME else None
+            # While a pipe is silent there is time to wait for the frames that are being decoded.
+            for each in decoder.push(samples[: decoder.antennas], time, wait=not samples.size):
+                report(each)
+            # A pipe may never end, so a datatype that looks wrong is named at once.
+            if doubt_is_due and file.doubt:
+                doubt_is_due = False
+                print(f"{file.label}: {file.doubt}", file=sys.stderr)
+            yield
+    finally:
+        for each in decoder.finish():
+            report(each)
 
 
 def tuning_remark(file: recording, frequency: float | None) -> str | None:

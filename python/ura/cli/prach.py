@@ -3,16 +3,20 @@
 
 import argparse
 import sys
-from typing import Any
 
-from gnuradio import blocks, gr
-
-from .. import _blocks, _native as ura
-from ..flowgraphs.callback_sink import callback_sink
+from .. import _native as ura
 from ..link.payloads import json_line
-from ..recordings import recording, recording_source
-from .common import MOST_ANTENNAS, number, run_flowgraph
-from .file_options import add_file_options, doubt_teller, for_each_recording, origin, tuning_remark
+from ..recordings import recording
+from ..recordings.playback import playback
+from ..streams import ANY_CELL, stream_decoder
+from .common import MOST_ANTENNAS, number, run_steps
+from .file_options import (
+    add_file_options,
+    decoding_steps,
+    for_each_recording,
+    origin,
+    tuning_remark,
+)
 
 #: The decimal places of each field.
 FIELDS = {
@@ -38,9 +42,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--subframe-start", type=number, metavar="S", help="when any subframe starts, if known")
 
 
-def print_preamble(pdu: Any, file: recording) -> None:
+def print_preamble(found: ura.timed_detection, file: recording) -> None:
     line = {
-        name: round(pdu[0][name], digits) + 0 for name, digits in FIELDS.items() if name in pdu[0]
+        name: round(value, digits) + 0
+        for name, digits in FIELDS.items()
+        if (value := getattr(found, name)) is not None
     }
     print(json_line(line | origin(file)), flush=True)
 
@@ -70,37 +76,26 @@ def band_offset(file: recording, arguments: argparse.Namespace) -> float | None:
 def search(file: recording, cell: ura.prach_cell | None, arguments: argparse.Namespace) -> None:
     if not (rate := file.sample_rate):
         raise ValueError(f"{file.label} does not say its sample rate; give --file-rate")
-    antennas = min(file.channels, MOST_ANTENNAS)
-    detector = _blocks.prach_detector(
+    decoder = stream_decoder(
+        cell or ANY_CELL,
         rate,
-        band_offset(file, arguments),
-        cell,
-        arguments.subframe_start,
-        arguments.false_alarm,
-        antennas,
+        antennas=min(file.channels, MOST_ANTENNAS),
+        frequency_offset=band_offset(file, arguments),
+        subframe_start=arguments.subframe_start,
+        false_alarm=arguments.false_alarm,
     )
-    graph, source, printer = (
-        gr.top_block("prach"),
-        recording_source(file),
-        callback_sink(lambda pdu: print_preamble(pdu, file)),
-    )
-    source.is_quiet, tell = True, doubt_teller(file)
-    for channel in range(file.channels):
-        unused = blocks.null_sink(gr.sizeof_gr_complex)
-        graph.connect((source, channel), (detector, channel) if channel < antennas else unused)
-    graph.msg_connect(detector, "pdus", printer, "in")
 
-    def report(samples: int) -> None:
-        printer.drain()
-        found = f"{printer.count} preambles in {samples / rate * 1e3:.3g} ms"
-        remarks = [found, file.damage, file.doubt, tuning_remark(file, arguments.frequency)]
+    def summarise() -> None:
+        counts = decoder.counts()
+        found = f"{counts['preambles']} preambles in {counts['samples'] / rate * 1e3:.3g} ms"
+        tuning = tuning_remark(file, arguments.frequency)
+        remarks = [found, *decoder.diagnosis(), file.damage, file.doubt, tuning]
         print(f"{file.label}: {'; '.join(filter(None, remarks))}", file=sys.stderr)
 
+    pieces = playback(file, sample_rate=None, frequency=None)
     try:
-        run_flowgraph(graph, lambda: tell() or bool(printer.error))
+        run_steps(decoding_steps(file, pieces, decoder, lambda each: print_preamble(each, file)))
     except KeyboardInterrupt:
-        report(detector.nitems_read(0))
+        summarise()
         raise
-    if error := printer.error or source.error:
-        raise error
-    report(file.length)
+    summarise()

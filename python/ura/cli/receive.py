@@ -2,42 +2,32 @@
 """Decode a recording, a pipe or a radio, and print one JSON line for each message."""
 
 import argparse
-import math
+import contextlib
 import time
-from collections import deque
-from collections.abc import Callable
-from typing import Any
 
-from gnuradio import blocks, gr
-
-from ..flowgraphs.callback_sink import callback_sink
-from ..link import receiver
-from ..link.payloads import json_line, to_text
-from ..radios import usrp_receiver
-from ..recordings import recording, recording_sink, recording_source
+from .._native import timed_detection
+from ..recordings import recording
 from ..recordings.pipes import STANDARD_OUTPUT
+from ..recordings.playback import playback
 from ..schemes.presets import as_code
+from ..streams import stream_decoder
+from ..support.gnu_radio import require_blocks
 from .code_options import chosen_code
-from .common import EFFORTS, MOST_ANTENNAS, exit_if_stuck, number, run_flowgraph, say, whole_number
-from .file_options import add_file_options, doubt_teller, for_each_recording, origin, tuning_remark
-from .health import advice, status_printer, summary, wall_clock
-from .printer import line_printer
-from .radio_options import (
-    add_radio_options,
-    air_rate,
-    burst_summary,
-    station_options,
-    tuning_summary,
+from .common import EFFORTS, MOST_ANTENNAS, TICK, Steps, number, run_steps, say, whole_number
+from .file_options import (
+    add_file_options,
+    decoding_steps,
+    for_each_recording,
+    origin,
+    tuning_remark,
 )
+from .health import advice, summary
+from .radio_options import add_radio_options, air_rate
+from .reception import decoder_options, framing_of, reception
 
-# A file waits while this many messages are decoded and not yet printed. They take about 1.5 MB.
+# A file waits while this many messages are decoded and not yet printed. They take about 0.4 MB.
 MOST_UNPRINTED = 2000
-COMMON_FIELDS = ("frame", "snr_db", "gain", "delay", "rx_time")
-#: What the port "status" tells of the last beacon.
-BEACON = ("snr_db", "carrier_offset")
-# Seconds that a stalled reader of the messages may delay the end after a signal.
-LAST_PRINT = 1.0
-# Seconds. The receiver reports no more often itself.
+# Seconds. A receiver's status does not change more often.
 SHORTEST_STATUS = 0.1
 
 
@@ -56,113 +46,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_radio_options(parser)
 
 
-def message_fields(pdu: Any, text: bool) -> dict[str, Any]:
-    fields, payload = pdu
-    line = {
-        "frame": fields["frame"],
-        "message": bytes(payload).hex(),
-        **({"text": to_text(payload)} if text else {}),
-        "snr_db": round(fields["snr_db"], 1),
-        "delay": round(fields["delay"], 2) + 0.0,
-    }
-    # The code's own fields follow. A flag is shown only where it is raised.
-    for name, value in fields.items():
-        if name not in COMMON_FIELDS and value is not False:
-            line[name] = round(value, 2) + 0.0 if isinstance(value, float) else value
-    if "rx_time" in fields:
-        line["rx_time"] = fields["rx_time"]
-    return line
-
-
-def framing_of(arguments: argparse.Namespace) -> str:
-    return "beacon" if arguments.setup == "population" else "clock"
-
-
-def decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("max_delay", "effort", "threads")}
-
-
-class printing_receiver:
-    """A flowgraph with a receiver, or a usrp_receiver, that prints its messages and its status.
-
-    Args:
-        is_live: the samples come as they are received, so each message gets the time.
-        more: fields for every line.
-    """
-
-    def __init__(
-        self,
-        block: receiver | usrp_receiver,
-        arguments: argparse.Namespace,
-        is_live: bool,
-        **more: Any,
-    ) -> None:
-        self.graph = gr.top_block("receive")
-        self.receiver = block.receiver if isinstance(block, usrp_receiver) else block
-        self.recorder: recording_sink | None = None
-        self._block, self._interval, self._more = block, arguments.status, more
-        self._printer = printer = line_printer()
-
-        # The blocks must not refer to this object, or the radio would never be freed and closed.
-        def print_message(pdu: Any) -> None:
-            stamp = {"time": wall_clock()} if is_live else {}
-            printer.print(json_line(message_fields(pdu, arguments.text) | stamp | more))
-
-        self._sink = callback_sink(print_message)
-        self.graph.msg_connect(block, "pdus", self._sink, "in")
-        self._statuses: deque[dict[str, Any]] = deque([{}], maxlen=1)
-        if self._interval:
-            self.graph.msg_connect(block, "status", callback_sink(self._statuses.append), "in")
-
-    def backlog(self) -> int:
-        """The messages that are decoded and not yet printed."""
-        return self.receiver.counts()["messages"] - self._printer.written
-
-    def counts(self) -> dict[str, int]:
-        return self._block.counts() | {"unprinted": self._printer.dropped}
-
-    def health(self) -> dict[str, Any]:
-        """The fields of a line of --status."""
-        status, counts = self._statuses[0], self.counts()
-        diagnosis = self._block.diagnosis()
-        if self.recorder and self.recorder.error:
-            diagnosis.append(f"the recording has failed: {self.recorder.error}")
-        return {
-            "locked": self.receiver.locked(),
-            **{name: round(status[name], 1) + 0.0 if name in status else None for name in BEACON},
-            **counts,
-            "other_preset": getattr(counts["other_preset"], "name", None),
-            "diagnosis": diagnosis,
-            **self._more,
-        }
-
-    def remarks(self, framing: str) -> list[str]:
-        """What is wrong with the signal, or else advice if nothing was decoded."""
-        return self._block.diagnosis() or advice(self.counts(), framing)
-
-    def run(self, seconds: float | None = None, tick: Callable[[], None] = lambda: None) -> None:
-        deadline = time.monotonic() + (math.inf if seconds is None else seconds)
-        status = status_printer(self._interval, self.health) if self._interval else None
-
-        def is_over() -> bool:
-            tick()
-            if status:
-                status.tick(self.receiver.counts()["samples"])
-            return bool(self._sink.error or self._printer.error) or time.monotonic() > deadline
-
-        patience = LAST_PRINT
-        try:
-            run_flowgraph(self.graph, is_over)
-            patience = math.inf
-        finally:
-            self._sink.drain()
-            self._printer.close(patience)
-            if status:
-                status.print()
-        if error := self._sink.error or self._printer.error:
-            raise error
-
-
 def run(arguments: argparse.Namespace) -> int:
     if (arguments.recording is None) == (arguments.device is None):
         raise ValueError("give either a recording or --device")
@@ -178,6 +61,9 @@ def run(arguments: argparse.Namespace) -> int:
         say("--file-rate, --centre-frequency and --only need a recording")
     if arguments.record in STANDARD_OUTPUT:
         raise ValueError("--record needs a file or a named pipe; messages go to standard output")
+    require_blocks("--device")
+    from .listening import from_radio
+
     from_radio(arguments)
     return 0
 
@@ -192,59 +78,35 @@ def from_file(file: recording, arguments: argparse.Namespace) -> None:
     if antennas > file.channels:
         raise ValueError(f"{file.label} has {file.channels} channels, not {antennas}")
     framing = "clock" if file.fields.get("ura:framing") == "clock" else framing_of(arguments)
-    block = receiver(
-        code, framing=framing, antennas=antennas, sample_rate=rate, **decoder_options(arguments)
-    )
-    block.air.set_log_level("error")  # The last line says all that it would log.
-    link = printing_receiver(block, arguments, is_live=file.is_pipe, **origin(file))
-    source = recording_source(file, sample_rate=rate, frequency=arguments.frequency)
-    source.hold, source.is_quiet = lambda: link.backlog() > MOST_UNPRINTED, True
-    for channel in range(file.channels):
-        unused = blocks.null_sink(gr.sizeof_gr_complex)
-        link.graph.connect((source, channel), (block, channel) if channel < antennas else unused)
+    decoder = stream_decoder(code, rate, antennas, framing=framing, **decoder_options(arguments))
+    pieces = playback(file, rate, arguments.frequency)
+    output = reception(arguments, is_live=file.is_pipe, **origin(file))
+
+    def report(found: timed_detection) -> None:
+        common = {name: getattr(found, name) for name in ("frame", "snr_db", "delay", "rx_time")}
+        output.print(found.fields | common, found.payload)
+
+    def steps() -> Steps:
+        with contextlib.closing(decoding_steps(file, pieces, decoder, report)) as decoding:
+            for _ in decoding:
+                while output.tick() and output.backlog() > MOST_UNPRINTED:
+                    yield
+                    time.sleep(TICK / 5)
+                if not output.tick():
+                    return
+                yield
+
     try:
-        link.run(tick=doubt_teller(file))
+        with output.watching(decoder):
+            run_steps(steps())
     except KeyboardInterrupt:
-        remarks = [summary(link.counts(), is_radio=False), *block.diagnosis()]
+        remarks = [summary(output.counts(decoder), is_radio=False), *decoder.diagnosis()]
         say(f"{file.label}: {'; '.join(remarks)}")
         raise
-    if source.error:
-        raise source.error
-    counts = link.counts()
+    counts, diagnosis = output.counts(decoder), decoder.diagnosis()
     unfinished = counts["beacons"] > counts["frames"] + counts["cut"]
-    remarks = [summary(counts, is_radio=False), *link.remarks(framing)]
+    remarks = [summary(counts, is_radio=False), *(diagnosis or advice(counts, framing))]
     remarks.append(file.damage or ("it is truncated: it ends within a frame" if unfinished else ""))
-    if not counts["messages"] or block.diagnosis():
+    if not counts["messages"] or diagnosis:
         remarks += [file.doubt or "", tuning_remark(file, arguments.frequency) or ""]
     say(f"{file.label}: {'; '.join(filter(None, remarks))}")
-
-
-def from_radio(arguments: argparse.Namespace) -> None:
-    code, antennas = chosen_code(arguments) or "default", arguments.antennas or 1
-    # Packing a long archive is not to be cut short by the Ctrl-C that began it.
-    exit_if_stuck(arguments.command, 2 if str(arguments.record).endswith(".sigmf") else 1)
-    station = usrp_receiver(
-        code=code, antennas=antennas, **station_options(arguments), **decoder_options(arguments)
-    )
-    link, framing = printing_receiver(station, arguments, is_live=True), framing_of(arguments)
-    if arguments.record:
-        link.recorder = recording_sink(
-            arguments.record,
-            station.sample_rate,
-            code,
-            arguments.format or "cf32",
-            antennas,
-            station.frequency,
-            arguments.force,
-            framing,
-        )
-        for channel in range(antennas):
-            link.graph.connect((station, channel), (link.recorder, channel))
-    say(f"listening at {tuning_summary(station)}")
-    try:
-        link.run(arguments.duration)
-    finally:
-        bursts = [burst_summary(station.burst_counts())] if station.air else []
-        say("; ".join([summary(link.counts(), is_radio=True), *bursts, *link.remarks(framing)]))
-        if link.recorder and link.recorder.error:
-            raise link.recorder.error

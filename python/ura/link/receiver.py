@@ -7,7 +7,7 @@ from gnuradio import gr
 
 from .. import _blocks, _native as ura
 from ..schemes import as_code, with_decoder
-from ..streams import framed_stream
+from ..streams import framed_stream, readings_of
 from ..support.numbers import whole
 from .ports import expose_inputs, expose_outputs
 
@@ -83,6 +83,10 @@ class receiver(gr.hier_block2):
     def locked(self) -> bool:
         """Whether it found one of the last two periods. The port "status" tells this too."""
         return self._stream.native.locked()
+
+    def readings(self) -> dict[str, float]:
+        """While it is locked, the last beacon's `snr_db`, and its `carrier_offset` in Hz."""
+        return readings_of(self._stream.native)
 
     def counts(self) -> dict[str, int]:
         """What it has seen, decoded and given up so far. `frames` are those decoded.

@@ -241,6 +241,9 @@ class usrp_receiver(_station):
     def locked(self) -> bool:
         return self.receiver.locked()
 
+    def readings(self) -> dict[str, float]:
+        return self.receiver.readings()
+
     @staticmethod
     def check(radio: radio_settings, code: ura.code | str, setup: str, **keywords: Any) -> None:
         """Refuses what can be refused without opening the radio."""
