@@ -41,7 +41,7 @@ def as_set(messages):
 
 
 def score(code, users, ebn0_db, frames, channel=None, /, **decoding):
-    """The share missed, and the false outputs a frame."""
+    """PUPE, and the false outputs a frame."""
     medium = ura.channel(code, seed=1, **channel or {})
     sent = [code.random_messages(users, 1, frame) for frame in range(frames)]
     received = [medium.transmit(bits, ebn0_db, frame) for frame, bits in enumerate(sent)]

@@ -20,7 +20,7 @@ air_modulator::air_modulator(const code& code, air_parts parts)
     : d_format(code),
       d_parts(parts),
       d_slots(d_format.slot, code.is_time_domain()),
-      d_markers(air_format::marker),
+      d_sync_symbols(air_format::sync_shape),
       d_frame(code.frame_length())
 {
 }
@@ -51,11 +51,12 @@ void air_modulator::modulate(std::span<const sample> frame,
     std::ranges::for_each(out, [&](sample& each) { each *= shrink; });
 
     if (d_parts != air_parts::slots) {
-        d_markers.modulate(marker_entries(marker::up), timing.position(air_format::up_start), out);
-        d_markers.modulate(marker_entries(marker::down), timing.position(air_format::down_start),
-                           out);
-        d_markers.modulate(marker_entries(marker::trailer), timing.position(d_format.trailer_start),
-                           out);
+        d_sync_symbols.modulate(sync_entries(sync_symbol::up),
+                                timing.position(air_format::up_start), out);
+        d_sync_symbols.modulate(sync_entries(sync_symbol::down),
+                                timing.position(air_format::down_start), out);
+        d_sync_symbols.modulate(sync_entries(sync_symbol::trailer),
+                                timing.position(d_format.trailer_start), out);
     }
     simd::rotate(out, level, timing.carrier_offset, out.data());
 }

@@ -14,7 +14,7 @@ namespace gr::ura {
 
 namespace {
 
-constexpr symbol_shape shape = air_format::marker;
+constexpr symbol_shape shape = air_format::sync_shape;
 constexpr int taps = 2 * shape.body;
 constexpr int middle = shape.body;
 // The window opens in the middle of the prefix, so a guess may be this wrong either way.
@@ -101,7 +101,7 @@ std::optional<Estimate> better_of(std::optional<Estimate> first, std::optional<E
 
 } // namespace
 
-const std::vector<sample>& marker_entries(marker which)
+const std::vector<sample>& sync_entries(sync_symbol which)
 {
     static const std::array all{ zadoff_chu(1, shape.subcarriers),
                                  zadoff_chu(shape.subcarriers - 1, shape.subcarriers),
@@ -127,7 +127,7 @@ beacon_detector::beacon_detector(int antennas, double false_alarm)
 {
     require_range("antennas", antennas, 1, max_antennas);
     require_range("false_alarm", false_alarm, 1e-30, 1);
-    d_ofdm.modulate(marker_entries(marker::up), -shape.prefix, d_filter);
+    d_ofdm.modulate(sync_entries(sync_symbol::up), -shape.prefix, d_filter);
     std::ranges::transform(d_forward.run(d_filter), d_filter.begin(),
                            [](sample each) { return std::conj(each) / float(taps); });
 }
@@ -240,9 +240,12 @@ std::optional<long> beacon_detector::scan(antenna_spans samples)
     return std::nullopt;
 }
 
-void beacon_detector::correlate(marker which, double start, double carrier_offset, profile& out)
+void beacon_detector::correlate(sync_symbol which,
+                                double start,
+                                double carrier_offset,
+                                profile& out)
 {
-    const std::vector<sample>& sent = marker_entries(which);
+    const std::vector<sample>& sent = sync_entries(which);
     out.taps.resize(d_antennas * taps);
     out.shares.assign(d_antennas * taps, 0);
     out.power.resize(taps);
@@ -283,8 +286,8 @@ std::optional<beacon_estimate> beacon_detector::measure_stretch(bool mirrored)
     double at = reach;
     double offset = 0;
     const auto correlate_both = [&] {
-        correlate(marker::up, at, offset, d_first);
-        correlate(marker::down, at + shape.length(), offset, d_second);
+        correlate(sync_symbol::up, at, offset, d_first);
+        correlate(sync_symbol::down, at + shape.length(), offset, d_second);
     };
 
     // Whole profiles are matched, since in multipath their highest taps may be of different paths.
@@ -306,14 +309,14 @@ std::optional<beacon_estimate> beacon_detector::measure_stretch(bool mirrored)
         if (share < (round == 0 ? scan_share : 1) * d_threshold) {
             return std::nullopt;
         }
-        sample turn = 0;
+        sample correlation = 0;
         for (size_t antenna = 0; antenna < d_antennas; antenna++) {
             for (size_t tap = antenna * taps + peak - 8; tap <= antenna * taps + peak + 8; tap++) {
-                turn +=
+                correlation +=
                     d_first.weights[antenna] * std::conj(d_first.taps[tap]) * d_second.taps[tap];
             }
         }
-        offset += std::arg(turn) / (two_pi * shape.length());
+        offset += std::arg(correlation) / (two_pi * shape.length());
         at = std::clamp(at + late / 2, 0.0, 2.0 * reach);
     }
     beacon_estimate found{ { at, offset, 0 }, to_db(snr_of(d_first.power, share)) };
@@ -330,10 +333,10 @@ beacon_detector::measure_clock(antenna_spans samples, const air_timing& timing, 
     long first = std::lround(beacon) - reach;
     load(samples, first, shape.length() + 2 * reach);
     cancel_tones();
-    correlate(marker::down, beacon - double(first), timing.carrier_offset, d_first);
+    correlate(sync_symbol::down, beacon - double(first), timing.carrier_offset, d_first);
     const double snr = snr_of(d_first.power, d_threshold);
     if (to_db(snr) < clear_snr_db && remove_interference()) {
-        correlate(marker::down, beacon - double(first), timing.carrier_offset, d_second);
+        correlate(sync_symbol::down, beacon - double(first), timing.carrier_offset, d_second);
         if (snr_of(d_second.power, d_threshold) > snr) {
             std::swap(d_first, d_second);
         }
@@ -362,7 +365,7 @@ beacon_detector::measure_trailer(double expected, double carrier_offset, int lim
 {
     double drift = 0;
     for (int round = 0; round < 3; round++) {
-        correlate(marker::trailer, expected + drift, carrier_offset, d_second);
+        correlate(sync_symbol::trailer, expected + drift, carrier_offset, d_second);
         const double more =
             best_shift(d_first.power, d_second.power, round == 0 ? 2 * limit : 2) / 2;
         drift = std::clamp<double>(drift + more, -limit, limit);

@@ -32,7 +32,7 @@ matrix tap_responses(symbol_shape symbol)
 
 //! The least-squares fit of taps to the beacon's subcarriers. The guard bands make it need a ridge.
 struct tap_fit {
-    matrix responses = tap_responses(air_format::marker);
+    matrix responses = tap_responses(air_format::sync_shape);
     matrix gram = responses.adjoint().lazyProduct(responses) +
                   1e-3 * matrix::Identity(fitted_taps, fitted_taps);
     Eigen::LLT<matrix> normal{ gram };
@@ -78,8 +78,8 @@ std::vector<long> significant_taps(matrix gram, Eigen::VectorXcd correlations, d
 } // namespace
 
 equaliser::equaliser(symbol_shape slot)
-    : d_markers(air_format::marker),
-      d_to_taps(air_format::marker.body, simd::fourier::inverse),
+    : d_sync_symbols(air_format::sync_shape),
+      d_to_taps(air_format::sync_shape.body, simd::fourier::inverse),
       d_weights(slot.subcarriers)
 {
     const matrix responses = tap_responses(slot);
@@ -90,7 +90,7 @@ std::span<const sample> equaliser::weights(const received_view& from,
                                            const air_timing& timing,
                                            std::span<const int> excised)
 {
-    constexpr int all_subcarriers = air_format::marker.subcarriers;
+    constexpr int all_subcarriers = air_format::sync_shape.subcarriers;
     const long subcarriers = all_subcarriers - std::ssize(excised);
     if (subcarriers < 2L * fitted_taps) {
         std::ranges::fill(d_weights, 1);
@@ -99,14 +99,14 @@ std::span<const sample> equaliser::weights(const received_view& from,
     static const tap_fit whole_band;
     const auto rest = excised.empty() ? std::nullopt : std::optional(whole_band.without(excised));
     const tap_fit& fit = rest ? *rest : whole_band;
-    const auto channel_of = [&](marker which, int start) -> Eigen::VectorXcf {
-        const auto entries = d_markers.demodulate(from, timing.position(start), early_taps);
+    const auto channel_of = [&](sync_symbol which, int start) -> Eigen::VectorXcf {
+        const auto entries = d_sync_symbols.demodulate(from, timing.position(start), early_taps);
         std::ranges::for_each(excised, [&](int each) { entries[each] = 0; });
         return Eigen::ArrayXcf::Map(entries.data(), all_subcarriers) *
-               Eigen::ArrayXcf::Map(marker_entries(which).data(), all_subcarriers).conjugate();
+               Eigen::ArrayXcf::Map(sync_entries(which).data(), all_subcarriers).conjugate();
     };
-    const Eigen::VectorXcf up = channel_of(marker::up, air_format::up_start);
-    const Eigen::VectorXcf down = channel_of(marker::down, air_format::down_start);
+    const Eigen::VectorXcf up = channel_of(sync_symbol::up, air_format::up_start);
+    const Eigen::VectorXcf down = channel_of(sync_symbol::down, air_format::down_start);
     const double size = (up + down).cast<std::complex<double>>().norm() + 1e-30;
     // Each tap's correlation with a channel is one point of the channel's inverse DFT.
     const auto correlations_of = [&](const Eigen::VectorXcf& channel) {

@@ -199,7 +199,7 @@ bool frame_demodulator::excise_neighbours(neighbour_finder::finding found,
                                           const air_timing& timing,
                                           bool has_tones)
 {
-    d_excised_markers.clear();
+    d_excised_sync_symbols.clear();
     // The little that is left of a tone is worth neither cutting out nor naming.
     const bool is_slight = found.share < least_neighbour_share;
     if (has_tones && is_slight) {
@@ -212,23 +212,23 @@ bool frame_demodulator::excise_neighbours(neighbour_finder::finding found,
         // again.
         std::ranges::transform(suspects, found.suspects, suspects.begin(), std::bit_or());
         d_exciser.excise(d_period, suspects);
-        note_excised_markers(timing);
+        note_excised_sync_symbols(timing);
         found = d_finder.find(d_period, timing, suspects);
     }
     return is_sure;
 }
 
-void frame_demodulator::note_excised_markers(const air_timing& timing)
+void frame_demodulator::note_excised_sync_symbols(const air_timing& timing)
 {
-    constexpr symbol_shape shape = air_format::marker;
+    constexpr symbol_shape shape = air_format::sync_shape;
     const auto first = size_t(timing.position(air_format::up_start));
     const auto end = size_t(timing.position(air_format::down_start + shape.length()));
     for (int k = 0; k < shape.subcarriers; k++) {
         const int bin = k - shape.subcarriers / 2;
         const double frequency = double(bin) / shape.body + timing.carrier_offset;
         if (d_exciser.lowest_weight(frequency, first, end) < least_marker_weight &&
-            std::ranges::count(d_excised_markers, k) == 0) {
-            d_excised_markers.push_back(k);
+            std::ranges::count(d_excised_sync_symbols, k) == 0) {
+            d_excised_sync_symbols.push_back(k);
         }
     }
 }
@@ -242,7 +242,7 @@ frame_demodulator::repairs frame_demodulator::demodulate(std::span<const sample>
     repairs done = clean(timing);
     received_view view{ d_period, timing.carrier_offset };
     if (d_equaliser) {
-        view.weights = d_equaliser->weights(view, timing, d_excised_markers);
+        view.weights = d_equaliser->weights(view, timing, d_excised_sync_symbols);
     }
     sample* out = frame.data();
     for (int slot = 0; slot < std::ssize(d_guard_powers); slot++) {

@@ -67,15 +67,15 @@ iq_balance::estimate iq_balance::from_circularity(std::span<const sample> slots)
     return { ratio_of(coefficient), scatter / float(4 * count) };
 }
 
-iq_balance::estimate iq_balance::from_turning_circularity(std::span<const sample> slots,
-                                                          double turns)
+iq_balance::estimate iq_balance::from_offset_circularity(std::span<const sample> slots,
+                                                         double frequency)
 {
     if (slots.size() < fewest_circularity_blocks * circularity_block) {
         return { 0, INFINITY };
     }
     // Blocks count by their power, since those that hold only noise have no such image.
     std::vector<sample> steady(slots.size());
-    simd::rotate(slots, 1, -turns / 2, steady.data());
+    simd::rotate(slots, 1, -frequency / 2, steady.data());
     std::complex<double> sum = 0;
     double squares = 0;
     double energy = 1e-30;
@@ -88,26 +88,27 @@ iq_balance::estimate iq_balance::from_turning_circularity(std::span<const sample
     return { ratio_of(sample(sum / energy)), float(squares / (4 * energy * energy)) };
 }
 
-void iq_balance::mirror(std::span<const sample> samples, double turns)
+void iq_balance::mirror(std::span<const sample> samples, double frequency)
 {
     d_mirrored.resize(samples.size());
     std::ranges::transform(samples, d_mirrored.begin(),
                            [](sample each) { return std::conj(each); });
-    if (turns != 0) {
-        simd::rotate(d_mirrored, 1, turns, d_mirrored.data());
+    if (frequency != 0) {
+        simd::rotate(d_mirrored, 1, frequency, d_mirrored.data());
     }
 }
 
 std::vector<sample>
-iq_balance::channel_of(marker which, std::span<const sample> period, const air_timing& timing)
+iq_balance::channel_of(sync_symbol which, std::span<const sample> period, const air_timing& timing)
 {
     const int start =
         std::array{ air_format::up_start, air_format::down_start, d_format.trailer_start }.at(
             size_t(which));
-    const auto entries = d_markers.demodulate(
-        { period, timing.carrier_offset }, timing.position(start), air_format::marker.prefix / 4);
+    const auto entries =
+        d_sync_symbols.demodulate({ period, timing.carrier_offset }, timing.position(start),
+                                  air_format::sync_shape.prefix / 4);
     std::vector<sample> channel(entries.size());
-    std::ranges::transform(entries, marker_entries(which), channel.begin(),
+    std::ranges::transform(entries, sync_entries(which), channel.begin(),
                            [](sample got, sample sent) { return got * std::conj(sent); });
     return channel;
 }
@@ -115,30 +116,30 @@ iq_balance::channel_of(marker which, std::span<const sample> period, const air_t
 std::vector<sample> iq_balance::channel_difference(std::span<const sample> period,
                                                    const air_timing& timing)
 {
-    std::vector<sample> difference = channel_of(marker::down, period, timing);
-    std::ranges::transform(difference, channel_of(marker::up, period, timing), difference.begin(),
-                           std::minus());
+    std::vector<sample> difference = channel_of(sync_symbol::down, period, timing);
+    std::ranges::transform(difference, channel_of(sync_symbol::up, period, timing),
+                           difference.begin(), std::minus());
     return difference;
 }
 
 std::optional<double> iq_balance::exact_carrier_offset(std::span<const sample> period,
                                                        const air_timing& timing)
 {
-    using channel = Eigen::Vector<sample, air_format::marker.subcarriers>;
-    const channel first = channel::Map(channel_of(marker::down, period, timing).data());
-    const channel last = channel::Map(channel_of(marker::trailer, period, timing).data());
-    const sample turn = first.dot(last);
-    if (!(std::abs(turn) > least_trailer_match * first.norm() * last.norm())) {
+    using channel = Eigen::Vector<sample, air_format::sync_shape.subcarriers>;
+    const channel first = channel::Map(channel_of(sync_symbol::down, period, timing).data());
+    const channel last = channel::Map(channel_of(sync_symbol::trailer, period, timing).data());
+    const sample correlation = first.dot(last);
+    if (!(std::abs(correlation) > least_trailer_match * first.norm() * last.norm())) {
         return std::nullopt;
     }
     return timing.carrier_offset +
-           std::arg(turn) / (two_pi * (d_format.trailer_start - air_format::down_start));
+           std::arg(correlation) / (two_pi * (d_format.trailer_start - air_format::down_start));
 }
 
 iq_balance::estimate
-iq_balance::from_beacon(std::span<const sample> period, const air_timing& timing, double turns)
+iq_balance::from_beacon(std::span<const sample> period, const air_timing& timing, double frequency)
 {
-    mirror(period.first(size_t(timing.position(air_format::slots_start))), turns);
+    mirror(period.first(size_t(timing.position(air_format::slots_start))), frequency);
     const std::vector<sample> direct = channel_difference(period, timing);
     const std::vector<sample> mirrored = channel_difference(d_mirrored, timing);
     std::complex<double> match = 0;
@@ -165,7 +166,7 @@ std::span<const sample> iq_balance::slots_of(std::span<const sample> period,
 
 void iq_balance::remove(std::span<sample> period, image found)
 {
-    mirror(period, found.turns);
+    mirror(period, found.frequency);
     std::ranges::transform(period, d_mirrored, period.begin(), [&](sample each, sample mirrored) {
         return each - found.ratio * mirrored;
     });
@@ -174,8 +175,8 @@ void iq_balance::remove(std::span<sample> period, image found)
 
 sample iq_balance::corrected(sample value, size_t index) const
 {
-    for (const auto [ratio, turns] : d_removed) {
-        value -= ratio * std::conj(value) * phasor(turns * double(index));
+    for (const auto [ratio, frequency] : d_removed) {
+        value -= ratio * std::conj(value) * phasor(frequency * double(index));
     }
     return value;
 }
@@ -201,19 +202,19 @@ bool iq_balance::correct_sender(std::span<sample> period, const air_timing& timi
     if (!carrier) {
         return false;
     }
-    const double turns = 2 * *carrier;
+    const double frequency = 2 * *carrier;
     beacon.variance += 4 * phase_wander * float(d_format.period) / 6 * std::norm(beacon.ratio);
 
     const auto slots = slots_of(period, timing);
-    estimate own = from_turning_circularity(slots, turns);
-    own.ratio *= phasor(-turns * double(slots.data() - period.data()));
+    estimate own = from_offset_circularity(slots, frequency);
+    own.ratio *= phasor(-frequency * double(slots.data() - period.data()));
     // The beacon is far more exact if the phase has held, and the slots show whether it has.
     const bool has_held = std::norm(own.ratio - beacon.ratio) <= agreeing_variances * own.variance;
     const estimate best = has_held && beacon.is_clear() ? beacon : own;
     if (!best.is_clear()) {
         return false;
     }
-    remove(period, { best.ratio, turns });
+    remove(period, { best.ratio, frequency });
     return true;
 }
 

@@ -17,8 +17,8 @@ constexpr double probe_end = 0.9;
 // With fewer samples a probe has no spectrum to speak of, and with more a chirp is not narrow.
 constexpr int shortest_probe = 4;
 constexpr int longest_probe = 16;
-// Without a beacon, nothing has timed the markers. They and the gaps are then probed only if the
-// slots are fewer than this.
+// Without a beacon, nothing has timed the synchronisation symbols. They and the gaps are then
+// probed only if the slots are fewer than this.
 constexpr int fewest_slot_probes = 8;
 
 // So many samples tell the users' share to within 0.04.
@@ -90,7 +90,7 @@ neighbour_finder::neighbour_finder(const air_format& format, size_t length, bool
         }
         for (const int start :
              { air_format::up_start, air_format::down_start, format.trailer_start }) {
-            add(start, air_format::marker.prefix, air_format::marker.body);
+            add(start, air_format::sync_shape.prefix, air_format::sync_shape.body);
         }
     }
     std::ranges::sort(d_probes, {}, &probe::start);

@@ -12,13 +12,13 @@ namespace {
 
 // Samples kept before the search, and taken as zero before the stream's first.
 constexpr int64_t history = 1024;
-constexpr int beacon_end = air_format::down_start + air_format::marker.length();
+constexpr int beacon_end = air_format::down_start + air_format::sync_shape.length();
 
 //! The samples after a period's start that must be there before it is cut.
 int needed_of(const air_format& format, framing mode)
 {
     return format.trailer_start + (mode == framing::beacon
-                                       ? air_format::marker.length() +
+                                       ? air_format::sync_shape.length() +
                                              beacon_detector::drift_limit(format.trailer_start) + 1
                                        : 0);
 }
@@ -144,7 +144,7 @@ bool synchroniser::pending_is_settled()
         d_scan = d_trailer ? trailer : d_scan;
     }
     // With no trailer, samples may have been lost, and the next beacon may lie within this period.
-    return d_candidate.value_or(d_scan) + 2 * air_format::marker.length() + air_format::gap >=
+    return d_candidate.value_or(d_scan) + 2 * air_format::sync_shape.length() + air_format::gap >=
            trailer;
 }
 
@@ -175,7 +175,7 @@ bool synchroniser::search_step()
         d_trailer_was_sought = false;
         d_scan = int64_t(found->timing.start) + beacon_end;
     } else if (!d_pending &&
-               d_detector.measure(buffered(start - air_format::marker.length()), true)) {
+               d_detector.measure(buffered(start - air_format::sync_shape.length()), true)) {
         // In a mirrored beacon the rising chirp comes second.
         d_counts.mirrored++;
         d_scan = std::max(d_scan, start + beacon_detector::reach + air_format::down_start);

@@ -102,11 +102,11 @@ std::vector<sample> preamble(int root, int cyclic_shift, const band& band)
     const auto period = transform.run(spectrum(root, cyclic_shift));
     std::vector<sample> samples(period.end() - prefix, period.end());
     samples.insert(samples.end(), period.begin(), period.end());
-    const double turns =
+    const double frequency =
         (band.frequency_offset - (sequence_length - 1) / 2.0 * subcarrier_spacing) /
         band.sample_rate;
-    simd::rotate(samples, phasor(-turns * double(prefix)) / std::sqrt(float(sequence_length)),
-                 turns, samples.data());
+    simd::rotate(samples, phasor(-frequency * double(prefix)) / std::sqrt(float(sequence_length)),
+                 frequency, samples.data());
     return samples;
 }
 

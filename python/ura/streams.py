@@ -21,7 +21,7 @@ from .support.numbers import real, whole
 EFFORTS = ("fast", "normal", "high")
 #: The name that stands for the PRACH preambles of any cell.
 ANY_CELL = "prach"
-#: Counts are whole numbers, so a preset is given as an IntEnum, which knows its name.
+#: counts() may hold only integers, so the preset is given as an IntEnum.
 PRESET_NUMBERS = enum.IntEnum("preset", preset_names())  # type: ignore[misc]
 # Ctrl-C is heard between two parts of a push, and only one part is converted to complex64 at once.
 PART_LENGTH = 1 << 16

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--across",
         choices=("ebn0_db", "snr_db", "users", "load"),
-        help="draw the share missed against this (thresholds, if every file has some)",
+        help="draw PUPE against this (thresholds, if every file has some)",
     )
     add("--force", action="store_true", help="overwrite a plot that exists")
 

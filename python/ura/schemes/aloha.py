@@ -38,9 +38,9 @@ class slotted_aloha(scheme):
 
     def decode_frame(self, y: NDArray[Any]) -> list[NDArray[Any]]:
         slots = y.reshape(-1, self.slot_count, self.slot_length).astype(complex)
-        turns = (slots[..., 1:] * slots[..., :-1].conj()).sum(axis=0)
+        steps = (slots[..., 1:] * slots[..., :-1].conj()).sum(axis=0)
         found = []
-        for slot, word in enumerate(np.dstack([turns.real < 0, turns.imag < 0])):
+        for slot, word in enumerate(np.dstack([steps.real < 0, steps.imag < 0])):
             bits, heard = np.split(word.ravel()[: self.message_bits + 32], [self.message_bits])
             crc, home = self.check(bits)
             if home == slot and np.array_equal(crc, heard):

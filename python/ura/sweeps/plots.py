@@ -86,7 +86,7 @@ def draw_rates(axes: Any, curves: Mapping[str, Rows], across: str) -> None:
             )
     if has_limits:
         axes.plot([], [], "v", color=GREY, fillstyle="none", label="no misses: upper limit")
-    axes.set(xlabel=LABELS[across], ylabel="share missed, with 95% intervals", yscale="log")
+    axes.set(xlabel=LABELS[across], ylabel="PUPE, with 95% intervals", yscale="log")
 
 
 def draw_thresholds(axes: Any, curves: Mapping[str, Rows], load: str = "users") -> None:
@@ -203,6 +203,6 @@ def overlay(
 
 
 def plot(results: drawable, path: str | Path, across: str = "ebn0_db") -> None:
-    """Draws the thresholds if there are any, and otherwise the share missed."""
+    """Draws the thresholds if there are any, and otherwise PUPE."""
     has_curves = len({row["ebn0_db"] for row in results.rows()}) > 1 and not results.thresholds
     overlay([results], None, (), across if has_curves else None, path, None)

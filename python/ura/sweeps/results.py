@@ -167,7 +167,7 @@ class sweep_results:
         Args:
             labels: one for each of the results (default: what tells them apart).
             bounds: names from ura.bounds, drawn for this code's message and frame.
-            across: "ebn0_db", "snr_db", "users" or a stream's "load", for the share missed. By
+            across: "ebn0_db", "snr_db", "users" or a stream's "load", for PUPE. By
                 default, thresholds are drawn if all have some.
             path: a .png, .pdf or .svg file to save.
             axes: Matplotlib's, to draw on.

@@ -25,10 +25,11 @@ struct air_format {
     static constexpr int version = 1;
     static constexpr int gap = 64;
     //! Each of the beacon's two symbols, and the trailer.
-    static constexpr symbol_shape marker{ 409, 512, 64 };
+    static constexpr symbol_shape sync_shape{ 409, 512, 64 };
+    static constexpr symbol_shape marker = sync_shape; //!< Its name in gr-ura 0.2.
     static constexpr int up_start = gap;
-    static constexpr int down_start = up_start + marker.length();
-    static constexpr int slots_start = down_start + marker.length() + gap;
+    static constexpr int down_start = up_start + sync_shape.length();
+    static constexpr int slots_start = down_start + sync_shape.length() + gap;
 
     //! A fifth of the band is guard, and an eighth of the body is prefix. The last gap grows with
     //! the frame, so that the search for a drifted trailer ends within the period.
@@ -36,7 +37,7 @@ struct air_format {
         : slot{ code.slot_length(), (5 * code.slot_length() + 63) / 64 * 16,
                 (5 * code.slot_length() + 63) / 64 * 2 },
           trailer_start(slots_start + code.slot_count() * slot.length() + gap),
-          period(trailer_start + marker.length() + gap + trailer_start / 2500)
+          period(trailer_start + sync_shape.length() + gap + trailer_start / 2500)
     {
     }
 

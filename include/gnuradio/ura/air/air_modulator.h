@@ -31,7 +31,7 @@ private:
     air_format d_format;
     air_parts d_parts;
     ofdm d_slots;
-    ofdm d_markers;
+    ofdm d_sync_symbols;
     std::vector<sample> d_frame;
 };
 

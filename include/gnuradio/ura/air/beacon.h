@@ -12,9 +12,13 @@
 namespace gr::ura {
 
 //! The three Zadoff-Chu symbols of a period.
-enum class marker : uint8_t { up, down, trailer };
+enum class sync_symbol : uint8_t { up, down, trailer };
 
-const std::vector<sample>& marker_entries(marker which);
+const std::vector<sample>& sync_entries(sync_symbol which);
+
+// Their names in gr-ura 0.2.
+using marker = sync_symbol;
+inline const std::vector<sample>& marker_entries(marker which) { return sync_entries(which); }
 
 struct beacon_estimate {
     air_timing timing;
@@ -37,7 +41,7 @@ class beacon_detector
 {
 public:
     //! The positions that one scan() tests.
-    static constexpr int scan_step = air_format::marker.body;
+    static constexpr int scan_step = air_format::sync_shape.body;
     //! The samples that measure() may read on either side of the symbols. The largest carrier
     //! offset moves a scan's guess by 64 samples, and multipath by half a prefix more.
     static constexpr int reach = 112;
@@ -98,7 +102,7 @@ private:
     //! Against the beacon's profile in d_first.
     std::optional<trailer_estimate>
     measure_trailer(double expected, double carrier_offset, int limit);
-    void correlate(marker which, double start, double carrier_offset, profile& out);
+    void correlate(sync_symbol which, double start, double carrier_offset, profile& out);
 
     size_t d_antennas;
     float d_threshold;

@@ -21,7 +21,7 @@ public:
     weights(const received_view& from, const air_timing& timing, std::span<const int> excised = {});
 
 private:
-    ofdm d_markers;
+    ofdm d_sync_symbols;
     simd::fourier d_to_taps;
     //! [subcarrier][tap]: each tap's response at the slot's subcarriers.
     std::vector<sample> d_responses;

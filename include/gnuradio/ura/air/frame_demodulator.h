@@ -54,7 +54,7 @@ private:
     //! Cuts out what was found, and then weaker neighbours. True if there surely was one.
     bool
     excise_neighbours(neighbour_finder::finding found, const air_timing& timing, bool has_tones);
-    void note_excised_markers(const air_timing& timing);
+    void note_excised_sync_symbols(const air_timing& timing);
     void scale_slot(std::span<sample> frame, size_t slot, float factor);
     //! Weighs down the slots that a burst of noise has hit. True if there were any.
     bool weigh_noisy_slots(std::span<sample> frame);
@@ -69,7 +69,7 @@ private:
     neighbour_finder d_finder;
     exciser d_exciser;
     //! The beacon's subcarriers that the exciser has weighed down.
-    std::vector<int> d_excised_markers;
+    std::vector<int> d_excised_sync_symbols;
     std::optional<equaliser> d_equaliser;
     ofdm d_ofdm;
     std::vector<sample> d_period;

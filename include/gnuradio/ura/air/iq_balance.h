@@ -9,14 +9,16 @@ namespace gr::ura {
  * \brief Measures and removes IQ images: multiples of the signal's conjugate.
  *
  * The receiver's image is mirrored about the receiver's centre. That of the beacon's sender is
- * mirrored about its own carrier, so it turns at twice the carrier offset. Each multiple is taken
- * to be the same at every frequency. It is measured from each period alone, and left in place
+ * mirrored about its own carrier, so it is offset by twice the carrier offset. Each multiple is
+ * taken to be the same at every frequency. It is measured from each period alone, and left in place
  * unless it stands out from the error of the measurement.
  */
 class iq_balance
 {
 public:
-    explicit iq_balance(const air_format& format) : d_format(format), d_markers(air_format::marker)
+    explicit iq_balance(const air_format& format)
+        : d_format(format),
+          d_sync_symbols(air_format::sync_shape)
     {
     }
 
@@ -27,10 +29,10 @@ public:
     sample corrected(sample value, size_t index) const;
 
 private:
-    //! The image at sample n is ratio conj(x) exp(2 pi i turns n).
+    //! The image at sample n is ratio conj(x) exp(2 pi i frequency n).
     struct image {
         sample ratio;
-        double turns;
+        double frequency;
     };
 
     struct estimate {
@@ -46,28 +48,30 @@ private:
 
     void remove(std::span<sample> period, image found);
 
-    //! The slots alone, since the markers are not circular.
+    //! The slots alone, since the synchronisation symbols are not circular.
     std::span<const sample> slots_of(std::span<const sample> period,
                                      const air_timing& timing) const;
     //! From the pseudo-variance of the slots, which would be 0 with no image.
     static estimate from_circularity(std::span<const sample> slots);
-    //! The same for an image that turns by `turns` cycles a sample, and is only in the signal.
-    static estimate from_turning_circularity(std::span<const sample> slots, double turns);
+    //! The same for an image that is offset by `frequency` cycles a sample, and is only in the
+    //! signal.
+    static estimate from_offset_circularity(std::span<const sample> slots, double frequency);
     //! From the two symbols of the beacon, which would show the same channel with no image.
-    estimate from_beacon(std::span<const sample> period, const air_timing& timing, double turns);
-    //! Sets d_mirrored to the samples' conjugates, turning by `turns` cycles a sample.
-    void mirror(std::span<const sample> samples, double turns);
+    estimate
+    from_beacon(std::span<const sample> period, const air_timing& timing, double frequency);
+    //! Sets d_mirrored to the samples' conjugates, shifted by `frequency` cycles a sample.
+    void mirror(std::span<const sample> samples, double frequency);
     //! From the phase between the beacon and the trailer, if that is there.
     std::optional<double> exact_carrier_offset(std::span<const sample> period,
                                                const air_timing& timing);
-    //! What one marker shows at each of its subcarriers.
+    //! What one synchronisation symbol shows at each of its subcarriers.
     std::vector<sample>
-    channel_of(marker which, std::span<const sample> period, const air_timing& timing);
+    channel_of(sync_symbol which, std::span<const sample> period, const air_timing& timing);
     std::vector<sample> channel_difference(std::span<const sample> period,
                                            const air_timing& timing);
 
     air_format d_format;
-    ofdm d_markers;
+    ofdm d_sync_symbols;
     std::vector<sample> d_mirrored;
     //! Those that the last call removed, in order.
     std::vector<image> d_removed;
