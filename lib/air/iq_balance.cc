@@ -9,15 +9,6 @@ namespace gr::ura {
 
 namespace {
 
-// An image is removed if its power is this many times the variance of its estimate. With no image
-// that happens in one period of 100,000.
-constexpr float least_image_evidence = 11.5F;
-// From -6 dB on it is no imbalance but a dead I or Q channel, which this cannot mend.
-constexpr float largest_image = 0.5F;
-// Each block of this length counts the same whatever its power, so that no one user dominates.
-constexpr size_t circularity_block = 64;
-// With fewer blocks their scatter does not tell the variance.
-constexpr int fewest_circularity_blocks = 64;
 // What a good oscillator's phase wanders in one sample, in square radians: a linewidth of 0.1 Hz at
 // 1 MS/s. A worse one shows in the beacon.
 constexpr float phase_wander = 6e-7F;
@@ -26,67 +17,7 @@ constexpr float least_trailer_match = 0.7F;
 // Two estimates agree within this many variances, which fails by chance once in 400.
 constexpr float agreeing_variances = 6;
 
-//! The sums of the squares and of the powers of one block.
-std::pair<sample, float> moments_of(const sample* block)
-{
-    return { Eigen::Array<sample, circularity_block, 1>::Map(block).square().sum(),
-             simd::energy(reinterpret_cast<const float*>(block), circularity_block) };
-}
-
-//! An image of ratio r gives the circularity coefficient 2 r / (1 + |r|^2).
-sample ratio_of(sample coefficient)
-{
-    return coefficient / (1 + std::sqrt(std::max(0.0F, 1 - std::norm(coefficient))));
-}
-
 } // namespace
-
-bool iq_balance::estimate::is_clear() const
-{
-    return std::norm(ratio) > least_image_evidence * variance && std::abs(ratio) < largest_image;
-}
-
-iq_balance::estimate iq_balance::from_circularity(std::span<const sample> slots)
-{
-    sample sum = 0;
-    float squares = 0;
-    int count = 0;
-    for (size_t at = 0; at + circularity_block <= slots.size(); at += circularity_block) {
-        const auto [pseudo_variance, variance] = moments_of(&slots[at]);
-        if (variance > 0) {
-            sum += pseudo_variance / variance;
-            squares += std::norm(pseudo_variance / variance);
-            count++;
-        }
-    }
-    if (count < fewest_circularity_blocks) {
-        return { 0, INFINITY };
-    }
-    const sample coefficient = sum / float(count);
-    const float scatter = squares / float(count) - std::norm(coefficient);
-    return { ratio_of(coefficient), scatter / float(4 * count) };
-}
-
-iq_balance::estimate iq_balance::from_offset_circularity(std::span<const sample> slots,
-                                                         double frequency)
-{
-    if (slots.size() < fewest_circularity_blocks * circularity_block) {
-        return { 0, INFINITY };
-    }
-    // Blocks count by their power, since those that hold only noise have no such image.
-    std::vector<sample> steady(slots.size());
-    simd::rotate(slots, 1, -frequency / 2, steady.data());
-    std::complex<double> sum = 0;
-    double squares = 0;
-    double energy = 1e-30;
-    for (size_t at = 0; at + circularity_block <= steady.size(); at += circularity_block) {
-        const auto [pseudo_variance, variance] = moments_of(&steady[at]);
-        sum += pseudo_variance;
-        squares += std::norm(std::complex<double>(pseudo_variance));
-        energy += variance;
-    }
-    return { ratio_of(sample(sum / energy)), float(squares / (4 * energy * energy)) };
-}
 
 void iq_balance::mirror(std::span<const sample> samples, double frequency)
 {
@@ -185,8 +116,8 @@ bool iq_balance::correct_receiver(std::span<sample> period,
                                   const air_timing& timing,
                                   estimate beacon)
 {
-    const estimate best = std::ranges::min(from_circularity(slots_of(period, timing)), beacon, {},
-                                           &estimate::variance);
+    const estimate best = std::ranges::min(image_from_circularity(slots_of(period, timing)), beacon,
+                                           {}, &estimate::variance);
     if (!best.is_clear()) {
         return false;
     }
@@ -206,7 +137,7 @@ bool iq_balance::correct_sender(std::span<sample> period, const air_timing& timi
     beacon.variance += 4 * phase_wander * float(d_format.period) / 6 * std::norm(beacon.ratio);
 
     const auto slots = slots_of(period, timing);
-    estimate own = from_offset_circularity(slots, frequency);
+    estimate own = image_from_offset_circularity(slots, frequency);
     own.ratio *= phasor(-frequency * double(slots.data() - period.data()));
     // The beacon is far more exact if the phase has held, and the slots show whether it has.
     const bool has_held = std::norm(own.ratio - beacon.ratio) <= agreeing_variances * own.variance;

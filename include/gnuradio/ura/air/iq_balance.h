@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/air/beacon.h>
+#include <gnuradio/ura/frontend/iq_image.h>
 
 namespace gr::ura {
 
@@ -35,12 +36,7 @@ private:
         double frequency;
     };
 
-    struct estimate {
-        sample ratio;
-        float variance;
-
-        bool is_clear() const;
-    };
+    using estimate = image_estimate;
 
     //! Both remove one image, and say whether it was there. They take what the beacon shows of it.
     bool correct_receiver(std::span<sample> period, const air_timing& timing, estimate beacon);
@@ -51,11 +47,6 @@ private:
     //! The slots alone, since the synchronisation symbols are not circular.
     std::span<const sample> slots_of(std::span<const sample> period,
                                      const air_timing& timing) const;
-    //! From the pseudo-variance of the slots, which would be 0 with no image.
-    static estimate from_circularity(std::span<const sample> slots);
-    //! The same for an image that is offset by `frequency` cycles a sample, and is only in the
-    //! signal.
-    static estimate from_offset_circularity(std::span<const sample> slots, double frequency);
     //! From the two symbols of the beacon, which would show the same channel with no image.
     estimate
     from_beacon(std::span<const sample> period, const air_timing& timing, double frequency);
