@@ -4,7 +4,7 @@
 #include <gnuradio/fec/polar_decoder_sc_list.h>
 #include <gnuradio/ura/chirp/least_squares.h>
 #include <gnuradio/ura/coding/polar_list_decoder.h>
-#include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/numerics/fourier.h>
 #include <gnuradio/ura/simd/walsh_hadamard.h>
 
 #include <Eigen/QR>

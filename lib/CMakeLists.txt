@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The signal processing. It knows nothing of GNU Radio.
-file(GLOB sources CONFIGURE_DEPENDS core/*.cc simd/*.cc coding/*.cc frontend/*.cc channel/*.cc
+file(GLOB sources CONFIGURE_DEPENDS core/*.cc simd/*.cc numerics/*.cc coding/*.cc frontend/*.cc channel/*.cc
      air/*.cc)
 scheme_sources(sources .)
 if(URA_DSP_ONLY)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/channel/terminal_path.h>
 #include <gnuradio/ura/core/require.h>
-#include <gnuradio/ura/simd/fourier.h>
-#include <gnuradio/ura/simd/interpolator.h>
+#include <gnuradio/ura/numerics/fourier.h>
+#include <gnuradio/ura/numerics/interpolator.h>
 
 #include <algorithm>
 #include <numeric>

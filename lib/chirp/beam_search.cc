@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "chirp/beam_search.h"
-#include <gnuradio/ura/simd/basis.h>
+#include <gnuradio/ura/numerics/basis.h>
 #include <gnuradio/ura/simd/generalized_hadamard.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "chirrup/residuals.h"
 #include <gnuradio/ura/core/statistics.h>
-#include <gnuradio/ura/simd/strongest_direction.h>
+#include <gnuradio/ura/numerics/strongest_direction.h>
 
 #include <algorithm>
 #include <utility>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chirrup/patch_decoder.h"
-#include <gnuradio/ura/simd/basis.h>
+#include <gnuradio/ura/numerics/basis.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ura/core/require.h>
+#include <gnuradio/ura/numerics/fourier.h>
 #include <gnuradio/ura/prach/prach.h>
-#include <gnuradio/ura/simd/fourier.h>
 
 #include <algorithm>
 #include <array>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ura/numerics/fourier.h>
 #include <gnuradio/ura/prach/prach.h>
-#include <gnuradio/ura/simd/fourier.h>
 
 #include <optional>
 

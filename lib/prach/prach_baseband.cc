@@ -2,7 +2,7 @@
 #include "prach/prach_baseband.h"
 #include <gnuradio/ura/core/conditioning.h>
 #include <gnuradio/ura/core/require.h>
-#include <gnuradio/ura/simd/interpolator.h>
+#include <gnuradio/ura/numerics/interpolator.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/echo_canceller.h"
+#include "numerics/echo_canceller.h"
 #include "prach/prach_baseband.h"
 
 #include <algorithm>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ura/numerics/basis.h>
+#include <gnuradio/ura/numerics/fourier.h>
 #include <gnuradio/ura/prm/prm_code.h>
-#include <gnuradio/ura/simd/basis.h>
-#include <gnuradio/ura/simd/fourier.h>
 
 namespace gr::ura {
 

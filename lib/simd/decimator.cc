@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/kaiser.h"
-#include <gnuradio/ura/simd/basis.h>
+#include <gnuradio/ura/numerics/basis.h>
 #include <gnuradio/ura/simd/decimator.h>
 
 #include <hwy/cache_control.h>

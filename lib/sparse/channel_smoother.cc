@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sparse/channel_smoother.h"
-#include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/numerics/fourier.h>
 
 namespace gr::ura::sparse {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/simd/basis.h>
+#include <gnuradio/ura/numerics/basis.h>
 #include <gnuradio/ura/sparse/subframe.h>
 
 #include <Eigen/Core>

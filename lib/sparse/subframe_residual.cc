@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sparse/subframe_residual.h"
 #include <gnuradio/ura/core/statistics.h>
-#include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/numerics/fourier.h>
 
 namespace gr::ura::sparse {
 

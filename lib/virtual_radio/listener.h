@@ -3,7 +3,7 @@
 
 #include "arguments.h"
 #include "radio_state.h"
-#include <gnuradio/ura/simd/resampler.h>
+#include <gnuradio/ura/numerics/resampler.h>
 
 #include <memory>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radiator.h"
+#include <gnuradio/ura/numerics/interpolator.h>
 #include <gnuradio/ura/simd/interleaved.h>
-#include <gnuradio/ura/simd/interpolator.h>
 
 #include <algorithm>
 

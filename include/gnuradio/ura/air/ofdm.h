@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/air/air_format.h>
-#include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/numerics/fourier.h>
 
 namespace gr::ura {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/blocks/buffered_block.h>
-#include <gnuradio/ura/simd/resampler.h>
+#include <gnuradio/ura/numerics/resampler.h>
 
 #include <chrono>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/ura/chirp/least_squares.h>
-#include <gnuradio/ura/simd/basis.h>
+#include <gnuradio/ura/numerics/basis.h>
 
 namespace gr::ura {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/numerics/fourier.h>
 
 #include <optional>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/simd/interpolator.h>
-#include <gnuradio/ura/simd/resampler.h>
+#include <gnuradio/ura/numerics/interpolator.h>
+#include <gnuradio/ura/numerics/resampler.h>
 
 #include <volk/volk.h>
 

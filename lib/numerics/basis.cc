@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ura/simd/basis.h>
-#include <gnuradio/ura/simd/fourier.h>
+#include <gnuradio/ura/numerics/basis.h>
+#include <gnuradio/ura/numerics/fourier.h>
 #include <gnuradio/ura/simd/matrices.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ura/numerics/strongest_direction.h>
 #include <gnuradio/ura/simd/split.h>
-#include <gnuradio/ura/simd/strongest_direction.h>
 
 #include <algorithm>
 #include <numeric>
