@@ -56,7 +56,7 @@ class framed_stream:
         **keywords: Any,
     ) -> None:
         waveform = as_code(waveform)
-        others = [each for each in named_presets() if each[1] != waveform]
+        presets = named_presets() if look_for_presets else []
         self._code = waveform if decoder is None else with_decoder(waveform, decoder)
         self._max_delay, self._method = max_delay, keywords.get("method", "list")
         self.native = _native._air_stream(
@@ -68,7 +68,7 @@ class framed_stream:
             effort,
             threads,
             live,
-            others if look_for_presets else [],
+            [each for each in presets if each[1] != waveform],
             max_delay=self._code.default_delay(self._method) if max_delay is None else max_delay,
             **keywords,
         )
@@ -89,6 +89,11 @@ class framed_stream:
         return counts | {"other_preset": PRESET_NUMBERS[name] if name else 0}
 
 
+def refuse_options(unknown: dict[str, Any], known: str) -> None:
+    if unknown:
+        raise TypeError(f"the search for PRACH takes {known}, not {', '.join(unknown)}")
+
+
 class prach_stream:
     """The same for PRACH, whose search does equal work at every effort."""
 
@@ -101,7 +106,9 @@ class prach_stream:
         frequency_offset: float | None = None,
         subframe_start: float | None = None,
         false_alarm: float = 1e-6,
+        **unknown: Any,
     ) -> None:
+        refuse_options(unknown, "frequency_offset, subframe_start and false_alarm")
         rate = 30.72e6 if sample_rate is None else sample_rate
         self.native = _native._prach_stream(
             rate, frequency_offset, cell, subframe_start, false_alarm, antennas
@@ -111,8 +118,10 @@ class prach_stream:
         if effort not in EFFORTS:
             raise ValueError(f"effort must be one of {', '.join(EFFORTS)}, not {effort!r}")
 
-    def set_options(self, *, false_alarm: float) -> None:
-        self.native.set_false_alarm(false_alarm)
+    def set_options(self, *, false_alarm: float | None = None, **unknown: Any) -> None:
+        refuse_options(unknown, "only false_alarm while it runs")
+        if false_alarm is not None:
+            self.native.set_false_alarm(false_alarm)
 
     def counts(self) -> dict[str, int]:
         return self.native.status()[0]

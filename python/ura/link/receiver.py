@@ -35,8 +35,8 @@ class receiver(gr.hier_block2):
     ) -> None:
         antennas = whole("antennas", antennas)
         effort, pad = decoding.pop("effort", "normal"), decoding.pop("pad", False)
-        air = {"max_delay": max_delay, "framing": framing, "equalise": equalise}
-        self._stream = framed_stream(code, sample_rate, antennas, effort, **air, **decoding)
+        decoding |= {"max_delay": max_delay, "framing": framing, "equalise": equalise}
+        self._stream = framed_stream(code, sample_rate, antennas, effort, **decoding)
         self._block = _blocks._receiver(self._stream.native, pad)
         inputs = gr.io_signature(antennas, antennas, COMPLEX)
         gr.hier_block2.__init__(self, "receiver", inputs, gr.io_signature(0, 0, 0))
