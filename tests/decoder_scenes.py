@@ -96,6 +96,35 @@ class SynchroniserScene(DecoderScene):
         return short_digest(np.round(200 * sums.view(float)).astype("<i8").tobytes())
 
 
+class PrachScene(DecoderScene):
+    """Preambles of a cell in noise, at an SNR in the samples. An outcome is a digest of indices."""
+
+    owner = "prach::stream::revision"
+    RATE = 1.92e6
+
+    @property
+    def revision(self):
+        return str(_native._prach_revision)
+
+    def received(self):
+        # The messages of a code serve as random numbers that no release of NumPy changes.
+        draws = ura.channel(CHIRRUP, seed=1)
+        frames = []
+        for frame in range(self.frames):
+            noise = draws.transmit([], 0, frame)[:3840]
+            y = noise / np.sqrt(CHIRRUP.noise_power(0)) * 10 ** (-self.ebn0_db / 20)
+            for bits in CHIRRUP.random_messages(self.users, 1, frame):
+                index, delay = np.packbits(bits[:16]) // 4
+                preamble = ura.prach_preamble(*self.code.sequence(index), self.RATE)
+                y[delay // 4 :][: len(preamble)] += preamble
+            frames.append(y)
+        return np.array(frames, "c8")
+
+    def outcomes(self, received):
+        found = (ura.detect_prach(y, self.RATE, 0, self.code, **self.decoding) for y in received)
+        return [short_digest(bytes(sorted(each.index for each in some))) for some in found]
+
+
 FADING = {"fading": "rayleigh"}
 DELAYED = FADING | {"max_delay": 4}
 MULTIPATH = DELAYED | {"profile": "etu"}
@@ -111,6 +140,7 @@ TINY, BINARY, MIXED = ura.chirp_codebook(16), ura.chirp_codebook(32), ura.chirp_
 PRM_BOOK = ura.prm_codebook(5, [3])
 PRM = ura.prm_code(30, 5, 5, 4, [5], 6, 5)
 PRM_TREE = ura.prm_code(30, 5, 5, 4, [5], 6, 5, "t-tree", t=3)
+CELL = ura.prach_cell(logical_root=22, n_cs=46)
 PREAMBLES = ura.zc_preambles(11, 13)
 GAUSSIAN = ura.sparse_polar_code(48, 2000, 12, 256, power_classes=2, power_span_db=2)
 PILOTED = ura.sparse_polar_code(48, 2400, 12, 256, 14, 384, 0.25)
@@ -164,6 +194,8 @@ SCENES = {
     "sparse, fading, silent antenna": SilentAntennaScene(PILOTED, 20, 8, 6, FADING | TWO),
     "sparse, radios": DecoderScene(SUBFRAME, 40, 9, 20, MULTIPATH, max_delay=6),
     "sparse, radios, two antennas": DecoderScene(SUBFRAME, 30, 3, 8, MULTIPATH | TWO, max_delay=6),
+    "prach": PrachScene(CELL, 3, -17, 24),
+    "prach, known subframes": PrachScene(CELL, 3, -18, 24, subframe_start=0),
     "slotted aloha": DecoderScene(ura.slotted_aloha(32, 16), 10, 20, 8, FADING),
     **{
         f"synchroniser, {name}": SynchroniserScene(CHECKED, 20, 18, periods, ROUGH | faults)

@@ -76,6 +76,7 @@ void bind_prach(py::module_& module)
         "root"_a, "cyclic_shift"_a = 0, "sample_rate"_a = 30.72e6, "frequency_offset"_a = 0.0,
         "PRACH format 0, prefix and body, at unit power. frequency_offset is its middle, in Hz.");
 
+    module.attr("_prach_revision") = prach::stream::revision;
     py::class_<prach::stream, stream_decoder, std::shared_ptr<prach::stream>>(module,
                                                                               "_prach_stream")
         .def(py::init([](double sample_rate, std::optional<double> frequency_offset,

@@ -5,7 +5,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from .._native import timed_detection
+from .._native import detection
 from ..recordings import RAW_FORMATS, recording
 from ..recordings.playback import playback
 from ..streams import LATEST_TIME, stream_decoder
@@ -61,7 +61,7 @@ def decoding_steps(
     file: recording,
     pieces: playback,
     decoder: stream_decoder,
-    report: Callable[[timed_detection], object],
+    report: Callable[[detection], object],
 ) -> Steps:
     """Plays a recording into a decoder. What was read is decoded, however the reading ends."""
     doubt_is_due = file.is_pipe

@@ -14,8 +14,6 @@ from .common import say
 # Seconds without a sample after which a source counts as silent. Radios and their tools deliver
 # several times a second.
 SILENCE = 2.0
-# Seconds between two looks at the count of samples, which is then how late silence is noticed.
-LOOK_INTERVAL = 0.1
 NO_SAMPLES = "no samples are arriving"
 # The counts of the events for which UHD and gr-soapy print a letter or two, with no line end.
 MARKED_BY_DRIVERS = ("gaps", "late", "underflows", "lost_packets")
@@ -55,28 +53,22 @@ class status_printer:
 
     def __init__(self, interval: float, health: Callable[[], dict[str, Any]]) -> None:
         self._interval, self._health = interval, health
-        self._started = self._samples_at = self._look_at = time.monotonic()
+        self._started = self._samples_at = time.monotonic()
         self._due, self._samples = self._started + interval, 0
         self._marks = 0
 
-    def tick(self) -> None:
+    def tick(self, samples: int) -> None:
         now = time.monotonic()
-        if now >= self._look_at:
-            self._look_at = now + LOOK_INTERVAL
-            self._note_samples(self._health()["samples"], now)
+        if samples != self._samples:
+            self._samples, self._samples_at = samples, now
         if now >= self._due:
             # Lines that a pause of the computer has skipped are not made up for.
             self._due += self._interval * (1 + math.floor((now - self._due) / self._interval))
             self.print()
 
-    def _note_samples(self, samples: int, now: float) -> None:
-        if samples != self._samples:
-            self._samples, self._samples_at = samples, now
-
     def print(self) -> None:
         now = time.monotonic()
         line = {"time": wall_clock(), "uptime": round(now - self._started, 1), **self._health()}
-        self._note_samples(line["samples"], now)
         # The receiver measures time in samples, so without them it would stay locked for ever.
         if now - self._samples_at > SILENCE:
             line |= {"locked": False, "snr_db": None, "carrier_offset": None}

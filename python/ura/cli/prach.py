@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--subframe-start", type=number, metavar="S", help="when any subframe starts, if known")
 
 
-def print_preamble(found: ura.timed_detection, file: recording) -> None:
+def print_preamble(found: ura.detection, file: recording) -> None:
     line = {
         name: round(value, digits) + 0
         for name, digits in FIELDS.items()

@@ -5,7 +5,7 @@ import argparse
 import contextlib
 import time
 
-from .._native import timed_detection
+from .._native import detection
 from ..recordings import recording
 from ..recordings.pipes import STANDARD_OUTPUT
 from ..recordings.playback import playback
@@ -82,7 +82,7 @@ def from_file(file: recording, arguments: argparse.Namespace) -> None:
     pieces = playback(file, rate, arguments.frequency)
     output = reception(arguments, is_live=file.is_pipe, **origin(file))
 
-    def report(found: timed_detection) -> None:
+    def report(found: detection) -> None:
         common = {name: getattr(found, name) for name in ("frame", "snr_db", "delay", "rx_time")}
         output.print(found.fields | common, found.payload)
 

@@ -64,7 +64,7 @@ class reception:
         self._text, self._interval = arguments.text, arguments.status
         self._is_live, self._more = is_live, more
         self._printer = line_printer()
-        self._status: status_printer | None = None
+        self._tick_status: Callable[[], None] | None = None
 
     def print(self, fields: dict[str, Any], payload: bytes) -> None:
         stamp = {"time": wall_clock()} if self._is_live else {}
@@ -80,8 +80,8 @@ class reception:
 
     def tick(self) -> bool:
         """Call it often. It prints the status if that is due, and says whether to go on."""
-        if self._status:
-            self._status.tick()
+        if self._tick_status:
+            self._tick_status()
         return not self._printer.error
 
     @contextmanager
@@ -104,8 +104,9 @@ class reception:
                 **self._more,
             }
 
-        if self._interval:
-            self._status = status_printer(self._interval, health)
+        status = status_printer(self._interval, health) if self._interval else None
+        if status:
+            self._tick_status = lambda: status.tick(receiver.counts()["samples"])
         patience = LAST_PRINT
         try:
             yield
@@ -113,7 +114,7 @@ class reception:
         finally:
             self._printer.close(patience)
             # A block calls print(), so this must not hold its receiver, or a radio would stay open.
-            status, self._status = self._status, None
+            self._tick_status = None
             if status:
                 status.print()
         if self._printer.error:

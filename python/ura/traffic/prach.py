@@ -61,8 +61,7 @@ class prach_traffic(traffic):
     """Random preambles of a cell. The receiver knows the band and where subframes start."""
 
     source_type = ura.prach_cell
-    # The detector has no revision of its own, so a change to what it finds raises this one.
-    revision = "prach1"
+    revision = f"prach{ura._prach_revision}"
     seconds = OCCASIONS * SUBFRAME
     most_load = MOST_USERS / SUBFRAME
     # The SNR is that within the preamble's own band.

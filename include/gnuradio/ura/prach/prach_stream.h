@@ -18,6 +18,9 @@ namespace gr::ura::prach {
 class stream : public stream_decoder
 {
 public:
+    //! It rises with each change to what the search finds, so that sweeps never mix two.
+    static constexpr int revision = 1;
+
     explicit stream(const search_options& options);
 
     //! Any thread may call this.
