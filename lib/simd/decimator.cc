@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/kaiser.h"
-#include <gnuradio/ura/numerics/basis.h>
 #include <gnuradio/ura/simd/decimator.h>
 
 #include <hwy/cache_control.h>
@@ -94,11 +93,13 @@ namespace {
 // each unit of the factor, and this shape of window.
 constexpr size_t taps_per_factor = 10;
 constexpr double kaiser_beta = 8.4;
+// The filter is padded with zeros to whole vectors, and the widest holds this many complex values.
+constexpr size_t taps_per_vector = 8;
 } // namespace
 
 decimator::decimator(size_t factor, double middle)
     : d_factor(factor),
-      d_taps(padded(2 * taps_per_factor * factor) / 2),
+      d_taps((taps_per_factor * factor + taps_per_vector - 1) / taps_per_vector * taps_per_vector),
       d_doubled(4 * d_taps),
       d_waiting(d_taps / 2)
 {
