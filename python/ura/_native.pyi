@@ -833,4 +833,5 @@ def walsh_hadamard(x: ArrayLike) -> NDArray[Any]:
     """
 
 __version__: str
+_prach_revision: int
 _synchroniser_revision: int
