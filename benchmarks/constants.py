@@ -54,7 +54,7 @@ def constants_in(text: str) -> list[re.Match[str]]:
     """Those that the compiler does not need, and that are not 0: their types, names and values."""
     others = TABLE.sub("", text)
     needed = " ".join(
-        re.findall(r"std::array<.*|constexpr.*= .*[a-z_]{3}.*|Eigen::Matrix<.*|_assert.*", others)
+        re.findall(r"std::array<.*|constexpr.*= .*[a-z_]{3}.*|Eigen::\w+<.*|_assert.*", others)
     )
     return [
         each
@@ -72,7 +72,7 @@ def build_library() -> None:
     FOLDER.mkdir(exist_ok=True)
     entries = json.loads((BUILD / "compile_commands.json").read_text())
     commands = {Path(each["file"]): each["command"] for each in entries}
-    steps = output_of("ninja", "-C", BUILD, "-t", "commands", "gnuradio-ura").decode().splitlines()
+    steps = output_of("ninja", "-C", BUILD, "-t", "commands", "ura-dsp").decode().splitlines()
     link = next(each for each in steps if " -shared " in each)
     for source in sources_of("|".join(pattern for pattern, _ in receivers().values())):
         text = source.read_text()
@@ -89,7 +89,7 @@ def build_library() -> None:
         command = commands[source].replace(built, f"{copy}.o").replace(str(source), str(copy))
         subprocess.run(command, shell=True, cwd=BUILD, check=True)
         link = link.replace(built, f"{copy}.o")
-    link = re.sub(r" -o \S+", f" -o {FOLDER}/libgnuradio-ura.so.0", link)
+    link = re.sub(r" -o \S+", f" -o {FOLDER}/libura-dsp.so.0", link)
     subprocess.run(link, shell=True, cwd=BUILD, check=True)
 
 
@@ -109,7 +109,7 @@ def neighbours(kind: str, value: float) -> list[Any]:
 
 
 def print_tables() -> None:
-    library = ctypes.CDLL("libgnuradio-ura.so.0")
+    library = ctypes.CDLL("libura-dsp.so.0")
     library.address_of.restype = ctypes.c_void_p
     for title, (pattern, make) in receivers().items():
         cases = make()
