@@ -4,40 +4,41 @@
 import argparse
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._native import detection
 from ...link.payloads import text_capacity, to_payload
 from ...streams import stream_decoder
 from ..common import Steps, run_steps
-from .scenes import air_scene, loopback_scene
+from .scenes import air_scene, loopback_scene, scene
 
 # The threads of a batch wait for its slowest frame, so each gets a few. More would delay Ctrl-C.
 FRAMES_FOR_A_THREAD = 4
+# The highest Eb/N0 that a channel takes.
+NOISELESS_DB = 200
 
 
 class scored_link:
-    """Sends a scene's frames through its channel, and scores the messages that come back."""
+    """Makes a scene's messages, and scores those that come back."""
 
-    def __init__(self, scene: loopback_scene | air_scene) -> None:
+    def __init__(self, scene: scene) -> None:
         self.counts: Counter[str] = Counter()
         self._scene = scene
         self._missing: set[bytes] = set()
 
-    def send(self, frame: int) -> NDArray[np.complex64]:
-        """The received samples. The texts are those of a message_source with content="text"."""
+    def send(self, frame: int) -> NDArray[np.uint8]:
+        """A frame's rows of bits. The texts are those of a message_source with content="text"."""
         code, users = self._scene.code, self._scene.users
         numbers = range(frame * users, (frame + 1) * users)
         payloads = [to_payload(f"hi {each}"[-text_capacity(code) :], code) for each in numbers]
         self._missing.update(payloads)
         self.counts["sent"] += users
         rows = np.frombuffer(b"".join(payloads), np.uint8).reshape(users, code.payload_size)
-        bits = np.unpackbits(rows, axis=1, count=code.message_bits)
-        return self._scene.channel.transmit(bits, self._scene.ebn0_db, frame)
+        return np.unpackbits(rows, axis=1, count=code.message_bits)
 
-    def score(self, found: Iterable[Any]) -> None:
+    def score(self, found: Iterable[detection]) -> None:
         for each in found:
             self.counts["recovered" if each.payload in self._missing else "false_outputs"] += 1
             self._missing.discard(each.payload)
@@ -55,7 +56,7 @@ class loopback(loopback_scene):
     def _steps(self, tick: Callable[[], None]) -> Steps:
         batch = FRAMES_FOR_A_THREAD * self.threads
         for first in range(0, self.frames, batch):
-            received = [self._link.send(each) for each in range(first, self.frames)[:batch]]
+            received = [self._received(each) for each in range(first, self.frames)[:batch]]
             results = self.code.decode_batch(
                 received, effort=self.effort, threads=self.threads, gain=self.GAIN
             )
@@ -66,6 +67,14 @@ class loopback(loopback_scene):
                 self._link.counts.update(frames=1, overloaded=int(found.overloaded))
             tick()
             yield
+
+    def _received(self, frame: int) -> NDArray[np.complex64]:
+        """The channel draws its noise after each user's values, and the flowgraph gives it the sum
+        as one user. So here too the noise comes with one user, and a seed gives the same score.
+        """
+        bits = self._link.send(frame)
+        noisy = self.channel.transmit(bits[:1], self.ebn0_db, frame)
+        return noisy + self.channel.transmit(bits[1:], NOISELESS_DB, frame)
 
     def score(self) -> Mapping[str, int]:
         return self._link.counts
@@ -86,7 +95,8 @@ class over_the_air(air_scene):
     def _steps(self, tick: Callable[[], None]) -> Steps:
         try:
             for frame in range(self.frames):
-                self._link.score(self._decoder.push(self._link.send(frame)))
+                received = self.channel.transmit(self._link.send(frame), self.ebn0_db, frame)
+                self._link.score(self._decoder.push(received))
                 tick()
                 yield
         finally:
@@ -99,4 +109,4 @@ class over_the_air(air_scene):
         )
 
     def receiver_counts(self) -> Mapping[str, int]:
-        return dict(self._decoder.counts())
+        return self._decoder.counts()
