@@ -41,7 +41,6 @@ class recording_sink(kept_alive, gr.sync_block):
         written: the samples of each channel that were recorded.
         dropped: those that were discarded after an error.
         clipped: the samples of all channels that were too large for an integer datatype.
-        is_quiet: set it if you show `error` yourself, so that it is not logged too.
     """
 
     def __init__(
@@ -61,7 +60,6 @@ class recording_sink(kept_alive, gr.sync_block):
         gr.sync_block.__init__(self, "recording_sink", [np.complex64] * self._writer.channels, None)
         self.error: OSError | None = None
         self.dropped = 0
-        self.is_quiet = False
 
     check = staticmethod(recording_writer.check)
 
@@ -94,10 +92,8 @@ class recording_sink(kept_alive, gr.sync_block):
                 break
 
     def _fail(self, error: OSError, consequence: str = "") -> None:
-        is_first, self.error = self.error is None, self.error or error
-        # A program that sets is_quiet shows `error`, and that holds only the first.
-        if not (self.is_quiet and is_first):
-            gr.logger("recording_sink").error(describe_failure(error) + consequence)
+        self.error = self.error or error
+        gr.logger("recording_sink").error(describe_failure(error) + consequence)
 
     def work(self, inputs: Any, _: Any) -> int:
         if self.error:
