@@ -88,7 +88,7 @@ void fading_decoder::separate()
         if (q == 0) {
             continue;
         }
-        const Eigen::MatrixXcf gains = all(Eigen::all, sharers);
+        const Eigen::MatrixXcf gains = all(Eigen::indexing::all, sharers);
         Eigen::VectorXcf matched = gains.adjoint() * d_data.col(position) / noise;
         Eigen::VectorXf unexplained(q);
         if (d_options.antennas == 1) {
@@ -172,7 +172,7 @@ fading_decoder::unlikely_candidate(const pilot_search::candidate& pilot) const
                    {} };
     const Eigen::ArrayXf weights = d_variances(one.positions).cwiseInverse();
     const Eigen::MatrixXcf weighted =
-        d_soft_data(Eigen::all, one.positions) * weights.matrix().asDiagonal();
+        d_soft_data(Eigen::indexing::all, one.positions) * weights.matrix().asDiagonal();
     const float of_pilot = d_pilot_energy / d_search.noise() + d_pilot_energy / pilot.power;
     const float precision = of_pilot + weights.sum();
     const Eigen::VectorXcf first =

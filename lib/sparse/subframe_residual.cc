@@ -159,7 +159,7 @@ tails subframe_residual::tails_left() const
             quiet.push_back(column);
         }
     }
-    Eigen::ArrayXXcf symbols = all(Eigen::all, quiet);
+    Eigen::ArrayXXcf symbols = all(Eigen::indexing::all, quiet);
     symbols.colwise() *=
         (symbols.abs2().rowwise().mean() + d_least_noise).rsqrt().cast<sample>().eval();
     return tails_of<sample>({ symbols.data(), size_t(symbols.size()) });
