@@ -3,6 +3,8 @@
 #include <gnuradio/ura/numerics/fourier.h>
 #include <gnuradio/ura/simd/matrices.h>
 
+#include <boost/math/special_functions/legendre.hpp>
+
 #include <algorithm>
 #include <numeric>
 
@@ -83,7 +85,8 @@ void basis::add_polynomials(int first_degree, int count)
     for (int degree = first_degree; degree < first_degree + count && size() < d_length; degree++) {
         // Legendre's are nearly orthogonal to begin with, which keeps single precision enough.
         for (size_t i = 0; i < d_length; i++) {
-            samples[i] = float(std::legendre(degree, double(2 * i + 1) / double(d_length) - 1));
+            const double x = double(2 * i + 1) / double(d_length) - 1;
+            samples[i] = float(boost::math::legendre_p(degree, x));
         }
         float* added = append(samples);
         for (size_t step = 0; step < 2 * (size() - 1); step++) {

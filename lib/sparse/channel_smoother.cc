@@ -2,6 +2,8 @@
 #include "sparse/channel_smoother.h"
 #include <gnuradio/ura/numerics/fourier.h>
 
+#include <boost/math/special_functions/bessel.hpp>
+
 namespace gr::ura::sparse {
 
 namespace {
@@ -11,6 +13,8 @@ constexpr size_t band = subframe::subcarriers;
 // little off. At 1 MS/s, EPA has about 0.04, Veh-A 0.25 and ETU 0.6.
 constexpr std::array<double, 5> spreads{ 0.02, 0.08, 0.2, 0.5, 1.3 };
 constexpr double farthest_path = 4.5;
+// Boost would otherwise work in long double, which is slow.
+const boost::math::policies::policy<boost::math::policies::promote_double<false>> in_double;
 
 } // namespace
 
@@ -22,8 +26,8 @@ channel_smoother::channel_smoother() : d_ramp(2 * band), d_work(2 * band)
         term_array shares = term_array::Zero();
         for (double d = spread / 8; d < std::min(farthest_path, 12 * spread); d += spread / 4) {
             for (int t = 0; t < terms; t++) {
-                shares[t] += float(std::exp(-d / spread) * (2 * t + 1) *
-                                   std::norm(std::sph_bessel(t, std::numbers::pi * d)));
+                const double bessel = boost::math::sph_bessel(t, std::numbers::pi * d, in_double);
+                shares[t] += float(std::exp(-d / spread) * (2 * t + 1) * std::norm(bessel));
             }
         }
         d_profiles.emplace_back(shares / shares.sum());
