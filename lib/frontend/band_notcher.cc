@@ -21,8 +21,8 @@ constexpr size_t notch_taper = 24;
 
 Eigen::ArrayXf group_powers(std::span<const float> powers)
 {
-    return Eigen::Array<float, notch_group, Eigen::Dynamic>::Map(powers.data(), notch_group,
-                                                                 std::ssize(powers) / notch_group)
+    return Eigen::Array<float, notch_group, Eigen::Dynamic>::Map(
+               powers.data(), notch_group, Eigen::Index(powers.size() / notch_group))
         .colwise()
         .sum();
 }
