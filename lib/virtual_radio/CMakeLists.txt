@@ -25,3 +25,7 @@ endfunction()
 
 add_radio_module(usrp uhd)
 add_radio_module(soapy soapy)
+if(soapy_FOUND)
+    # SoapySDR's headers include <ciso646>, which GCC 15 answers with a #warning.
+    target_compile_options(ura-virtual-soapy PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-cpp>)
+endif()
