@@ -18,11 +18,13 @@ public:
         if (convert && !isinstance<gr::ura::code>(given)) {
             given = module_::import("gnuradio.ura.schemes.presets").attr("as_code")(given);
         }
-        const bool is_loaded = copyable_holder_caster::load(given, convert);
-        if (is_loaded && holder) {
-            holder = std::const_pointer_cast<gr::ura::code>(holder->share());
+        if (!copyable_holder_caster::load(given, convert)) {
+            return false;
         }
-        return is_loaded;
+        if (gr::ura::code::sptr& held = operator gr::ura::code::sptr&()) {
+            held = std::const_pointer_cast<gr::ura::code>(held->share());
+        }
+        return true;
     }
 };
 
