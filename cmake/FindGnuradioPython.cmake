@@ -16,7 +16,7 @@ if(NOT Python_EXECUTABLE)
                             "or name its Python with -DPython_EXECUTABLE=...")
     endif()
 endif()
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 
 pkg_check_modules(gnuradio REQUIRED IMPORTED_TARGET gnuradio-runtime>=3.10)
 pkg_check_modules(spdlog REQUIRED IMPORTED_TARGET spdlog)
@@ -27,4 +27,14 @@ if(pybind11_DIR MATCHES "site-packages")
     message(FATAL_ERROR "The pybind11 in ${pybind11_DIR} came from PyPI, and a module built with it "
                         "cannot use GNU Radio's blocks. Install pybind11-dev, and configure again "
                         "with -Upybind11_DIR.")
+endif()
+
+# conda-forge's GNU Radio leaves the compiler out of the name by which pybind11's modules recognise
+# each other, and a module with another name cannot use its blocks.
+set(gnuradio_pybind ${gnuradio_LIBDIR}/cmake/gnuradio/GrPybind.cmake)
+if(EXISTS ${gnuradio_pybind})
+    file(READ ${gnuradio_pybind} text)
+    string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"\"" definitions "${text}")
+    list(REMOVE_DUPLICATES definitions)
+    set_property(TARGET pybind11::module APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS ${definitions})
 endif()
