@@ -22,7 +22,7 @@ TONE = 0.1 * np.exp(2j * np.pi * np.arange(10) / 10)
 
 def bare_source(arguments, channels=1):
     stream = uhd.stream_args("fc32", channels=list(range(channels)))
-    return uhd.usrp_source(virtual(arguments).device, stream)
+    return uhd.usrp_source(virtual(arguments)._address(), stream)
 
 
 def overheard(source, sink, signal):
@@ -130,7 +130,7 @@ def test_the_master_clock_changes_the_time():
 def test_a_b210_refuses_one_receive_channel_with_two_transmit_channels():
     radio = virtual("model=b210")
     source = radio.source()
-    sink = uhd.usrp_sink(radio.device, uhd.stream_args("fc32", channels=[0, 1]), "")
+    sink = uhd.usrp_sink(radio._address(), uhd.stream_args("fc32", channels=[0, 1]), "")
     with pytest.raises(RuntimeError, match="not possible"):
         sink.start()
     del source

@@ -83,7 +83,7 @@ uhd::device_addrs_t find(const uhd::device_addr_t& hint)
     }
     uhd::device_addr_t address;
     address["type"] = type_name;
-    address["serial"] = hint.get("serial", "0");
+    address["serial"] = hint.get("serial", hint.get("virtual_serial", "0"));
     address["medium"] = hint.get("medium", "air");
     return { address };
 }

@@ -8,6 +8,9 @@ namespace gr::ura::virtual_radio {
 
 namespace {
 
+// Never write one in braces, which UHD 4.10 takes for a list of single values.
+using range = uhd::meta_range_t;
+
 // With these, a link works from the lowest transmit gain to the middle one if the receive gain is
 // near its middle, and not at the lowest of both. They are not measurements.
 constexpr double input_noise_db = -83;
@@ -18,15 +21,17 @@ constexpr double transmit_leak_db = -50;
 radio_model ideal_model()
 {
     // The middle of the receive gains is unity, as it is for the other models.
-    return { .name = "Virtual USRP",
-             .sides = { { { { "A:0", "A:1", "A:2", "A:3" }, { -60, 60, 0.25 }, { "RX2", "TX/RX" } },
-                          { { "A:0" }, { 0, 60, 0.25 }, { "TX/RX", "RX2" } } } },
-             .frequencies = { 0.0, 6e9 },
-             .bandwidths = { 8e6, 8e6 },
-             .any_rate = true,
-             .drops_late_bursts = true,
-             .leaves_last_packet = false,
-             .waits_for_gps = false };
+    return {
+        .name = "Virtual USRP",
+        .sides = { { { { "A:0", "A:1", "A:2", "A:3" }, range(-60, 60, 0.25), { "RX2", "TX/RX" } },
+                     { { "A:0" }, range(0, 60, 0.25), { "TX/RX", "RX2" } } } },
+        .frequencies = range(0.0, 6e9),
+        .bandwidths = range(8e6, 8e6),
+        .any_rate = true,
+        .drops_late_bursts = true,
+        .leaves_last_packet = false,
+        .waits_for_gps = false
+    };
 }
 
 radio_model hardware_model(const std::string& name,
@@ -46,16 +51,16 @@ radio_model hardware_model(const std::string& name,
                             transmit_gains,
                             { "TX/RX" },
                             { middle(transmit_gains), transmit_leak_db } } } },
-             .frequencies = { 10e6, 6e9 },
-             .bandwidths = { 100e6, 100e6 },
+             .frequencies = range(10e6, 6e9),
+             .bandwidths = range(100e6, 100e6),
              .noise_db = input_noise_db };
 }
 
 radio_model b2xx_model(const std::string& name, const std::vector<std::string>& subdevices)
 {
-    radio_model model = hardware_model(name, subdevices, { 0, 76, 1 }, { 0, 89.75, 0.25 });
-    model.frequencies = { 70e6, 6e9 };
-    model.bandwidths = { 200e3, 56e6 };
+    radio_model model = hardware_model(name, subdevices, range(0, 76, 1), range(0, 89.75, 0.25));
+    model.frequencies = range(70e6, 6e9);
+    model.bandwidths = range(200e3, 56e6);
     model.master_clock = 16e6;
     model.shares_codec = true;
     model.send_buffer = 1 << 16;
@@ -86,7 +91,7 @@ radio_model wideband_model(const std::string& name,
 {
     const uhd::meta_range_t gains(0, 60, 1);
     radio_model model = hardware_model(name, subdevices, gains, gains);
-    model.frequencies = { 1e6, highest_frequency };
+    model.frequencies = range(1e6, highest_frequency);
     return networked_model(model, 245.76e6);
 }
 
@@ -99,8 +104,8 @@ radio_model model_named(const std::string& name)
     mini.one_reference_input = true;
     radio_model x410 = wideband_model("X410", { "A:0", "A:1", "B:0", "B:1" }, 8e9);
     x410.reference = { .failure = "Sample Clock PLL1 failed to lock!", .falls_back = true };
-    const radio_model n310 =
-        hardware_model("N310", { "A:0", "A:1", "B:0", "B:1" }, { 0, 75, 0.5 }, { 0, 65, 0.5 });
+    const radio_model n310 = hardware_model("N310", { "A:0", "A:1", "B:0", "B:1" },
+                                            range(0, 75, 0.5), range(0, 65, 0.5));
     return choose<radio_model>("model", name,
                                { { "ideal", ideal_model() },
                                  { "b200mini", mini },

@@ -19,6 +19,7 @@ usrp_arguments usrp_arguments::from(const uhd::device_addr_t& given)
         pairs[name] = given[name];
     }
     pairs.erase("type");
+    pairs.erase("virtual_serial"); // Discovery has copied it to "serial".
     argument_reader reader(pairs);
     usrp_arguments arguments(reader, model_named(reader.get("model", "ideal")));
     // Real radios have arguments of their own, and UHD ignores those that it does not know.

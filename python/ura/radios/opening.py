@@ -3,6 +3,7 @@
 
 import importlib
 import math
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -109,7 +110,7 @@ class usrp(radio_settings):
         uhd, channels = self._uhd(), as_count("channels", channels, 1)
         arguments = uhd.stream_args("fc32", channels=list(range(channels)))
         block = self._open(
-            lambda: uhd.usrp_source(self.device, arguments), "receive", gain_db, channels
+            lambda: uhd.usrp_source(self._address(), arguments), "receive", gain_db, channels
         )
         # A second of buffer rides out pauses of the computer.
         for channel in range(channels):
@@ -123,8 +124,14 @@ class usrp(radio_settings):
         arguments = uhd.stream_args("fc32", args=policy, channels=[0])
         length_tag = "burst_length" if bursts else ""
         return self._open(
-            lambda: uhd.usrp_sink(self.device, arguments, length_tag), "transmit", gain_db, 1
+            lambda: uhd.usrp_sink(self._address(), arguments, length_tag), "transmit", gain_db, 1
         )
+
+    def _address(self) -> str:
+        # UHD 4.10 finds no radio by a serial that is not hexadecimal, as a virtual one's may be.
+        if "ura_virtual" in self.device:
+            return re.sub(r"\bserial(?=\s*=)", "virtual_serial", self.device)
+        return self.device
 
     def _uhd(self) -> Any:
         uhd = need("gnuradio.uhd", "radios")
