@@ -4,9 +4,20 @@ project(gr-ura VERSION 0.2.0 LANGUAGES CXX C
         DESCRIPTION "Unsourced random access for GNU Radio")
 
 option(URA_DEVELOP "Build the tests and benchmarks too, with warnings as errors" OFF)
-option(URA_BLOCKS "Build the GNU Radio module. Without it, the libraries need no GNU Radio" ON)
+option(URA_UNITY "Compile each folder as one file, which is quicker for a build made once" OFF)
 option(URA_SANITIZE "Build only the signal processing and its tests, under ASan and UBSan" OFF)
 option(URA_DSP_ONLY "Build only the signal processing and its tests, with no Python" ${URA_SANITIZE})
+
+# pip builds the blocks if the Python that it installs into has GNU Radio.
+set(usual_blocks ON)
+if(SKBUILD)
+    execute_process(COMMAND ${Python_EXECUTABLE} ${PROJECT_SOURCE_DIR}/tools/pip_build.py
+                    RESULT_VARIABLE lacks_gnuradio)
+    if(lacks_gnuradio)
+        set(usual_blocks OFF)
+    endif()
+endif()
+option(URA_BLOCKS "Build the GNU Radio module. Without it, the libraries need no GNU Radio" ${usual_blocks})
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release)
@@ -48,8 +59,7 @@ if(URA_DSP_ONLY)
 elseif(URA_BLOCKS)
     include(cmake/FindGnuradioPython.cmake)
 else()
-    find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-    find_package(pybind11 CONFIG REQUIRED)
+    include(cmake/FindPlainPython.cmake)
 endif()
 include(cmake/InstallPaths.cmake)
 

@@ -17,9 +17,9 @@ target_link_libraries(ura-dsp PRIVATE PkgConfig::highway PkgConfig::fftw ${fftw_
     PkgConfig::volk Eigen3::Eigen Threads::Threads)
 target_include_directories(ura-dsp SYSTEM PRIVATE ${Boost_INCLUDE_DIRS})
 
-# Such a build is made only to be tested, so each folder's files share their headers' cost.
+# Such a build is seldom repeated, so each folder's files share their headers' cost.
 # Highway's kernels include themselves, and must stand alone.
-if(URA_DSP_ONLY)
+if(URA_UNITY OR URA_DSP_ONLY)
     set_target_properties(ura-dsp PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
     foreach(source ${sources})
         file(STRINGS ${source} kernels REGEX HWY_TARGET_INCLUDE)
