@@ -3,6 +3,7 @@
 set -euo pipefail
 root=$PWD
 source tools/setup.sh
+build=$(build_folder)
 
 mapfile -t cpp < <(find include lib python tests benchmarks examples -name '*.h' -o -name '*.cc')
 if [[ ${1-} == --fix ]]; then
@@ -20,14 +21,14 @@ python tools/stubs.py --check
 mypy
 
 echo "== clang-tidy"
-python tools/tidy.py build
+python tools/tidy.py "$build"
 
 echo "== C++ tests"
-build/tests/cpp/ura-tests --gtest_brief=1
-build/tests/cpp/ura-block-tests --gtest_brief=1
+"$build/tests/cpp/ura-tests" --gtest_brief=1
+"$build/tests/cpp/ura-block-tests" --gtest_brief=1
 
 echo "== C++ tests under ASan and UBSan"
-compile build/sanitize -DURA_SANITIZE=ON
+compile "$build/sanitize" -DURA_SANITIZE=ON
 shards=$(nproc)
 seq 0 $((shards - 1)) | GTEST_TOTAL_SHARDS=$shards xargs -P "$shards" -I {} \
-    env GTEST_SHARD_INDEX={} build/sanitize/tests/cpp/ura-tests --gtest_brief=1
+    env GTEST_SHARD_INDEX={} "$build/sanitize/tests/cpp/ura-tests" --gtest_brief=1

@@ -18,7 +18,7 @@ if [[ ! -e $URA_ARM_LIBRARIES/unpacked ]]; then
     mkdir -p "$build"
     suite=$(source /etc/os-release && echo "$VERSION_CODENAME")
     packages=libboost-dev,libc6-dev,libeigen3-dev,libfftw3-dev,libgtest-dev,libhwy-dev
-    [[ $suite == bookworm ]] && packages+=,libvolk2-dev || packages+=,libvolk-dev
+    packages+=,$(volk_package)
     quietly mmdebstrap --variant=extract --architectures=arm64 --include="$packages" \
         "$suite" "$URA_ARM_LIBRARIES"
     touch "$URA_ARM_LIBRARIES/unpacked"

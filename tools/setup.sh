@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The set-up behind ./run, which sets $root and $build. It writes to standard error alone.
+# shellcheck source=tools/conda.sh
+source "$root/tools/conda.sh"
 
-build_packages=(build-essential ca-certificates ccache cmake gnuradio gnuradio-dev libboost-dev
-    libeigen3-dev libfftw3-dev libhwy-dev libsoapysdr-dev libuhd-dev ninja-build pkg-config
-    pybind11-dev python3-dev python3-jsonschema python3-matplotlib python3-scipy python3-tqdm
-    python3-venv uhd-host)
+library_packages=(build-essential ca-certificates ccache cmake libboost-dev libeigen3-dev
+    libfftw3-dev libhwy-dev ninja-build pkg-config python3-dev python3-venv)
+build_packages=("${library_packages[@]}" gnuradio gnuradio-dev libsoapysdr-dev libuhd-dev
+    pybind11-dev python3-jsonschema python3-matplotlib python3-scipy python3-tqdm uhd-host)
 companion_packages=(adwaita-icon-theme fonts-dejavu-core gir1.2-gtk-3.0)
 develop_packages=(libgtest-dev python3-hypothesis python3-pytest python3-pytest-timeout
     python3-pytest-xdist xauth xvfb)
@@ -18,6 +20,11 @@ quietly() {
     }
 }
 
+# Debian 12 names it otherwise than its successors do.
+volk_package() {
+    grep -qsx VERSION_CODENAME=bookworm /etc/os-release && echo libvolk2-dev || echo libvolk-dev
+}
+
 install_packages() {
     # Elsewhere than on Debian's family, CMake names what is missing.
     command -v dpkg-query >/dev/null || return 0
@@ -28,7 +35,10 @@ install_packages() {
     done
     ((${#missing[@]})) || return 0
     echo "run: installing ${missing[*]}"
-    ((EUID == 0)) || sudo=(sudo)
+    if ((EUID != 0)); then
+        echo "run: that needs sudo; docs/installing.md has ways that need no root"
+        sudo=(sudo)
+    fi
     quietly "${sudo[@]}" apt-get update
     quietly "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y --no-install-recommends "${missing[@]}"
@@ -43,7 +53,7 @@ make_venv() {
             quietly "$python" -m venv --clear --system-site-packages "$build/venv"
             return
         fi
-    done < <(echo /usr/bin/python3; type -ap python3)
+    done < <(echo "${CONDA_PREFIX:-/usr}/bin/python3"; type -ap python3)
     echo "run: no Python here imports gnuradio; install GNU Radio 3.10"
     exit 1
 }
@@ -59,8 +69,8 @@ install_requirements() {
     cp "$list" "$installed"
 }
 
-# compile DIRECTORY [CMAKE OPTIONS]: configures again only for options that are new.
-compile() {
+# configure DIRECTORY [CMAKE OPTIONS]: it runs CMake again only for options that are new.
+configure() {
     local directory=$1 option launcher
     shift
     launcher=$(command -v ccache || true)
@@ -71,24 +81,21 @@ compile() {
             printf '%s\n' "-DCMAKE_CXX_COMPILER_LAUNCHER=$launcher" "$@" >>"$directory/options.txt"
         fi
     done
-    [[ -e $directory/.ninja_log ]] || echo "run: building in $directory; this takes a few minutes"
-    quietly ninja -C "$directory" -j "$(nproc)"
 }
 
-make_package() {
-    install_packages "${build_packages[@]}" file >&2
-    make_venv >&2
-    local bundled=$build/package/bundled
-    rm -rf "$bundled"
-    quietly "$build/venv/bin/python" -m pip install --no-deps --target "$bundled" \
-        -r "$root/tools/requirements-run.txt" >&2
-    compile "$build/package" -DCMAKE_INSTALL_PREFIX=/usr -DPython_EXECUTABLE=/usr/bin/python3 \
-        "-DURA_BUNDLED_PACKAGES=$bundled" >&2
-    quietly ninja -C "$build/package" package >&2
-    ls "$build"/package/*.deb
+# make_targets DIRECTORY [TARGETS]
+make_targets() {
+    [[ -e $1/.ninja_log ]] || echo "run: building in $1; this takes a few minutes"
+    quietly ninja -j "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" -C "$@"
 }
 
-# set_up [companion | develop]
+# compile DIRECTORY [CMAKE OPTIONS]
+compile() {
+    configure "$@"
+    make_targets "$1"
+}
+
+# set_up [companion | develop] [CMAKE OPTIONS]
 set_up() (
     exec >&2 </dev/null
     local packages=("${build_packages[@]}") options=("-DPython_EXECUTABLE=$build/venv/bin/python")
@@ -103,9 +110,13 @@ set_up() (
         ! grep -qxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$build/CMakeCache.txt"; then
         find "$build" -mindepth 1 -maxdepth 1 ! -name lock -exec rm -rf {} +
     fi
-    install_packages "${packages[@]}"
+    if conda_has gnuradio-core; then
+        require_conda_packages "${1-}"
+    else
+        install_packages "${packages[@]}"
+    fi
     make_venv
     install_requirements run
     [[ ${1-} != develop ]] || install_requirements develop
-    compile "$build" "${options[@]}"
+    compile "$build" "${options[@]}" "${@:2}"
 )
