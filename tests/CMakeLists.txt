@@ -10,7 +10,8 @@ set_target_properties(ura-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE
 
 # What Python cannot make a block do. A build of the signal processing alone has no blocks.
 if(TARGET gnuradio-ura)
-    add_executable(ura-block-tests blocks/test_failures.cc time_limit.cc)
+    add_executable(ura-block-tests blocks/test_failures.cc blocks/test_threads.cc time_limit.cc)
+    set_target_properties(ura-block-tests PROPERTIES UNITY_BUILD ON)
     target_link_libraries(ura-block-tests PRIVATE gnuradio-ura GTest::gtest_main)
     target_compile_options(ura-block-tests PRIVATE -O0)
 endif()
