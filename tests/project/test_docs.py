@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from gnuradio import ura
@@ -13,9 +14,11 @@ from helpers import ROOT
 from real_time import SLOWNESSES
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
-# `./run test` is what runs this. tools/check_installs.sh runs the others, which need root.
+# `./run test` is what runs this. The checks in tools/ run the others, which compile everything.
 ELSEWHERE = re.compile(
-    r"^(\./run (test|package)|apt install|python3 -m venv|venv/bin/pip).*", re.MULTILINE
+    r"^(\./run (test|package|wheel)|apt install|conda |rattler-build"
+    r"|python3 -m venv|venv/bin/pip).*",
+    re.MULTILINE,
 )
 LENGTHS = re.compile(r"(--duration|--frames|sleep) ([\d.]+)")
 # The exit status of `timeout`.
@@ -40,8 +43,9 @@ def script_of(text, slowness):
     "page", [page for page in PAGES if samples_of(page)], ids=lambda page: page.name
 )
 def test_samples_run(page, tmp_path):
-    for name in ("run", "build"):
-        (tmp_path / name).symlink_to(ROOT / name)
+    (tmp_path / "run").symlink_to(ROOT / "run")
+    # In a conda environment the build has a folder of its own.
+    (tmp_path / "build").symlink_to(Path(ura.__file__).parents[3])
     # The studies resume from their published results.
     shutil.copytree(ROOT / "docs/results", tmp_path / "docs/results")
     python = ""
@@ -82,7 +86,9 @@ def test_every_example_is_listed():
     assert all(f"`{path.stem}`" in text for path in ROOT.glob("examples/*.grc"))
 
 
-@pytest.mark.parametrize("name", ["pyproject.toml", "MANIFEST.yml", "CITATION.cff"])
+@pytest.mark.parametrize(
+    "name", ["pyproject.toml", "MANIFEST.yml", "CITATION.cff", "conda/recipe.yaml"]
+)
 def test_each_file_has_the_version_of_the_build(name):
-    found = re.search(r'^version(?: =|:) "?([\d.]+)', (ROOT / name).read_text(), re.MULTILINE)
+    found = re.search(r'^ *version(?: =|:) "?([\d.]+)', (ROOT / name).read_text(), re.MULTILINE)
     assert found[1] == ura.__version__
