@@ -2,7 +2,6 @@
 """Text and --code on the command line."""
 
 import json
-import unicodedata
 
 import pytest
 from air_helpers import CODE, fails_with, on_air
@@ -58,14 +57,12 @@ def test_a_last_byte_with_spare_bits_holds_no_text():
 def test_every_character_comes_back_from_a_printable_line():
     text = "".join(map(chr, [*range(0x2100), 0xDCFF, 0xFEFF, 0xE0001, 0x1F642]))
     line = json_line({"text": text})
-    assert not {unicodedata.category(each) for each in line} & {"Cc", "Cs", "Zl", "Zp"}
-    reordering = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
-    assert not {unicodedata.bidirectional(each) for each in line} & reordering
+    assert line.isprintable()
     assert json.loads(line) == {"text": text}
     assert to_text(b"a\0b\xff\0\0") == "a\0b\ufffd"
 
 
-def test_a_json_line_and_the_port_text_escape_the_same_characters():
+def test_the_log_and_the_port_text_escape_the_same_characters():
     ordinary = "größe 温度\u3000Auf\u200clage 21\u00a0°C 👩\u200d🔬"
     assert printable(ordinary) == _printable_text(ordinary.encode()) == ordinary
     for each in map(chr, [*range(0x2100), *range(0xFE00, 0x10000), 0xE0041]):

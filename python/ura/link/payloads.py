@@ -53,4 +53,8 @@ def printable(text: str) -> str:
 
 def json_line(fields: dict[str, Any]) -> str:
     """One line of JSON that is harmless in a terminal, and in which letters stay readable."""
-    return printable(json.dumps(fields, ensure_ascii=False))
+    line = json.dumps(fields, ensure_ascii=False)
+    if line.isprintable():
+        return line
+    # A reader of JSON undoes its escapes, so characters that are merely invisible get them too.
+    return "".join(each if each.isprintable() else json.dumps(each)[1:-1] for each in line)
