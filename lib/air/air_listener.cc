@@ -142,10 +142,14 @@ stream_status air_listener::status() const
     const std::lock_guard lock(d_mutex);
     review();
     stream_status status{ d_report.named(), diagnose(d_report) };
-    if (d_decoding) {
-        std::erase_if(status.counts,
-                      [](const auto& each) { return std::string_view(each.first) == "frames"; });
-        std::ranges::copy(d_report.decoding.named(), std::back_inserter(status.counts));
+    for (const auto& count : d_decoding ? d_report.decoding.named() : named_counts()) {
+        const auto same = std::ranges::find(status.counts, std::string_view(count.first),
+                                            &named_counts::value_type::first);
+        if (same == status.counts.end()) {
+            status.counts.push_back(count);
+        } else {
+            *same = count;
+        }
     }
     if (d_report.samples < d_lock_ends) {
         status.readings = d_readings;
