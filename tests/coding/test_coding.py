@@ -4,6 +4,7 @@
 import binascii
 import functools
 import itertools
+import warnings
 
 import numpy as np
 import pytest
@@ -104,3 +105,18 @@ def test_list_recovery_bears_several_users_and_erasures(code):
 def test_bad_arguments_are_named(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("effort", ["fast", "normal", "high"])
+@pytest.mark.parametrize("sizes", [(32, 8, 12), (64, 8, 32)])
+def test_reed_solomon_finds_every_user_or_warns(sizes, effort):
+    code, verdicts = ura.coding.reed_solomon(*sizes), []
+    for users in range(1, 7):
+        sent = RNG(users).integers(0, 2, (users, code.message_bits), "u1")
+        lists = [set(each) for each in np.transpose([code.encode(bits) for bits in sent])]
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            found = code.decode(lists, effort)
+        verdicts.append(bool(said))
+        assert said or as_set(found) >= as_set(sent)
+    assert not any(verdicts[:2]) and verdicts[-1]

@@ -167,6 +167,33 @@ struct sized_tree_code {
     tree_code tree;
 };
 
+int whole_number_of(const py::handle& symbol)
+{
+    try {
+        return symbol.cast<int>();
+    } catch (const py::cast_error&) {
+        throw py::type_error("a symbol must be a whole number, not " +
+                             std::string(py::repr(symbol)));
+    }
+}
+
+//! The multiplicity for Guruswami and Sudan's method. It warns if even that promises nothing.
+int multiplicity_for(const reed_solomon& code, size_t listed, int length, effort level)
+{
+    // Each effort doubles it, as far as the limit on the constraints allows.
+    int multiplicity = 1 << int(level);
+    while (multiplicity > 1 &&
+           listed * multiplicity * (multiplicity + 1) / 2 > reed_solomon::max_constraints) {
+        multiplicity--;
+    }
+    if (code.radius(listed, multiplicity) > length) {
+        warn(std::to_string(listed) +
+             " symbols are too many for the list recovery of this code at "
+             "this effort, so messages may be missing even if all their symbols are listed");
+    }
+    return multiplicity;
+}
+
 //! A code that is decoded from a list of symbols for each position.
 struct listed_code {
     std::shared_ptr<const outer_code> outer;
@@ -175,15 +202,18 @@ struct listed_code {
     int length;
     //! A message is given if at least this many of its symbols are listed.
     int least_matches;
+    //! Of a t-tree code.
+    int t = 0;
 
-    py::array decode(const std::vector<std::vector<int>>& lists, const std::string& effort) const
+    py::array decode(const std::vector<py::iterable>& lists, const std::string& effort) const
     {
         require(std::ssize(lists) == length, "give one list for each of the ", length,
                 " positions, not ", lists.size());
         std::set<std::pair<int, int>> seen;
         std::vector<listed_symbol> listed;
         for (int position = 0; position < length; position++) {
-            for (const int symbol : lists[position]) {
+            for (const py::handle each : lists[position]) {
+                const auto symbol = whole_number_of(each);
                 require_range("a symbol", symbol, 0, (1 << symbol_bits) - 1);
                 if (seen.emplace(position, symbol).second) {
                     listed.push_back({ uint16_t(position), uint16_t(symbol) });
@@ -201,7 +231,10 @@ struct listed_code {
             }
             return false; // So that the decoder goes on to the others.
         };
-        const auto depth = int(parse_effort(effort));
+        const auto* algebraic = dynamic_cast<const reed_solomon*>(outer.get());
+        const int depth = algebraic != nullptr ? multiplicity_for(*algebraic, listed.size(), length,
+                                                                  parse_effort(effort))
+                                               : int(parse_effort(effort));
         if (without_gil([&] { return outer->recover(listed, depth, collect); })) {
             warn("the decoder reached its limit on work, so messages may be missing");
         }
@@ -252,8 +285,10 @@ lists: for each position, the symbols that it may hold. An empty list is an eras
     py::class_<listed_reed_solomon, listed_code>(module, "reed_solomon",
                                                  R"(A Reed-Solomon code over GF(2**symbol_bits).
 
-It is decoded by Guruswami and Sudan's method. Of a code with the length n and the dimension k, a
-message is given if at least (n + k) / 2 of its symbols are listed.)")
+It is decoded by Guruswami and Sudan's method. With the length n, the dimension k and N symbols in
+all the lists, a message needs (n + k) / 2 of its symbols listed, and somewhat more than
+sqrt((k - 1) N) of them. A higher effort comes closer to that bound. So the code separates fewer
+than n / (k - 1) users, and decode() warns when the lists are too long.)")
         .def(py::init([](int message_bits, int symbol_bits, int length) {
                  require_range("length", length, 1, longest_part);
                  const auto outer =
