@@ -9,6 +9,7 @@ import warnings
 import numpy as np
 import pytest
 from gnuradio import ura
+from gnuradio.ura.schemes.revisions import digest
 from helpers import as_set, noise
 from scipy import linalg
 
@@ -120,3 +121,13 @@ def test_reed_solomon_finds_every_user_or_warns(sizes, effort):
         verdicts.append(bool(said))
         assert said or as_set(found) >= as_set(sent)
     assert not any(verdicts[:2]) and verdicts[-1]
+
+
+def test_parts_show_their_parameters_pickle_and_enter_a_decoders_digest():
+    coding = ura.coding
+    parts = [coding.crc(8), coding.polar_code(128, 32, 8), coding.polar_code(128, 32, 16)]
+    parts += [coding.tree_code(8, [0, 4]), coding.reed_solomon(28, 7, 32)]
+    parts += [coding.t_tree_code(60, 8, 32, 2), ura.prach_cell(22, 46)]
+    assert repr(parts[1]) == "polar_code(length=128, message_bits=32, crc_bits=8)"
+    assert pickle.loads(pickle.dumps(parts)) == parts
+    assert len(set(parts)) == len({digest(each, module=__name__) for each in parts}) == len(parts)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The parts that the schemes are made of, as gnuradio.ura.coding and walsh_hadamard().
-#include "bindings.h"
+#include "parameters.h"
 #include <gnuradio/ura/coding/crc.h>
 #include <gnuradio/ura/coding/polar_list_decoder.h>
 #include <gnuradio/ura/coding/reed_solomon.h>
@@ -92,11 +92,13 @@ struct checked_polar_code {
 
 void bind_inner_codes(py::module_& module)
 {
-    py::class_<crc>(module, "crc",
-                    R"(A cyclic redundancy check of 0 to 32 bits, over any number of bits.
+    with_parameters(
+        py::class_<crc>(module, "crc",
+                        R"(A cyclic redundancy check of 0 to 32 bits, over any number of bits.
 
 Its register is preset to ones, and nothing is reflected or inverted. The polynomials of the widths
-6, 11, 16 and 24 are those of 3GPP TS 38.212.)")
+6, 11, 16 and 24 are those of 3GPP TS 38.212.)"),
+        [](const crc& self) { return py::dict("width"_a = self.width()); })
         .def(py::init<int>(), "width"_a)
         .def_property_readonly("width", &crc::width)
         .def(
@@ -112,11 +114,16 @@ Its register is preset to ones, and nothing is reflected or inverted. The polyno
             [](const crc& self, const py::object& bits) { return self.passes(any_bits(bits)); },
             "bits"_a, "Whether the bits end with the CRC of those before.");
 
-    py::class_<checked_polar_code>(module, "polar_code",
-                                   R"(A polar code with a CRC, and its list decoder.
+    with_parameters(py::class_<checked_polar_code>(module, "polar_code",
+                                                   R"(A polar code with a CRC, and its list decoder.
 
 The length is a power of two up to 4096. The message and its CRC go into the bit channels that beta
-expansion ranks highest, with a beta of 1.17. There is no bit reversal.)")
+expansion ranks highest, with a beta of 1.17. There is no bit reversal.)"),
+                    [](const checked_polar_code& self) {
+                        return py::dict("length"_a = self.polar.length(),
+                                        "message_bits"_a = self.message_bits(),
+                                        "crc_bits"_a = self.check.width());
+                    })
         .def(py::init<int, int, int>(), "length"_a = 512, "message_bits"_a = 96, "crc_bits"_a = 16)
         .def_property_readonly("length",
                                [](const checked_polar_code& self) { return self.polar.length(); })
@@ -202,8 +209,12 @@ struct listed_code {
     int length;
     //! A message is given if at least this many of its symbols are listed.
     int least_matches;
-    //! Of a t-tree code.
-    int t = 0;
+
+    py::dict sizes() const
+    {
+        return py::dict("message_bits"_a = message_bits, "symbol_bits"_a = symbol_bits,
+                        "length"_a = length);
+    }
 
     py::array decode(const std::vector<py::iterable>& lists, const std::string& effort) const
     {
@@ -249,11 +260,15 @@ struct listed_t_tree : listed_code {
 
 void bind_outer_codes(py::module_& module)
 {
-    py::class_<sized_tree_code>(module, "tree_code",
-                                R"(The tree code of coded compressed sensing.
+    with_parameters(py::class_<sized_tree_code>(module, "tree_code",
+                                                R"(The tree code of coded compressed sensing.
 
 It splits a message into patches of patch_bits. Each patch ends with its entry of parity_bits, which
-are checks on all the message's bits so far. The first entry must be 0.)")
+are checks on all the message's bits so far. The first entry must be 0.)"),
+                    [](const sized_tree_code& self) {
+                        return py::dict("patch_bits"_a = self.patch_bits,
+                                        "parity_bits"_a = self.tree.parity_bits());
+                    })
         .def(py::init<int, std::vector<int>>(), "patch_bits"_a, "parity_bits"_a)
         .def_property_readonly("message_bits",
                                [](const sized_tree_code& self) { return self.tree.message_bits(); })
@@ -282,13 +297,15 @@ are checks on all the message's bits so far. The first entry must be 0.)")
 
 lists: for each position, the symbols that it may hold. An empty list is an erasure.)");
 
-    py::class_<listed_reed_solomon, listed_code>(module, "reed_solomon",
-                                                 R"(A Reed-Solomon code over GF(2**symbol_bits).
+    with_parameters(
+        py::class_<listed_reed_solomon, listed_code>(module, "reed_solomon",
+                                                     R"(A Reed-Solomon code over GF(2**symbol_bits).
 
 It is decoded by Guruswami and Sudan's method. With the length n, the dimension k and N symbols in
 all the lists, a message needs (n + k) / 2 of its symbols listed, and somewhat more than
 sqrt((k - 1) N) of them. A higher effort comes closer to that bound. So the code separates fewer
-than n / (k - 1) users, and decode() warns when the lists are too long.)")
+than n / (k - 1) users, and decode() warns when the lists are too long.)"),
+        [](const listed_reed_solomon& self) { return self.sizes(); })
         .def(py::init([](int message_bits, int symbol_bits, int length) {
                  require_range("length", length, 1, longest_part);
                  const auto outer =
@@ -298,11 +315,15 @@ than n / (k - 1) users, and decode() warns when the lists are too long.)")
              }),
              "message_bits"_a, "symbol_bits"_a, "length"_a);
 
-    py::class_<listed_t_tree, listed_code>(module, "t_tree_code",
-                                           R"(Andreev, Rybin and Frolov's t-tree code.
+    with_parameters(
+        py::class_<listed_t_tree, listed_code>(module, "t_tree_code",
+                                               R"(Andreev, Rybin and Frolov's t-tree code.
 
 Each symbol is a fixed linear function of the message's bits so far. A message is given if at most
-t of its symbols are missing from the lists.)")
+t of its symbols are missing from the lists.)"),
+        [](const listed_t_tree& self) {
+            return py::dict(**self.sizes(), "t"_a = self.length - self.least_matches);
+        })
         .def(py::init([](int message_bits, int symbol_bits, int length, int t) {
                  require_range("length", length, 1, longest_part);
                  const auto outer =

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "parameters.h"
 #include "search_options.h"
 #include <gnuradio/ura/prach/prach_stream.h>
 
@@ -31,15 +31,14 @@ std::vector<prach::sighting> detect_prach(const py::object& y,
 
 void bind_prach(py::module_& module)
 {
-    py::class_<prach::cell>(
-        module, "prach_cell",
-        "A cell's 64 preambles, from its rootSequenceIndex and N_CS (unrestricted set).")
+    with_parameters(
+        py::class_<prach::cell>(
+            module, "prach_cell",
+            "A cell's 64 preambles, from its rootSequenceIndex and N_CS (unrestricted set)."),
+        [](const prach::cell& self) {
+            return py::dict("logical_root"_a = self.logical_root(), "n_cs"_a = self.n_cs());
+        })
         .def(py::init<int, int>(), "logical_root"_a, "n_cs"_a)
-        .def("__reduce__",
-             [](const prach::cell& self) {
-                 return py::make_tuple(py::type::of<prach::cell>(),
-                                       py::make_tuple(self.logical_root(), self.n_cs()));
-             })
         .def("sequence", &prach::cell::sequence, "index"_a,
              "A preamble's physical root and cyclic shift.");
 

@@ -36,6 +36,8 @@ def _parts(each: Any, module: str | None, seen: set[int]) -> Iterator[Any]:
         yield sorted(map(repr, each))
     elif isinstance(each, code) and "parameters" in vars(type(each)):
         yield repr(each), each.decoder_revision
+    elif type(each).__module__.startswith(code.__module__) and "parameters" in vars(type(each)):
+        yield repr(each)  # A part from ura.coding, or a PRACH cell.
     elif isinstance(each, tuple | types.CodeType) or id(each) not in seen:
         # Tuples are made along the way, so their ids come round again.
         if not isinstance(each, tuple):

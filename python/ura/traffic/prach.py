@@ -90,9 +90,7 @@ class prach_traffic(traffic):
         self.time_tolerance = ONE_PATH_TOLERANCE if is_flat else MULTIPATH_TOLERANCE
 
     def describe(self) -> dict[str, Any]:
-        arguments: Any = self._cell.__reduce__()[1]
-        logical_root, n_cs = arguments
-        return {"scheme": "prach_cell", "logical_root": logical_root, "n_cs": n_cs}
+        return {"scheme": "prach_cell", **self._cell.parameters}
 
     def stretch(self, load: float, ebn0_db: float, number: int) -> tuple[Samples, list[arrival]]:
         subframes, sent = [], []
