@@ -30,6 +30,9 @@ bool stream_block::start()
 {
     // Each start, that of unlock() too, comes with empty buffers.
     d_held = 0;
+    if (std::exchange(d_was_started, true)) {
+        d_stream->lose_samples();
+    }
     return sync_block::start();
 }
 

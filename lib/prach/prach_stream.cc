@@ -29,7 +29,8 @@ void stream::collect(const std::function<std::vector<sighting>()>& step)
             found.fields = { { "root", int64_t(each.root) },
                              { "start", earlier + each.start },
                              { "index", to_value(each.index) },
-                             { "timing_advance", to_value(each.timing_advance) },
+                             { "timing_advance",
+                               d_is_adrift ? named_value() : to_value(each.timing_advance) },
                              { "frequency", each.frequency },
                              { "carrier_offset", to_value(each.carrier_offset) } };
             d_counts.preambles++;
@@ -53,6 +54,9 @@ bool stream::set_time(const clock_time& time)
 {
     const std::lock_guard lock(d_mutex);
     stream_clock later = d_clock;
+    const bool was_adrift = d_is_adrift;
+    // Only a time from before the loss can tell how long it was.
+    d_is_adrift = d_is_adrift && !d_clock.at(0).rx_time;
     if (!later.set(time)) {
         return false;
     }
@@ -62,8 +66,18 @@ bool stream::set_time(const clock_time& time)
     }
     d_clock = later;
     d_search_start = -double(d_searched) / sample_rate();
-    d_counts.gaps = d_clock.gaps();
+    d_counts.gaps += uint64_t(is_gap && !was_adrift);
     return is_gap;
+}
+
+void stream::lose_samples()
+{
+    const std::lock_guard lock(d_mutex);
+    if (d_searched > 0) {
+        end_search();
+        d_is_adrift = true;
+        d_counts.gaps++;
+    }
 }
 
 void stream::push(antenna_spans samples)
@@ -72,7 +86,9 @@ void stream::push(antenna_spans samples)
     const std::lock_guard lock(d_mutex);
     if (d_searched == 0 && d_counts.samples + d_counts.gaps > 0) {
         search_options options = d_options;
-        if (options.subframe_start) {
+        if (d_is_adrift) {
+            options.subframe_start.reset();
+        } else if (options.subframe_start) {
             options.subframe_start = std::remainder(
                 *options.subframe_start - d_clock.at(d_search_start).time, subframe_time);
         }
@@ -107,6 +123,7 @@ void stream::reset()
     d_search = std::make_unique<search>(d_options);
     d_searched = 0;
     d_search_start = 0;
+    d_is_adrift = false;
     d_counts = {};
     d_ready.clear();
 }
@@ -119,7 +136,10 @@ stream_status stream::status() const
                             { "gaps", d_counts.gaps },
                             { "failed", d_counts.failed } },
                           {} };
-    if (d_counts.gaps > 0) {
+    if (d_is_adrift) {
+        status.diagnosis.emplace_back("samples were lost with no time to say how many, so later "
+                                      "times are too early and preambles have no timing advance");
+    } else if (d_counts.gaps > 0) {
         status.diagnosis.emplace_back(source_lost_samples);
     }
     return status;

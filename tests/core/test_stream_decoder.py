@@ -7,10 +7,11 @@ import weakref
 from fractions import Fraction
 
 import numpy as np
+import pmt
 import pytest
 from air_helpers import time_tag
-from gnuradio import ura
-from helpers import junk, noise, pdus_from
+from gnuradio import blocks, gr, ura
+from helpers import junk, noise, pdus_from, wait_until
 
 SHORT = ura.preset("short")
 PERIOD = ura.air_format(SHORT).period
@@ -206,3 +207,21 @@ def test_the_receivers_halves_answer_as_in_release_0_2():
     block.decoder.set_effort("fast")
     assert block.air.other_preset() == "short" and block.air.counts()["beacons"] == 4
     assert block.decoder.counts()["messages"] == 0 and block.air.diagnosis() == block.diagnosis()
+
+
+def test_a_restarted_prach_detector_goes_on_and_says_what_it_no_longer_knows():
+    y = uplink([5, 20, 63])
+    source = blocks.vector_source_c(y, repeat=True)
+    block, store = ura.prach_detector(PRACH_RATE, 0, CELL, subframe_start=0), blocks.message_debug()
+    graph = gr.top_block()
+    graph.connect(source, block)
+    graph.msg_connect(block, "pdus", store, "store")
+    for _ in range(2):
+        earlier = store.num_messages()
+        graph.start()
+        wait_until(lambda: store.num_messages() > earlier + 9)  # noqa: B023
+        graph.stop()
+        graph.wait()
+    last = pmt.to_python(pmt.car(store.get_message(store.num_messages() - 1)))
+    assert last["index"] in (5, 20, 63) and "timing_advance" not in last
+    assert block.counts()["gaps"] == 1 and "no timing advance" in block.diagnosis()[0]

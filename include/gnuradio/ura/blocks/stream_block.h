@@ -32,6 +32,7 @@ private:
     status_port d_status;
     //! Items that were read, but left in the buffer so that work() is called again.
     size_t d_held = 0;
+    bool d_was_started = false;
 };
 
 } // namespace gr::ura

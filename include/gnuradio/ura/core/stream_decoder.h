@@ -82,6 +82,10 @@ public:
     //! No samples will come for a while, so it may free its threads and their workspace.
     virtual void pause() {}
 
+    //! An unknown number of samples was lost here. A decoder that cannot see this in the signal
+    //! itself needs to be told.
+    virtual void lose_samples() {}
+
     //! Begins a new stream that knows nothing of the last, and whose counts start at 0.
     virtual void reset() = 0;
 

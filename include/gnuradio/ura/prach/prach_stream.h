@@ -34,6 +34,7 @@ public:
     std::optional<timed_result> take(std::chrono::microseconds patience) override;
     bool has_results() const override { return !d_ready.empty(); }
     bool holds_back() const override { return d_searched > 0; }
+    void lose_samples() override;
     void reset() override;
     stream_status status() const override;
 
@@ -59,6 +60,8 @@ private:
     uint64_t d_searched = 0;
     //! From the start of the clock's stretch to the search's first sample, in seconds.
     double d_search_start = 0;
+    //! After a loss of unknown length, until the radio gives its time, subframes cannot be placed.
+    bool d_is_adrift = false;
     counters d_counts;
     std::deque<timed_result> d_ready;
 };

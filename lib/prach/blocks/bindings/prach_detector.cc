@@ -19,6 +19,18 @@ void bind_prach_blocks(py::module_& module)
              "sample_rate"_a = 30.72e6, "frequency_offset"_a = py::none(), "cell"_a = py::none(),
              "subframe_start"_a = py::none(), "false_alarm"_a = 1e-6, "antennas"_a = 1)
         .def("set_false_alarm", &prach_detector::set_false_alarm, "false_alarm"_a)
+        .def(
+            "counts",
+            [](const prach_detector& self) {
+                return counts_dict(without_gil([&] { return self.stream().status().counts; }));
+            },
+            "Its `samples`, `preambles`, `gaps`, and the stretches on which the search `failed`.")
+        .def(
+            "diagnosis",
+            [](const prach_detector& self) {
+                return without_gil([&] { return self.stream().status().diagnosis; });
+            },
+            "A sentence for each thing that is wrong with the stream. Each is also logged, once.")
         .def("dropped", &prach_detector::dropped, "Stretches on which the search failed.");
 }
 
