@@ -128,6 +128,7 @@ named_counts signal_report::named() const
              { "beacons", beacons },
              { "frames", frames },
              { "cut", cut },
+             { "unfinished", is_unfinished() },
              { "gaps", gaps },
              { "slips", slips() },
              { "missed_beacons", missed_beacons },

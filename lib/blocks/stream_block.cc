@@ -40,7 +40,7 @@ bool stream_block::stop()
 {
     // GNU Radio never frees a hierarchical block that has a connected message port, nor its parts.
     d_stream->pause();
-    d_status.log(d_stream->status().diagnosis);
+    d_status.publish(d_stream->status());
     return sync_block::stop();
 }
 
@@ -98,6 +98,10 @@ int stream_block::work(int available,
     // Only what is published in work() is sure to arrive, and work() is called only while input is
     // left. So one item stays until the last result is out.
     d_held = d_stream->has_results() || d_stream->holds_back() ? 1 : 0;
+    // stop() publishes the last status too, but a message from there is sometimes lost.
+    if (d_held == 0 && input_ends_after(position)) {
+        d_status.publish(d_stream->status());
+    }
     return int(position - d_held);
 }
 

@@ -225,3 +225,9 @@ def test_a_restarted_prach_detector_goes_on_and_says_what_it_no_longer_knows():
     last = pmt.to_python(pmt.car(store.get_message(store.num_messages() - 1)))
     assert last["index"] in (5, 20, 63) and "timing_advance" not in last
     assert block.counts()["gaps"] == 1 and "no timing advance" in block.diagnosis()[0]
+
+
+def test_a_last_period_that_is_cut_short_is_counted():
+    decoder = ura.stream_decoder(SHORT)
+    assert len(decode(decoder, periods(SHORT, 2)[0][:-3000])) == 3
+    assert decoder.counts()["unfinished"] == 1

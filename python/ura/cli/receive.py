@@ -104,7 +104,7 @@ def from_file(file: recording, arguments: argparse.Namespace) -> None:
         say(f"{file.label}: {'; '.join(remarks)}")
         raise
     counts, diagnosis = output.counts(decoder), decoder.diagnosis()
-    unfinished = counts["beacons"] > counts["frames"] + counts["cut"]
+    unfinished = counts["unfinished"]
     remarks = [summary(counts, is_radio=False), *(diagnosis or advice(counts, framing))]
     remarks.append(file.damage or ("it is truncated: it ends within a frame" if unfinished else ""))
     if not counts["messages"] or diagnosis:

@@ -41,6 +41,9 @@ struct signal_report : synchroniser::counters {
     //! Shifts of the beacons' grid are lost samples only if some period had this code's length.
     uint64_t slips() const { return trailers > 0 && other_preset.empty() ? shifts : 0; }
 
+    //! Whether the stream ended within a period whose beacon was heard.
+    bool is_unfinished() const { return ended && beacons > frames + cut; }
+
     //! The counts that users see, without those of `decoding`.
     named_counts named() const;
 };
