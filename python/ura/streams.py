@@ -30,6 +30,9 @@ ONE_WAIT = 0.05
 # The year 2200, beyond which a time is taken for a mistake.
 LATEST_TIME = 7_258_118_400
 
+#: Seconds, or whole seconds and a fraction.
+Time = float | Fraction | tuple[int, float]
+
 
 @functools.cache
 def named_presets() -> list[tuple[str, code]]:
@@ -58,6 +61,7 @@ class framed_stream:
         waveform = as_code(waveform)
         presets = named_presets() if look_for_presets else []
         self._code = waveform if decoder is None else with_decoder(waveform, decoder)
+        self.message_bits = waveform.message_bits
         self._max_delay, self._method = max_delay, keywords.get("method", "list")
         self.native = _native._air_stream(
             self._code,
@@ -96,6 +100,8 @@ def refuse_options(unknown: dict[str, Any], known: str) -> None:
 
 class prach_stream:
     """The same for PRACH, whose search does equal work at every effort."""
+
+    message_bits = 0
 
     def __init__(
         self,
@@ -136,7 +142,8 @@ class stream_decoder:
         sample_rate: of the samples, in Hz. It is 1e6 for a code and 30.72e6 for PRACH by default.
         effort: "fast", "normal" or "high".
         options: for a code, the keywords of decode(), and these:
-            framing: periods begin at a "beacon", or at each multiple of the period ("clock").
+            framing: periods begin at a "beacon", or where the radio's count of samples is a
+                multiple of the period ("clock"). Without a `time`, the first sample is number 0.
             equalise: undo the beacon's multipath, which is right if the users share its radio.
             threads: decode this many frames at once.
             live: the source cannot wait, so when behind, lower the effort and then drop frames.
@@ -166,7 +173,7 @@ class stream_decoder:
         self._lock = threading.Lock()
         self._own_seconds = 0.0
         # These outlast a push that ends with an exception, so that nothing is lost.
-        self._found = detections()
+        self._found = self._none_found()
         self._failure: Exception | None = None
 
     @property
@@ -182,9 +189,7 @@ class stream_decoder:
         """The CPU time that it has used since it was made, on all threads."""
         return self._own_seconds + self._stream.thread_seconds()
 
-    def push(
-        self, samples: ArrayLike, time: float | Fraction | None = None, wait: bool = True
-    ) -> detections:
+    def push(self, samples: ArrayLike, time: Time | None = None, wait: bool = True) -> detections:
         """Takes any number of samples, and gives the detections that are final by now.
 
         If a decoder written in Python raises an exception, so does this. It has still taken all
@@ -193,7 +198,8 @@ class stream_decoder:
         Args:
             samples: [length], or [antennas, length]. Those that are not finite count as 0.
             time: of the first of them on the radio's clock, in seconds. A jump means that samples
-                were lost. Give a Fraction for a time as large as today's date.
+                were lost. For a time as large as today's date, give a Fraction, or a pair of whole
+                seconds and a fraction. Give it from the first push on.
             wait: with False, frames that are still being decoded come with a later call, so that
                 the decoder's threads work while you read more samples.
         """
@@ -207,7 +213,7 @@ class stream_decoder:
             return self._hand_over(wait)
 
     def finish(self) -> detections:
-        """Says that the stream has ended, and gives the rest of the detections."""
+        """Gives the rest of the detections. A later push goes on with this stream; see reset()."""
         with self._working():
             self._stream.finish()
             return self._hand_over(wait=True)
@@ -216,7 +222,7 @@ class stream_decoder:
         """Begins a new stream, whose time and counts start at 0, and keeps the workspace."""
         with self._working():
             self._stream.reset()
-            self._found, self._failure = detections(), None
+            self._found, self._failure = self._none_found(), None
 
     def set_effort(self, effort: str) -> None:
         self._kind.set_effort(effort)
@@ -247,10 +253,15 @@ class stream_decoder:
             f"after {self.counts()['samples']} samples>"
         )
 
+    def _none_found(self) -> detections:
+        found = detections()
+        found.message_bits = self._kind.message_bits
+        return found
+
     def _rows_of(self, samples: ArrayLike) -> NDArray[Any]:
         array = np.asarray(samples)
         if array.dtype.kind not in "biufc":
-            raise ValueError("samples must be an array of numbers")
+            raise TypeError(f"samples must be an array of numbers, not {samples!r:.60}")
         if array.ndim == 1 and (self.antennas == 1 or not array.size):
             return array[np.newaxis]
         if array.ndim != 2 or len(array) != self.antennas:
@@ -289,7 +300,7 @@ class stream_decoder:
         failure, self._failure = self._failure, None
         if failure:
             raise failure
-        found, self._found = self._found, detections()
+        found, self._found = self._found, self._none_found()
         return found
 
 
@@ -297,9 +308,11 @@ def readings_of(stream: _native._stream) -> dict[str, float]:
     return {name: value for name, value in stream.status()[2].items() if isinstance(value, float)}
 
 
-def seconds_and_fraction(time: float | Fraction) -> tuple[int, float]:
+def seconds_and_fraction(time: Time) -> tuple[int, float]:
+    if isinstance(time, tuple):
+        seconds, fraction = time
+        time = whole("time", seconds) + Fraction(real("time", fraction))
     exact = time if isinstance(time, Fraction) else real("time", time)
     if not 0 <= exact < LATEST_TIME:
         raise ValueError(f"time must be from 0 to {LATEST_TIME} seconds, not {float(exact):g}")
-    seconds, fraction = divmod(exact, 1)
-    return int(seconds), float(fraction)
+    return int(exact // 1), float(exact % 1)

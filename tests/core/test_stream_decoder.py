@@ -192,7 +192,6 @@ def test_subframes_keep_their_time_over_a_gap():
         (lambda: ura.stream_decoder(CELL, effort="best"), "effort"),
         (lambda: ura.stream_decoder(SHORT).push(np.zeros((2, 9))), r"antennas=1.*\(2, 9\)"),
         (lambda: ura.stream_decoder(SHORT, antennas=2).push(np.zeros(9)), r"\(2, length\)"),
-        (lambda: ura.stream_decoder(SHORT).push(b"bytes"), "numbers"),
         (lambda: ura.stream_decoder(SHORT).push([0], time=-1), "time must be"),
     ],
 )
@@ -231,3 +230,13 @@ def test_a_last_period_that_is_cut_short_is_counted():
     decoder = ura.stream_decoder(SHORT)
     assert len(decode(decoder, periods(SHORT, 2)[0][:-3000])) == 3
     assert decoder.counts()["unfinished"] == 1
+
+
+def test_bits_are_one_array_through_sums_slices_and_empty_pushes():
+    y, sent = periods(SHORT, 2)
+    decoder = ura.stream_decoder(SHORT)
+    parts = [decoder.push(each) for each in np.array_split(y, 9)]
+    assert np.concatenate([each.bits for each in parts]).shape == (len(sent), 32)
+    assert sum(parts, decoder.finish())[:2].bits.shape == (2, 32)
+    with pytest.raises(TypeError, match="array of numbers"):
+        decoder.push(None)

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a decoder returns."""
 
+import copy
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,7 +24,10 @@ class detections(list[detection]):
         noise_power: the power per sample that no message explains.
         slot_load: the number of words found in each slot.
         residual: for a codebook, what is left of the slot at the first antenna.
+        message_bits: the length of a message, if a stream_decoder made the list.
     """
+
+    message_bits = 0
 
     def __init__(
         self,
@@ -42,7 +47,19 @@ class detections(list[detection]):
 
     @property
     def bits(self) -> NDArray[np.uint8]:
-        """One row for each message, as code.encode() takes them. With none, it has no columns."""
-        return np.array([each.bits for each in self], np.uint8).reshape(
-            len(self), -1 if self else 0
-        )
+        """One row for each message, as code.encode() takes them."""
+        width = len(self[0].bits) if self else self.message_bits
+        return np.array([each.bits for each in self], np.uint8).reshape(len(self), width)
+
+    def _like(self, found: list[detection]) -> "detections":
+        other = copy.copy(self)
+        other[:] = found
+        return other
+
+    def __add__(self, more: list[Any]) -> "detections":
+        """A sum and a slice keep `bits`, and have the other attributes of this list."""
+        return self._like([*self, *more])
+
+    def __getitem__(self, index: Any) -> Any:
+        found = super().__getitem__(index)
+        return self._like(found) if isinstance(index, slice) else found
