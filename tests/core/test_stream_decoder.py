@@ -240,3 +240,20 @@ def test_bits_are_one_array_through_sums_slices_and_empty_pushes():
     assert sum(parts, decoder.finish())[:2].bits.shape == (2, 32)
     with pytest.raises(TypeError, match="array of numbers"):
         decoder.push(None)
+
+
+def test_a_recording_is_played_with_its_gaps(tmp_path):
+    encoder = ura.stream_encoder(SHORT, pad=True)
+    with ura.recording_writer(tmp_path / "gap", code=SHORT) as writer:
+        for place, message in [(0, "a"), (1, b"bc"), (5, "é")]:
+            writer.write(encoder.encode([message]), time=Fraction(place * PERIOD, 1_000_000))
+    file, decoder = ura.recording(tmp_path / "gap"), ura.stream_decoder(SHORT)
+    assert len(file.indices) == 2
+    found = [each for piece in ura.playback(file) for each in decoder.push(*piece)]
+    assert [(x.frame, x.payload.rstrip(b"\0").decode()) for x in found] == [
+        (0, "a"),
+        (1, "bc"),
+        (5, "é"),
+    ]
+    decoder.push([], time=(7, 0.5))
+    assert decoder.counts()["gaps"] == 2

@@ -13,12 +13,14 @@ namespace {
 class stream_encoder
 {
 public:
-    stream_encoder(code::sptr code, const std::string& parts)
+    stream_encoder(code::sptr code, const std::string& parts, bool pad)
         : d_code(std::move(code)),
-          d_modulator(*d_code, parse_air_parts(parts))
+          d_modulator(*d_code, parse_air_parts(parts)),
+          d_pad(pad)
     {
     }
 
+    const code::sptr& waveform() const { return d_code; }
     int period() const { return d_modulator.format().period; }
 
     dense<sample> encode(const py::iterable& messages)
@@ -50,8 +52,16 @@ private:
 
     bit_vector read_message(const py::object& message) const
     {
+        if (PyUnicode_Check(message.ptr())) {
+            require(d_pad, "text needs the option pad");
+            const py::object payloads = py::module_::import("gnuradio.ura.link.payloads");
+            return read_message(payloads.attr("to_payload")(message, d_code));
+        }
         if (py::isinstance<py::bytes>(message) || py::isinstance<py::bytearray>(message)) {
-            const auto bytes = message.cast<std::string>();
+            auto bytes = message.cast<std::string>();
+            if (d_pad) {
+                bytes.resize(std::max<size_t>(bytes.size(), payload_size(d_code->message_bits())));
+            }
             return unpack_bits(std::vector<uint8_t>(bytes.begin(), bytes.end()),
                                d_code->message_bits());
         }
@@ -65,6 +75,7 @@ private:
     //! The modulator has one workspace, and threads may share this object.
     std::mutex d_mutex;
     air_modulator d_modulator;
+    bool d_pad;
 };
 
 } // namespace
@@ -76,8 +87,14 @@ void bind_stream_encoder(py::module_& module)
 
 It is the counterpart of stream_decoder, and gives the same samples as ura.transmitter.
 
-parts: "all", an access point's "beacon", or a terminal's "slots".)")
-        .def(py::init<code::sptr, const std::string&>(), code_arg() = "default", "parts"_a = "all")
+parts: "all", an access point's "beacon", or a terminal's "slots".
+pad: also take text and shorter payloads, and fill them up with zero bytes.)")
+        .def(py::init<code::sptr, const std::string&, bool>(), code_arg() = "default",
+             "parts"_a = "all", "pad"_a = false)
+        .def("__repr__",
+             [](const stream_encoder& self) {
+                 return py::str("<stream_encoder for {!r}>").format(self.waveform());
+             })
         .def_property_readonly("period", &stream_encoder::period,
                                "The number of samples that encode() gives.")
         .def("encode", &stream_encoder::encode, "messages"_a,

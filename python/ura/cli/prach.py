@@ -48,6 +48,8 @@ def print_preamble(found: ura.detection, file: recording) -> None:
         for name, digits in FIELDS.items()
         if (value := getattr(found, name)) is not None
     }
+    if found.rx_time:
+        line["rx_time"] = found.rx_time
     print(json_line(line | origin(file)), flush=True)
 
 

@@ -16,11 +16,14 @@ Piece = tuple[Samples, Fraction | None]
 class playback:
     """Gives a recording at `sample_rate`, with `frequency` at the centre. None changes nothing.
 
+    Iterating gives pairs of samples, as [channels, any number], and the radio's time of the first,
+    or None. Those are the arguments of stream_decoder.push().
+
     Sample n of the output lies at n / sample_rate of the radio's time, also after a gap.
     """
 
     def __init__(
-        self, source: recording, sample_rate: float | None, frequency: float | None
+        self, source: recording, sample_rate: float | None = None, frequency: float | None = None
     ) -> None:
         sample_rate = None if sample_rate is None else real("sample_rate", sample_rate)
         if sample_rate is not None and not 1 <= sample_rate <= 1e10:

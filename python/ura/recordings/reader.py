@@ -216,8 +216,15 @@ class recording:
         )
         return f"its samples look like {RAW_FORMATS[likely]}, not {self._type.name}, so {cure}"
 
+    def __repr__(self) -> str:
+        rate = f"{self.sample_rate:g} S/s" if self.sample_rate else "an unknown rate"
+        return f"<recording {self.label!r}: {self.channels} x {self.length} samples at {rate}>"
+
     def blocks(self, size: int = 1 << 16) -> Iterator[Samples]:
-        """The samples, as [channels, up to `size`], with a full scale of 1."""
+        """The samples, as [channels, up to `size`], with a full scale of 1.
+
+        Gaps are not marked. ura.playback gives the samples with their times.
+        """
         return (block for block in self.poll(size) if block.size)
 
     def poll(self, size: int = 1 << 16) -> Iterator[Samples]:

@@ -70,7 +70,7 @@ def from_description(description: Any) -> code:
     if name == PYTHON:
         raise ValueError(
             f"its scheme {name_of(description)[:80]!r} is written in Python, and a file cannot "
-            "supply that; in Python, give ura.receiver the object itself"
+            "supply that; in Python, give ura.receiver the object itself, or ura.stream_decoder"
         )
     if not isinstance(name, str) or name not in schemes:
         raise ValueError(f"a code's scheme must be one of {', '.join(schemes)}")
