@@ -64,15 +64,17 @@ class sweep_results:
         lines = [f"sweep_results of {name_of(self.experiment['code'])}"]
         load = load_column(self.experiment)
         unit, length = LOAD_UNITS[load], "frames" if load == "users" else "seconds"
-        lines.append(f"{unit}  Eb/N0 (dB)  {length}  false outputs  PUPE (95% interval)")
+        lines.append(f"{unit}  Eb/N0 (dB)  SNR (dB)  {length}  false outputs  PUPE (95% interval)")
         lines += [
-            f"{row[load]:{len(unit)}g}  {row['ebn0_db']:10g}  {row[length]:{len(length)}.12g}  "
-            f"{row['false_outputs']:13}  "
+            f"{row[load]:{len(unit)}g}  {row['ebn0_db']:10g}  {row['snr_db']:8.2f}  "
+            f"{row[length]:{len(length)}.12g}  {row['false_outputs']:13}  "
             f"{row['pupe']:.3g} ({row['pupe_low']:.3g} to {row['pupe_high']:.3g})"
             for row in self.rows()
         ]
         for each in self.thresholds:
-            level = "none of the levels" if each["ebn0_db"] is None else f"{each['ebn0_db']:g} dB"
+            level = "none of the levels"
+            if (ebn0_db := each["ebn0_db"]) is not None:
+                level = f"Eb/N0 = {ebn0_db:g} dB, an SNR of {ebn0_db - self.snr_offset():.2f} dB"
             lines.append(f"{each[load]:g} {unit} reach a PUPE of {each['target']:g} at {level}")
         return "\n".join(lines)
 

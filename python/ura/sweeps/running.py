@@ -203,6 +203,8 @@ def grid_of(
     snr_db: ArrayLike | None,
 ) -> tuple[experiment, list[float], list[float]]:
     """The experiment to run, and its distinct loads and Eb/N0 values, in order and checked."""
+    if not isinstance(trial, experiment):
+        raise TypeError(f"a sweep takes a ura.experiment(code, ...), not {trial!r:.80}")
     if (users is None) == (load is None) or (trial.stream and load is None):
         raise ValueError("give either users in a frame, or a stream's load in messages a second")
     if (ebn0_db is None) == (snr_db is None):
