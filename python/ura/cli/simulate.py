@@ -120,8 +120,9 @@ def print_table(results: sweep_results) -> None:
     print(f"{heading}{'false a ' + unit:16}decoder CPU (s)")
     for row in results.rows():
         cpu = f"{row[CPU_COLUMN]:.3g}" if CPU_COLUMN in row else ""
+        length = row["frames"] if unit == "frame" else f"{row['seconds']:.4g}"
         line = (
-            f"{row[load]:6g}{row['ebn0_db']:8.2f}{row['snr_db']:8.2f}{row[f'{unit}s']:8.12g}"
+            f"{row[load]:6g}{row['ebn0_db']:8.2f}{row['snr_db']:8.2f} {length:>7}"
             f"{row['pupe']:11.3e}  {row['pupe_low']:.3e} to {row['pupe_high']:.3e} "
             f"{row[f'false_per_{unit}']:<16.3g}{cpu}"
         )
