@@ -15,12 +15,12 @@ from ._native import *  # noqa: F403
 from ._native import __version__ as __version__
 from .link import receiver as receiver, transmitter as transmitter
 from .recordings import (
-    playback as playback,
     recording as recording,
     recording_sink as recording_sink,
     recording_source as recording_source,
     recording_writer as recording_writer,
 )
+from .recordings.playback import playback as playback
 from .schemes import (
     design as design,
     detections as detections,

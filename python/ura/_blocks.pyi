@@ -381,6 +381,16 @@ class prach_detector(gr.block):
         false_alarm: float = 1e-06,
         antennas: int = 1,
     ) -> None: ...
+    def counts(self) -> dict[str, int]:
+        """
+        Its `samples`, `preambles`, `gaps`, and the stretches on which the search `failed`.
+        """
+
+    def diagnosis(self) -> list[str]:
+        """
+        A sentence for each thing that is wrong with the stream. Each is also logged, once.
+        """
+
     def dropped(self) -> int:
         """
         Stretches on which the search failed.

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written from the bindings by tools/stubs.py, which `./run format` runs. Do not edit it.
 # mypy: disable-error-code="override"
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ class crc:
     6, 11, 16 and 24 are those of 3GPP TS 38.212.
     """
 
+    def __eq__(self, arg0: Any, /) -> bool: ...
+    def __hash__(self) -> int: ...
     def __init__(self, width: int) -> None: ...
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """
@@ -24,6 +26,12 @@ class crc:
     def passes(self, bits: ArrayLike) -> bool:
         """
         Whether the bits end with the CRC of those before.
+        """
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal one.
         """
 
     @property
@@ -37,6 +45,8 @@ class polar_code:
     expansion ranks highest, with a beta of 1.17. There is no bit reversal.
     """
 
+    def __eq__(self, arg0: Any, /) -> bool: ...
+    def __hash__(self) -> int: ...
     def __init__(self, length: int = 512, message_bits: int = 96, crc_bits: int = 16) -> None: ...
     def decode(self, llrs: ArrayLike, list_size: int = 32) -> NDArray[np.uint8] | None:
         """
@@ -57,6 +67,11 @@ class polar_code:
     def length(self) -> int: ...
     @property
     def message_bits(self) -> int: ...
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal one.
+        """
 
 class tree_code:
     """
@@ -66,6 +81,8 @@ class tree_code:
     are checks on all the message's bits so far. The first entry must be 0.
     """
 
+    def __eq__(self, arg0: Any, /) -> bool: ...
+    def __hash__(self) -> int: ...
     def __init__(self, patch_bits: int, parity_bits: Sequence[int]) -> None: ...
     def decode(self, lists: Sequence[Any]) -> NDArray[Any]:
         """
@@ -79,9 +96,14 @@ class tree_code:
 
     @property
     def message_bits(self) -> int: ...
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal one.
+        """
 
 class _listed_code:
-    def decode(self, lists: Sequence[Sequence[int]], effort: str = "normal") -> NDArray[Any]:
+    def decode(self, lists: Sequence[Iterable[Any]], effort: str = "normal") -> NDArray[Any]:
         """
         List recovery: the messages that the lists support, one in each row.
 
@@ -108,11 +130,20 @@ class reed_solomon(_listed_code):
     """
     A Reed-Solomon code over GF(2**symbol_bits).
 
-    It is decoded by Guruswami and Sudan's method. Of a code with the length n and the dimension k, a
-    message is given if at least (n + k) / 2 of its symbols are listed.
+    It is decoded by Guruswami and Sudan's method. With the length n, the dimension k and N symbols in
+    all the lists, a message needs (n + k) / 2 of its symbols listed, and somewhat more than
+    sqrt((k - 1) N) of them. A higher effort comes closer to that bound. So the code separates fewer
+    than n / (k - 1) users, and decode() warns when the lists are too long.
     """
 
+    def __eq__(self, arg0: Any, /) -> bool: ...
+    def __hash__(self) -> int: ...
     def __init__(self, message_bits: int, symbol_bits: int, length: int) -> None: ...
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal one.
+        """
 
 class t_tree_code(_listed_code):
     """
@@ -122,4 +153,11 @@ class t_tree_code(_listed_code):
     t of its symbols are missing from the lists.
     """
 
+    def __eq__(self, arg0: Any, /) -> bool: ...
+    def __hash__(self) -> int: ...
     def __init__(self, message_bits: int, symbol_bits: int, length: int, t: int) -> None: ...
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal one.
+        """

@@ -341,9 +341,12 @@ class stream_encoder:
     It is the counterpart of stream_decoder, and gives the same samples as ura.transmitter.
 
     parts: "all", an access point's "beacon", or a terminal's "slots".
+    pad: also take text and shorter payloads, and fill them up with zero bytes.
     """
 
-    def __init__(self, code: code | str = "default", parts: str = "all") -> None: ...
+    def __init__(
+        self, code: code | str = "default", parts: str = "all", pad: bool = False
+    ) -> None: ...
     def encode(self, messages: Iterable[Any]) -> NDArray[np.complex64]:
         """
         One period, in which all of these messages are sent at once, as complex64.
@@ -685,10 +688,18 @@ class prach_cell:
     A cell's 64 preambles, from its rootSequenceIndex and N_CS (unrestricted set).
     """
 
+    def __eq__(self, arg0: Any, /) -> bool: ...
+    def __hash__(self) -> int: ...
     def __init__(self, logical_root: int, n_cs: int) -> None: ...
     def sequence(self, index: int) -> tuple[int, int]:
         """
         A preamble's physical root and cyclic shift.
+        """
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """
+        The arguments that make an equal one.
         """
 
 class prach_sighting:

@@ -4,6 +4,7 @@
 import binascii
 import functools
 import itertools
+import pickle
 import warnings
 
 import numpy as np

@@ -255,5 +255,5 @@ def test_a_recording_is_played_with_its_gaps(tmp_path):
         (1, "bc"),
         (5, "é"),
     ]
-    decoder.push([], time=(7, 0.5))
+    decoder.push([0], time=(7, 0.5))
     assert decoder.counts()["gaps"] == 2

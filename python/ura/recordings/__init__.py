@@ -4,7 +4,6 @@
 from ..support.gnu_radio import HAS_BLOCKS, absent
 from .datatypes import RAW_FORMATS, WRITTEN_FORMATS
 from .pipes import is_pipe
-from .playback import playback
 from .reader import recording
 from .resampling import resampler
 from .writer import recording_writer
@@ -19,7 +18,6 @@ __all__ = [
     "RAW_FORMATS",
     "WRITTEN_FORMATS",
     "is_pipe",
-    "playback",
     "recording",
     "recording_sink",
     "recording_source",

@@ -56,7 +56,7 @@ class detections(list[detection]):
         other[:] = found
         return other
 
-    def __add__(self, more: list[Any]) -> "detections":
+    def __add__(self, more: list[Any]) -> "detections":  # type: ignore[override]
         """A sum and a slice keep `bits`, and have the other attributes of this list."""
         return self._like([*self, *more])
 

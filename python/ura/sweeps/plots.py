@@ -87,7 +87,7 @@ def draw_rates(axes: Any, curves: Mapping[str, Rows], across: str) -> None:
     if has_limits:
         axes.plot([], [], "v", color=GREY, fillstyle="none", label="no misses: upper limit")
     axes.set(xlabel=LABELS[across], ylabel="PUPE, with 95% intervals", yscale="log")
-    # The interval of a point with few trials can reach down by many decades, and flatten the curves.
+    # With few trials an interval can reach down by many decades, and would flatten the curves.
     rates = [row["pupe"] or row["pupe_high"] for rows in curves.values() for row in rows]
     if rates and axes.get_ylim()[0] < min(rates) / 100:
         axes.set_ylim(min(rates) / 100, min(axes.get_ylim()[1], 2))
