@@ -34,7 +34,7 @@ requirements:
     - pip
     - pybind11
     - pybind11-abi
-    - python >=3.11
+    - python
     - soapysdr
     - spdlog
     - uhd

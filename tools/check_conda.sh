@@ -9,7 +9,7 @@ source "$checkout/tools/trials.sh"
 
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
-create() { micromamba create --quiet --yes --channel conda-forge --prefix "$@"; }
+create() { micromamba create --yes --channel conda-forge --prefix "$@"; }
 
 create "$work/builder" rattler-build
 rm -f "$checkout"/build/conda/linux-*/gr-ura-*.conda
