@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.22)
-project(gr-ura VERSION 0.2.0 LANGUAGES CXX C
+project(gr-ura VERSION 0.3.0 LANGUAGES CXX C
         DESCRIPTION "Unsourced random access for GNU Radio")
 
 option(URA_DEVELOP "Build the tests and benchmarks too, with warnings as errors" OFF)

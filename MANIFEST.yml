@@ -1,5 +1,5 @@
 title: gr-ura
-version: 0.2.0
+version: 0.3.0
 brief: Unsourced random access, in simulation and over the air
 tags:
   - unsourced random access

@@ -2,7 +2,7 @@
 # The conda package, for rattler-build. It fits the Python and the GNU Radio that it was built with.
 package:
   name: gr-ura
-  version: 0.2.0
+  version: 0.3.0
 
 source:
   path: ..
