@@ -75,10 +75,9 @@ def test_links_lead_somewhere(page):
     prose = re.sub("```.*?```", "", page.read_text(), flags=re.DOTALL)
     for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", prose):
         assert (page.parent / target).exists(), target
-        assert (
-            not anchor
-            or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
-        )
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (
+            page.parent / target
+        ).read_text().lower().replace(",", "")
 
 
 def test_every_example_is_listed():
