@@ -54,22 +54,25 @@ def chirrup_and_sparse(both: comparison) -> None:
     timings = both.time("chirrup", *frames, gain=1, effort="fast")
     both.show("CHIRRUP, 100 users, 8 dB, fast", timings, 1.8, 0.01)
 
-    # The first release has no sparse code, so the other build's CHIRRUP frame is the unit.
-    def show_sparse(label: str, ours: timing, most: float, most_missed: float) -> None:
-        frames = ours.seconds / timings[1].seconds
-        show(label, frames, "frames", most=most if both.has_targets else None)
+    def sparse(label: str, most: float, most_missed: float, *job: Any, **options: Any) -> None:
+        if not both.has_targets:
+            both.show(label, both.time(*job, **options), None, most_missed)
+            return
+        # The first release has no sparse code, so its CHIRRUP frame is the unit.
+        (ours,) = both.time(*job, builds=1, **options)
+        show(f"{label}: in its CHIRRUP", ours.seconds / timings[1].seconds, "frames", most=most)
         show("  time", 1e3 * ours.seconds, "ms")
         show("  PUPE", ours.pupe, most=most_missed)
 
     design = (100, 15000, 100)
     frames = traffic(ura.design(*design), 100, 0.6, 20)
-    (ours,) = both.time("designed", *frames, builds=1, design=design, gain=1)
-    show_sparse("Gaussian sparse, 100 users, 0.6 dB: in the other's CHIRRUP", ours, 22, 0.05)
+    label = "Gaussian sparse, 100 users, 0.6 dB"
+    sparse(label, 22, 0.05, "designed", *frames, design=design, gain=1)
     frames = traffic(
         ura.preset("sparse"), 100, 20, 20, fading="rayleigh", max_delay=12, profile="veh-a"
     )
-    (ours,) = both.time("preset", *frames, builds=1, name="sparse", max_delay=16)
-    show_sparse("the preset sparse, 100 users, 20 dB: likewise", ours, 15, 0.03)
+    label = "the preset sparse, 100 users, 20 dB"
+    sparse(label, 15, 0.03, "preset", *frames, name="sparse", max_delay=16)
 
 
 def whole_receiver(both: comparison) -> None:
@@ -128,6 +131,7 @@ PARTS = (chirrup_and_sparse, whole_receiver, prm, preambles, prach)
 
 
 def run(against: str = FIRST_RELEASE) -> None:
+    """Any other commit must have the sparse codes, as every one since release 0.2 does."""
     with worker(ROOT / "build") as ours, worker(build_of(against)) as other:
         for part in PARTS:
             part(comparison(ours, other, against == FIRST_RELEASE))
