@@ -46,8 +46,8 @@ inline constexpr const char* source_lost_samples = "the source reported that it 
 /*!
  * \brief Listens to the air: samples are pushed in, and timed detections come out.
  *
- * The results do not depend on how the samples are cut into pushes. Memory is bounded if they are
- * taken. One thread drives it. Any thread may call status(), locked() and thread_seconds().
+ * The results do not depend on how the samples are cut into pushes. Memory is bounded if results
+ * are taken. One thread drives it. Any thread may call status(), locked() and thread_seconds().
  */
 class stream_decoder
 {
