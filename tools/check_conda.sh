@@ -16,8 +16,8 @@ rm -f "$checkout"/build/conda/linux-*/gr-ura-*.conda
 "$work/builder/bin/rattler-build" build --recipe "$checkout/conda" --channel conda-forge \
     --output-dir "$checkout/build/conda" "$@"
 
-create "$work/user" --channel "$checkout/build/conda" gr-ura gnuradio-grc gnuradio-soapy \
-    gnuradio-uhd cmake cxx-compiler make pkg-config
+create "$work/user" --channel "$checkout/build/conda" gr-ura gnuradio-grc gnuradio-qtgui \
+    gnuradio-soapy gnuradio-uhd cmake cxx-compiler make pkg-config
 set +u # The packages' own activation scripts read variables that are not set.
 eval "$(micromamba shell activate --shell bash --prefix "$work/user")"
 set -u
