@@ -301,7 +301,7 @@ TEST_F(threads, prach)
     const callers others{
         [&](bool odd) { detector->set_false_alarm(odd ? 1e-6 : 1e-5); },
         [&](bool /*odd*/) { EXPECT_EQ(detector->dropped(), 0U); },
-        [&](bool /*odd*/) { EXPECT_TRUE(detector->stream().status().diagnosis.empty()); },
+        [&](bool /*odd*/) { EXPECT_FALSE(detector->stream().status().counts.empty()); },
     };
     run_with_restarts(detector);
 }
