@@ -9,7 +9,7 @@ namespace gr::ura::python {
 namespace {
 
 //! The antennas of frames that have `outer` axes before their own.
-int antennas_of(const code& code, const py::array& y, int outer)
+int antenna_count(const code& code, const py::array& y, int outer)
 {
     const auto axes = y.ndim() - outer;
     require((axes == 1 || axes == 2) && y.shape(y.ndim() - 1) == code.frame_length(),
@@ -74,7 +74,7 @@ py::list decode_batch(const code& self,
     decoder_options options = options_of(self, keywords);
     const auto level = parse_effort(effort);
     const auto array = samples_of(frames, "frames");
-    options.antennas = antennas_of(self, array, 1);
+    options.antennas = antenna_count(self, array, 1);
     py::list results;
     for (frame_result& each : without_gil(
              [&] { return ura::decode_batch(self, options, view(array), level, threads); })) {
@@ -117,7 +117,7 @@ py::object decode_frame(const code& code,
     decoder_options options = options_of(code, keywords);
     const auto level = parse_effort(effort);
     const auto frame = samples_of(y, "y");
-    options.antennas = antennas_of(code, frame, 0);
+    options.antennas = antenna_count(code, frame, 0);
     return to_python(without_gil([&] {
         // A decoder in Python is cheap to make, and must not displace one that it calls.
         return is_in_python(code) ? code.make_decoder(options)->decode(view(frame), level)
