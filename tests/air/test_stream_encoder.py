@@ -27,7 +27,8 @@ def test_the_samples_are_those_of_the_blocks(preset, parts, users):
     [
         ([b"short"], "must have 8 bytes, not 5"),
         (TEXTS[0], "must be a list"),
-        (["text"], "must be a list"),
+        ("text", "must be a list"),
+        (["text"], "needs the option pad"),
         ([[0, 1]], "must have 64 bits, not 2"),
         ([TEXTS[0]] * 10001, "at most 10000"),
     ],

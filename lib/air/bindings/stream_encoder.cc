@@ -41,6 +41,7 @@ public:
 private:
     std::vector<bit_vector> read_messages(const py::iterable& messages) const
     {
+        require(!PyUnicode_Check(messages.ptr()), "messages must be a list, even of one");
         std::vector<bit_vector> all;
         for (const py::handle each : messages) {
             require(all.size() < max_frame_users, "a period holds at most ", max_frame_users,
