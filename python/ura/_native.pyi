@@ -310,7 +310,7 @@ class _air_stream(_stream):
 
 class air_format:
     """
-    The sizes of a code's period on the air, in samples.
+    The sizes of a code's period on the air, in samples. Recordings carry the format's `version`.
     """
 
     version: ClassVar[int]

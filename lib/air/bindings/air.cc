@@ -69,9 +69,10 @@ void bind_air(py::module_& module)
 {
     bind_air_stream(module);
     py::class_<air_format>(module, "air_format",
-                           "The sizes of a code's period on the air, in samples.")
+                           "The sizes of a code's period on the air, in samples. Recordings carry "
+                           "the format's `version`.")
         .def(py::init([](const code::sptr& code) { return air_format(*code); }), code_arg())
-        .def_readonly_static("version", &air_format::version, "Of the format; recordings carry it.")
+        .def_readonly_static("version", &air_format::version)
         .def_readonly("period", &air_format::period, "From one frame's start to the next.")
         .def_property_readonly(
             "fft_size", [](const air_format& self) { return self.slot.body; },
