@@ -63,7 +63,9 @@ def test_files_are_written_though_nothing_reads_the_output(tmp_path, is_buffered
     levels = "0:3:1" if is_buffered else "0:15:0.1"
     files = ["--table", tmp_path / "t.csv", "--plot", tmp_path / "p.svg"]
     command = [*PROGRAM, "--ebn0", levels, "--max-frames", "1", *files]
-    subprocess.run(command, stdout=writing, stderr=writing)
+    subprocess.run(
+        command, stdout=writing, stderr=writing, env=os.environ | {"PYTHONUNBUFFERED": ""}
+    )
     os.close(writing)
     assert len(table_in(tmp_path / "t.csv")) == (4 if is_buffered else 151)
     assert "</svg>" in (tmp_path / "p.svg").read_text()

@@ -7,6 +7,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+import os
 import sys
 import time
 import warnings
@@ -45,8 +46,13 @@ class progress_stream:
 
     def write(self, text: str) -> None:
         with contextlib.suppress(OSError, AttributeError):
-            sys.stderr.write(text)
-            sys.stderr.flush()
+            try:
+                sys.stderr.write(text)
+                sys.stderr.flush()
+            except OSError:
+                # The text stays in the buffer, and would fail the flush before a worker starts.
+                with open(os.devnull, "wb") as nowhere:
+                    os.dup2(nowhere.fileno(), sys.stderr.fileno())
 
     def flush(self) -> None:
         """write() has done so."""
