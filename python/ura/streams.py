@@ -19,6 +19,7 @@ from .schemes import as_code, detections, preset, preset_names, with_decoder
 from .support.numbers import real, whole
 
 EFFORTS = ("fast", "normal", "high")
+MOST_ANTENNAS = 64
 #: The name that stands for the PRACH preambles of any cell.
 ANY_CELL = "prach"
 #: counts() may hold only integers, so the preset is given as an IntEnum.

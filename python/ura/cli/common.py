@@ -13,11 +13,10 @@ from collections.abc import Callable, Generator
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from ..streams import EFFORTS as EFFORTS, MOST_ANTENNAS as MOST_ANTENNAS
 from ..support.gnu_radio import require_blocks
 from .signals import requests
 
-EFFORTS = ("fast", "normal", "high")
-MOST_ANTENNAS = 64
 # Seconds. A radio stops within two, since gr-uhd waits a second at most for each send.
 STOP_PATIENCE = 5.0
 # Seconds for what is on its way out to leave. A radio can still stop within STOP_PATIENCE after it.

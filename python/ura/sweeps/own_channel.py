@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import code
-
-MOST_ANTENNAS = 64
+from ..streams import MOST_ANTENNAS
 
 
 class own_channel:
